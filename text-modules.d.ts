@@ -1,0 +1,13 @@
+// The build and the test transform both load these files as text.
+declare module '*.java' {
+  const text: string;
+  export default text;
+}
+declare module '*.css' {
+  const text: string;
+  export default text;
+}
+declare module '*.txt' {
+  const text: string;
+  export default text;
+}
