@@ -1,0 +1,4 @@
+export * from './text';
+export * from './walk';
+export * from './write';
+export * from './xml';

@@ -1,0 +1,118 @@
+import {
+  chmodSync,
+  closeSync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
+import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
+import { diagnose, DiagnosticError, fail } from '@nx-bnd/diagnostics';
+
+/** A file being written. Its final name shows the old content until `commit`. */
+export interface PendingFile {
+  write(bytes: string | Uint8Array): void;
+  commit(): void;
+  /** Does nothing after `commit`, so it suits a `finally`. */
+  discard(): void;
+}
+
+const TEMPORARY_NAME = /^\.nx-bnd-(\d+)-\w+\.tmp$/;
+
+/** Whether `name` is that of a file that `beginFile` has yet to rename. Such files are never content. */
+export function isTemporaryName(name: string): boolean {
+  return TEMPORARY_NAME.test(name);
+}
+
+export function beginFile(file: string): PendingFile {
+  const naming = <T>(work: () => T): T => {
+    try {
+      return work();
+    } catch (thrown) {
+      throw new DiagnosticError(diagnose(thrown, file));
+    }
+  };
+  return naming(() => {
+    const existing = statSync(file, { throwIfNoEntry: false });
+    // Renaming onto a symbolic link would replace the link and not its file.
+    const target = existing ? realpathSync.native(file) : file;
+    mkdirSync(dirname(target), { recursive: true });
+    sweepAbandoned(dirname(target));
+    const temporary = join(dirname(target), `.nx-bnd-${process.pid}-${Math.random().toString(36).slice(2)}.tmp`);
+    const descriptor = openSync(temporary, 'wx');
+    let open = true;
+    const close = (): void => {
+      if (!open) return;
+      open = false;
+      closeSync(descriptor);
+    };
+    return {
+      write: (bytes) => naming(() => writeFileSync(descriptor, bytes)),
+      commit: () =>
+        naming(() => {
+          close();
+          if (existing?.isFile()) chmodSync(temporary, existing.mode);
+          renameSync(temporary, target);
+        }),
+      discard: () => {
+        close();
+        rmSync(temporary, { force: true });
+      },
+    };
+  });
+}
+
+/** Afterwards the file is old or new, never partial. Missing folders are made. */
+export function writeAtomically(file: string, content: string | Uint8Array): void {
+  const pending = beginFile(file);
+  try {
+    pending.write(content);
+    pending.commit();
+  } finally {
+    pending.discard();
+  }
+}
+
+const sweptFolders = new Set<string>();
+// A process in another container can share the folder yet be invisible here, so a fresh file is left alone.
+const ABANDONED_AFTER_MS = 60_000;
+
+/** Removes what killed processes left behind. */
+function sweepAbandoned(folder: string): void {
+  if (sweptFolders.has(folder)) return;
+  sweptFolders.add(folder);
+  for (const name of readdirSync(folder)) {
+    const owner = TEMPORARY_NAME.exec(name)?.[1];
+    if (owner === undefined || isRunning(Number(owner))) continue;
+    const modified = statSync(join(folder, name), { throwIfNoEntry: false })?.mtimeMs ?? Infinity;
+    if (Date.now() - modified > ABANDONED_AFTER_MS) rmSync(join(folder, name), { force: true });
+  }
+}
+
+export function isRunning(pid: number): boolean {
+  try {
+    return process.kill(pid, 0);
+  } catch (thrown) {
+    return (thrown as NodeJS.ErrnoException).code === 'EPERM';
+  }
+}
+
+/** Whether `path` is `folder` or lies below it. */
+export function isInside(folder: string, path: string): boolean {
+  const way = relative(folder, path);
+  return way !== '..' && !way.startsWith(`..${sep}`) && !isAbsolute(way);
+}
+
+/** Joins a name from an archive, an index or a server to `folder`, and refuses one that leads out of it. */
+export function resolveInside(folder: string, name: string): string {
+  const path = resolve(folder, name.replaceAll('\\', '/'));
+  if (name.includes('\0') || /^[a-z]:/i.test(name) || path === resolve(folder) || !isInside(folder, path))
+    fail('unsafe-path', `the name "${name}" leads outside ${basename(folder)}`, {
+      help: 'correct it where it comes from',
+    });
+  return path;
+}
