@@ -1,0 +1,62 @@
+import { readFileSync } from 'node:fs';
+import { diagnose, DiagnosticError } from '@nx-bnd/diagnostics';
+
+export const STORED = 0;
+export const DEFLATED = 8;
+
+/** Content as it lies in a ZIP. */
+export interface Packed {
+  readonly method: typeof STORED | typeof DEFLATED;
+  readonly crc: number;
+  readonly size: number;
+  readonly data: Buffer;
+}
+
+/** The content of one file, read on demand and not kept. It has no path: the map that holds it gives it one. */
+export interface Entry {
+  /** For messages: a file's path, `JAR!/path`, or what generated it. */
+  readonly origin: string;
+  /** The file on disk that holds it. */
+  readonly file?: string;
+  read(): Buffer;
+}
+
+/** Files by their paths, with forward slashes. Folders are implied. */
+export type Entries = ReadonlyMap<string, Entry>;
+
+export class FileEntry implements Entry {
+  constructor(readonly file: string) {}
+
+  get origin(): string {
+    return this.file;
+  }
+
+  read(): Buffer {
+    try {
+      return readFileSync(this.file);
+    } catch (thrown) {
+      throw new DiagnosticError(diagnose(thrown, this.file));
+    }
+  }
+}
+
+export function fileEntry(file: string): Entry {
+  return new FileEntry(file);
+}
+
+export function bytesEntry(content: Buffer | string, origin: string): Entry {
+  const bytes = typeof content === 'string' ? Buffer.from(content) : content;
+  return { origin, read: () => bytes };
+}
+
+export function folderOf(path: string): string {
+  return path.slice(0, Math.max(0, path.lastIndexOf('/')));
+}
+
+/** The entries below `folder`, with that folder taken off their paths. */
+export function entriesBelow(entries: Entries, folder: string): Map<string, Entry> {
+  const prefix = folder.endsWith('/') ? folder : `${folder}/`;
+  const below = new Map<string, Entry>();
+  for (const [path, entry] of entries) if (path.startsWith(prefix)) below.set(path.slice(prefix.length), entry);
+  return below;
+}

@@ -1,0 +1,5 @@
+export { Archive, groupByFolder, openArchive, openNestedArchive } from './archive';
+export { bytesEntry, entriesBelow, fileEntry, folderOf, type Entries, type Entry } from './entry';
+export { isSafePath } from './read-zip';
+export { sameContent } from './same-content';
+export { jarBytes, writeJar, type JarOptions } from './write-jar';

@@ -1,0 +1,12 @@
+import type { Entry } from './entry';
+import { ZipEntry } from './zip-entry';
+
+/** Exact, and between two JARs mostly without decompressing. */
+export function sameContent(left: Entry, right: Entry): boolean {
+  if (left === right) return true;
+  if (left instanceof ZipEntry && right instanceof ZipEntry) {
+    if (left.crc !== right.crc || left.size !== right.size) return false;
+    if (left.method === right.method && left.raw().equals(right.raw())) return true;
+  }
+  return left.read().equals(right.read());
+}

@@ -1,0 +1,67 @@
+import { fail } from '@nx-bnd/diagnostics';
+import { beginFile } from '@nx-bnd/files';
+import { MANIFEST_PATH } from '@nx-bnd/osgi';
+import { folderOf, type Entries } from './entry';
+import { packEntry } from './pack';
+import { isSafePath } from './read-zip';
+import { DEFAULT_TIME, EMPTY, ZipWriter } from './zip-writer';
+
+export interface JarOptions {
+  /** The time of every entry, in milliseconds since 1970. */
+  readonly time?: number;
+  /** Leave the entries uncompressed. */
+  readonly store?: boolean;
+}
+
+const SIGNATURE_FILE = /^META-INF\/([^/]+\.(SF|RSA|DSA|EC)|SIG-[^/]+)$/;
+
+/** `JarInputStream` sees the manifest and the signatures only at the start. */
+function inJarOrder(entries: Entries): string[] {
+  const paths = [...entries.keys()].filter((path) => path !== MANIFEST_PATH).sort();
+  const signatures = paths.filter((path) => SIGNATURE_FILE.test(path));
+  const rest = signatures.length === 0 ? paths : paths.filter((path) => !SIGNATURE_FILE.test(path));
+  return [...(entries.has(MANIFEST_PATH) ? [MANIFEST_PATH] : []), ...signatures, ...rest];
+}
+
+function layOut(
+  entries: Entries,
+  { time = DEFAULT_TIME, store = false }: JarOptions,
+  emit: (block: Buffer) => void,
+): void {
+  const writer = new ZipWriter(emit, time);
+  const folders = new Set(['']);
+  const addFolder = (folder: string): void => {
+    if (folders.has(folder)) return;
+    folders.add(folder);
+    addFolder(folderOf(folder));
+    writer.add(`${folder}/`, EMPTY);
+  };
+  for (const path of inJarOrder(entries)) {
+    const entry = entries.get(path)!;
+    if (!isSafePath(path))
+      fail('unsafe-path', `the path "${path}" for ${entry.origin} leads outside the JAR`, {
+        help: 'use a relative path without ".."',
+      });
+    addFolder(folderOf(path));
+    writer.add(path, packEntry(entry, store));
+  }
+  writer.finish();
+}
+
+/** The same entries always give the same bytes. */
+export function jarBytes(entries: Entries, options: JarOptions = {}): Buffer {
+  const blocks: Buffer[] = [];
+  layOut(entries, options, (block) => blocks.push(block));
+  return Buffer.concat(blocks);
+}
+
+/** As `jarBytes`, into a file that is afterwards old or new, never partial. */
+export async function writeJar(file: string, entries: Entries, options: JarOptions = {}): Promise<void> {
+  const pending = beginFile(file);
+  try {
+    layOut(entries, options, pending.write);
+    pending.commit();
+  } finally {
+    pending.discard();
+  }
+}

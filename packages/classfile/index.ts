@@ -1,0 +1,5 @@
+export type { Annotation, ElementValue } from './annotation';
+export { ClassFile, parseClass, type InnerClass } from './class-file';
+export type { ClassOrigin, Constant, Cursor } from './constant-pool';
+export { ACCESS, Declaration, Member } from './member';
+export * from './names';

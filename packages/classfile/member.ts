@@ -1,0 +1,136 @@
+import { readAnnotation, readElementValue, type Annotation, type ElementValue } from './annotation';
+import { Cursor, findAttribute, type Constant, type ConstantPool } from './constant-pool';
+
+/** JVMS tables 4.1-B, 4.5-A and 4.6-A. Some bits mean one thing on fields and another on methods. */
+export const ACCESS = {
+  public: 0x1,
+  private: 0x2,
+  protected: 0x4,
+  static: 0x8,
+  final: 0x10,
+  synchronized: 0x20,
+  volatile: 0x40,
+  bridge: 0x40,
+  transient: 0x80,
+  varargs: 0x80,
+  native: 0x100,
+  interface: 0x200,
+  abstract: 0x400,
+  synthetic: 0x1000,
+  annotation: 0x2000,
+  enum: 0x4000,
+  module: 0x8000,
+} as const;
+
+const NO_ANNOTATIONS: readonly Annotation[] = [];
+
+/** A class, field, method or record component: whatever has attributes. Each is read when it is asked for. */
+export abstract class Declaration {
+  private parsedAnnotations?: readonly Annotation[];
+
+  constructor(
+    readonly pool: ConstantPool,
+    /** The offset of its attribute table. */
+    readonly attributesAt: number,
+  ) {}
+
+  /** A cursor at the content of the named attribute. */
+  attribute(name: string): Cursor | undefined {
+    const at = findAttribute(this.pool, this.attributesAt, name);
+    return at === 0 ? undefined : new Cursor(this.pool, at);
+  }
+
+  /** The generic signature (JVMS §4.7.9). */
+  get signature(): string | undefined {
+    return this.attribute('Signature')?.text();
+  }
+
+  /** Of both retentions, in the order of the file. */
+  get annotations(): readonly Annotation[] {
+    return (this.parsedAnnotations ??= this.readAnnotations());
+  }
+
+  annotation(type: string): Annotation | undefined {
+    return this.annotations.find((annotation) => annotation.type === type);
+  }
+
+  private readAnnotations(): readonly Annotation[] {
+    const visible = this.attribute('RuntimeVisibleAnnotations');
+    const invisible = this.attribute('RuntimeInvisibleAnnotations');
+    if (!visible && !invisible) return NO_ANNOTATIONS;
+    const tables = [visible, invisible].filter((table) => table !== undefined).sort((a, b) => a.at - b.at);
+    return tables.flatMap((table) => table.list(() => readAnnotation(table, table === visible)));
+  }
+}
+
+/** A field, a method or a record component. */
+export class Member extends Declaration {
+  constructor(
+    pool: ConstantPool,
+    readonly access: number,
+    /** The offset of its `name_index`. */
+    private readonly at: number,
+  ) {
+    super(pool, at + 4);
+  }
+
+  get name(): string {
+    return this.pool.text(this.pool.u2(this.at));
+  }
+
+  get descriptor(): string {
+    return this.pool.text(this.pool.u2(this.at + 2));
+  }
+
+  /** A field's compile-time value. Booleans and chars are numbers. */
+  get constantValue(): Constant | undefined {
+    const cursor = this.attribute('ConstantValue');
+    return cursor && this.pool.constant(cursor.u2());
+  }
+
+  get exceptions(): string[] {
+    const cursor = this.attribute('Exceptions');
+    return cursor?.list(() => cursor.name()) ?? [];
+  }
+
+  /** The default of an annotation type's element. */
+  get defaultValue(): ElementValue | undefined {
+    const cursor = this.attribute('AnnotationDefault');
+    return cursor && readElementValue(cursor, true);
+  }
+
+  /** By position. javac leaves out the parameters that it adds itself, such as an outer instance. */
+  get parameterAnnotations(): Annotation[][] {
+    const byPosition: Annotation[][] = [];
+    for (const visible of [true, false]) {
+      const cursor = this.attribute(`Runtime${visible ? 'Visible' : 'Invisible'}ParameterAnnotations`);
+      const lists = cursor?.list(() => cursor.list(() => readAnnotation(cursor, visible)), cursor.u1()) ?? [];
+      lists.forEach((annotations, position) => (byPosition[position] ??= []).push(...annotations));
+    }
+    return byPosition;
+  }
+
+  /** Present when compiled with `-parameters`. */
+  get parameterNames(): (string | undefined)[] | undefined {
+    const cursor = this.attribute('MethodParameters');
+    return cursor?.list(() => {
+      const name = cursor.optionalText();
+      cursor.u2();
+      return name;
+    }, cursor.u1());
+  }
+
+  /** The first line of a method's body. Class files record none for fields and abstract methods. */
+  get line(): number | undefined {
+    const { pool } = this;
+    const code = findAttribute(pool, this.attributesAt, 'Code');
+    const table = code && findAttribute(pool, codeAttributesAt(pool, code), 'LineNumberTable');
+    return table && pool.u2(table) > 0 ? pool.u2(table + 4) : undefined;
+  }
+}
+
+/** The offset of the attribute table inside the `Code` attribute at `code` (JVMS §4.7.3). */
+export function codeAttributesAt(pool: ConstantPool, code: number): number {
+  const handlers = code + 8 + pool.u4(code + 4);
+  return handlers + 2 + pool.u2(handlers) * 8;
+}

@@ -1,0 +1,56 @@
+/** `java/util/Map$Entry` → `java.util.Map$Entry`. */
+export function dotted(internalName: string): string {
+  return internalName.replaceAll('/', '.');
+}
+
+export function slashed(binaryName: string): string {
+  return binaryName.replaceAll('.', '/');
+}
+
+/** The name that bnd gives the unnamed package. */
+export const DEFAULT_PACKAGE = '.';
+
+/** The dotted package of an internal name or of a path in a JAR. */
+export function packageOf(internalName: string): string {
+  const slash = internalName.lastIndexOf('/');
+  return slash < 0 ? DEFAULT_PACKAGE : dotted(internalName.slice(0, slash));
+}
+
+/** A method descriptor (JVMS §4.3.3) as field descriptors. */
+export function splitDescriptor(descriptor: string): { parameters: string[]; result: string } {
+  const parameters: string[] = [];
+  let at = 1;
+  while (at < descriptor.length && descriptor[at] !== ')') {
+    const start = at;
+    while (descriptor[at] === '[') at++;
+    at = descriptor[at] === 'L' ? descriptor.indexOf(';', at) + 1 || descriptor.length : at + 1;
+    parameters.push(descriptor.slice(start, at));
+  }
+  return { parameters, result: descriptor.slice(at + 1) };
+}
+
+const PRIMITIVES: Readonly<Record<string, string>> = {
+  B: 'byte',
+  C: 'char',
+  D: 'double',
+  F: 'float',
+  I: 'int',
+  J: 'long',
+  S: 'short',
+  Z: 'boolean',
+  V: 'void',
+};
+
+/** A field descriptor as Java writes it: `[Ljava/lang/String;` → `java.lang.String[]`. */
+export function typeName(descriptor: string): string {
+  const element = descriptor.replace(/^\[+/, '');
+  const name = element.length === 1 ? (PRIMITIVES[element] ?? element) : dotted(element.slice(1, -1));
+  return name + '[]'.repeat(descriptor.length - element.length);
+}
+
+/** For messages: `total(Currency, int)`, or a field's name. */
+export function memberLabel({ name, descriptor }: { name: string; descriptor: string }): string {
+  if (!descriptor.startsWith('(')) return name;
+  const simple = (parameter: string): string => typeName(parameter).replace(/^.*\./, '');
+  return `${name}(${splitDescriptor(descriptor).parameters.map(simple).join(', ')})`;
+}
