@@ -1,0 +1,78 @@
+import type { Place, Report } from '@nx-bnd/diagnostics';
+import type { Clause } from '@nx-bnd/osgi';
+
+/** A key as it was written, before macros. */
+export interface Definition extends Place {
+  readonly key: string;
+  readonly raw: string;
+}
+
+/** The keys of a `.bnd` file after its includes, over those of its parent. Immutable. */
+export interface Instructions {
+  /** The file that was loaded, if there was one. */
+  readonly file?: string;
+  /** The folder that relative paths start from. */
+  readonly base: string;
+  readonly parent?: Instructions;
+  /** Its own keys, without the parent's. */
+  readonly definitions: ReadonlyMap<string, Definition>;
+}
+
+/** Something that an evaluation read besides its own file. Nx's cache must know all of these. */
+export type Input =
+  | { readonly kind: 'file' | 'folder'; readonly path: string }
+  | { readonly kind: 'env'; readonly name: string }
+  | { readonly kind: 'untracked'; readonly what: string };
+
+export interface MacroCall {
+  readonly name: string;
+  readonly args: readonly string[];
+  readonly place: Place | undefined;
+  readonly settings: Settings;
+  readonly report: Report;
+}
+
+export type Macro = (call: MacroCall) => string;
+
+/** What a stage adds for the expansions that it makes, such as `${@}` or `${classes}`. Variables win over keys. */
+export interface Scope {
+  readonly variables?: Readonly<Record<string, string | undefined>>;
+  readonly macros?: Readonly<Record<string, Macro>>;
+}
+
+/** A clause with the place of the key that it came from. */
+export interface PlacedClause extends Clause {
+  readonly place?: Place;
+}
+
+/** Instructions with their macros expanded on demand. */
+export interface Settings {
+  readonly instructions: Instructions;
+  readonly base: string;
+  /** The parents' too. */
+  keys(): string[];
+  /** The winning definition, with profiles and parents taken into account. */
+  definition(key: string): Definition | undefined;
+  get(key: string): string | undefined;
+  /** Whether the value is true by bnd's rules. */
+  is(key: string): boolean;
+  /** The clauses of this key alone. */
+  clauses(key: string): PlacedClause[];
+  /** The clauses of `key` and of `key.*`, in bnd's order. */
+  merged(key: string): PlacedClause[];
+  /** As `merged`, after the `key+` and `key++` decorators. */
+  decorated(key: string): PlacedClause[];
+  expand(text: string, place?: Place): string;
+  with(scope: Scope): Settings;
+  /** Notes that the build depends on `input`. */
+  track(input: Input): void;
+}
+
+/** One pattern of bnd's selector language, as in `!com.acme.*.impl;version=2`. */
+export interface Selector extends PlacedClause {
+  readonly negated: boolean;
+  /** The name that it matches, when it has no wildcard. */
+  readonly literal: string | undefined;
+  /** Disregards `negated`. */
+  matches(name: string): boolean;
+}
