@@ -1,0 +1,2 @@
+export { processAnnotations } from './process';
+export type { AnnotatedClass, AnnotationInput, AnnotationResult } from './types';
