@@ -1,0 +1,2 @@
+export { findJdk, requireJdk } from './find-jdk';
+export { Jdk } from './jdk';
