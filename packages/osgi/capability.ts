@@ -1,4 +1,5 @@
 import { fail } from '@nx-bnd/diagnostics';
+import { isDirective, type Clause } from './clauses';
 import { formatVersion, parseVersion, type Version } from './version';
 
 /** A `Long` is a bigint and a `Double` a number (OSGi Core §3.3.4). */
@@ -20,6 +21,20 @@ export interface Resource {
   readonly version: Version;
   readonly capabilities: readonly Capability[];
   readonly requirements: readonly Requirement[];
+}
+
+/** A clause's parameters as a capability or a requirement holds them. */
+export function typedParams({ params, types }: Clause): {
+  attributes: Map<string, AttributeValue>;
+  directives: Map<string, string>;
+} {
+  const attributes = new Map<string, AttributeValue>();
+  const directives = new Map<string, string>();
+  for (const [key, value] of params) {
+    if (isDirective(key)) directives.set(key.slice(0, -1), value);
+    else attributes.set(key, parseAttribute(value, types?.get(key)));
+  }
+  return { attributes, directives };
 }
 
 /** `type` is as in a header or an index: `Version`, `List<Long>`, or nothing for a string. */
