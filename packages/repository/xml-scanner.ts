@@ -1,0 +1,95 @@
+import { fail } from '@nx-bnd/diagnostics';
+import { decodeText, lineAt } from '@nx-bnd/files';
+
+export type XmlAttributes = Readonly<Record<string, string | undefined>>;
+
+/** Names have no namespace prefix. `parent` is the name of the enclosing element. */
+export interface XmlVisitor {
+  open(name: string, attributes: XmlAttributes, parent: string | undefined): void;
+  /** `text` is what stands between the element's last child and its end, trimmed. */
+  close(name: string, text: string, parent: string | undefined): void;
+}
+
+const MAX_DEPTH = 200;
+const NAME = /[^\s<>/="']+/y;
+const ATTRIBUTE = /\s+([^\s<>/="']+)\s*=\s*(?:"([^"]*)"|'([^']*)')/y;
+const TAG_END = /\s*\/?>/y;
+const ENTITIES: Readonly<Record<string, string>> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
+
+function unescape(text: string): string {
+  if (!text.includes('&')) return text;
+  return text.replace(/&(amp|lt|gt|quot|apos|#\d+|#x[\da-fA-F]+);/g, (reference, name: string) => {
+    if (name[0] !== '#') return ENTITIES[name];
+    const codePoint = Number(`0${name.slice(1)}`);
+    return codePoint <= 0x10ffff ? String.fromCodePoint(codePoint) : reference;
+  });
+}
+
+/**
+ * Walks a document without building a tree. Indexes run to tens of megabytes, which `parseXml` takes ten times as long over.
+ * As there, declared entities are never expanded.
+ */
+export function scanXml(bytes: Buffer, file: string, visitor: XmlVisitor): void {
+  const { text } = decodeText(bytes);
+  const open: string[] = [];
+  let position = 0;
+  let hasRoot = false;
+  const refuse = (cause: string): never =>
+    fail('xml-syntax', `${file} is not well-formed XML: ${cause}`, {
+      file,
+      line: lineAt(text, position),
+      help: 'correct the file, or generate it again',
+    });
+  const past = (end: string): number => {
+    const found = text.indexOf(end, position);
+    return found < 0 ? refuse('it is cut short') : found + end.length;
+  };
+  const match = (pattern: RegExp): RegExpExecArray | null => {
+    pattern.lastIndex = position;
+    const found = pattern.exec(text);
+    if (found) position = pattern.lastIndex;
+    return found;
+  };
+  const tagName = (): string => {
+    const name = match(NAME)?.[0] ?? refuse('a tag has no name');
+    return name.slice(name.indexOf(':') + 1);
+  };
+  const endTag = (): string => match(TAG_END)?.[0] ?? refuse('a tag is not closed, or lacks straight quotes');
+
+  let content = '';
+  for (let start = text.indexOf('<'); start >= 0; start = text.indexOf('<', position)) {
+    const next = text[start + 1];
+    if (next === '/' || next === '!') content += unescape(text.slice(position, start));
+    position = start + 1;
+    if (next === '?') position = past('?>');
+    else if (next === '/') {
+      position++;
+      const name = tagName();
+      endTag();
+      if (open.pop() !== name) refuse('a tag is misspelt, or is not closed in order');
+      visitor.close(name, content.trim(), open.at(-1));
+      content = '';
+    } else if (next !== '!') {
+      const name = tagName();
+      const attributes: Record<string, string> = {};
+      for (let found = match(ATTRIBUTE); found; found = match(ATTRIBUTE))
+        attributes[found[1]] = unescape(found[2] ?? found[3]);
+      const isEmpty = endTag().endsWith('/>');
+      const parent = open.at(-1);
+      hasRoot = true;
+      content = '';
+      visitor.open(name, attributes, parent);
+      if (isEmpty) visitor.close(name, '', parent);
+      else if (open.push(name) > MAX_DEPTH) refuse(`it nests deeper than ${MAX_DEPTH}`);
+    } else if (text.startsWith('!--', position)) position = past('-->');
+    else if (text.startsWith('![CDATA[', position)) {
+      position = past(']]>');
+      content += text.slice(start + '<![CDATA['.length, position - ']]>'.length);
+    } else {
+      const end = past('>');
+      if (text.slice(position, end).includes('[')) position = past(']');
+      position = past('>');
+    }
+  }
+  if (open.length > 0 || !hasRoot) refuse(hasRoot ? 'it is cut short' : 'it has no element');
+}
