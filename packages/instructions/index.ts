@@ -1,1 +1,12 @@
+export { checkInstructions } from './check';
+export { glob } from './glob';
+export { javaRegex, type JavaRegex } from './java/regex';
+export { instructionsOf, loadInstructions, type LoadOptions } from './load';
+export { mergedKeys } from './merge';
+export { portablePath, resolvePath } from './paths';
+export { parseProperties } from './properties';
+export { firstMatch, isSelected, selector, selectors } from './selector';
+export { evaluate, type EvaluateOptions } from './settings';
+export { isTrue } from './truth';
 export type * from './types';
+export { applyMask, rangeFromMask } from './version-mask';

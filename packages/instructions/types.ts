@@ -5,6 +5,15 @@ import type { Clause } from '@nx-bnd/osgi';
 export interface Definition extends Place {
   readonly key: string;
   readonly raw: string;
+  /** The offsets in `raw` at which its continuation lines start. */
+  readonly breaks?: readonly number[];
+}
+
+/** A definition that lost to another one of the same file or its includes. */
+export interface Overridden {
+  readonly definition: Definition;
+  readonly by: Definition;
+  readonly cause: 'repeated' | 'included' | 'tilde';
 }
 
 /** The keys of a `.bnd` file after its includes, over those of its parent. Immutable. */
@@ -16,6 +25,7 @@ export interface Instructions {
   readonly parent?: Instructions;
   /** Its own keys, without the parent's. */
   readonly definitions: ReadonlyMap<string, Definition>;
+  readonly overridden?: readonly Overridden[];
 }
 
 /** Something that an evaluation read besides its own file. Nx's cache must know all of these. */
@@ -24,17 +34,23 @@ export type Input =
   | { readonly kind: 'env'; readonly name: string }
   | { readonly kind: 'untracked'; readonly what: string };
 
+export type Track = (input: Input) => void;
+
+export type Environment = Readonly<Record<string, string | undefined>>;
+
 export interface MacroCall {
   readonly name: string;
+  /** Expanded, and without the name. */
   readonly args: readonly string[];
   readonly place: Place | undefined;
   readonly settings: Settings;
   readonly report: Report;
 }
 
-export type Macro = (call: MacroCall) => string;
+/** The result is expanded again. With none, the call stays as it was written, with a warning. */
+export type Macro = (call: MacroCall) => string | undefined;
 
-/** What a stage adds for the expansions that it makes, such as `${@}` or `${classes}`. Variables win over keys. */
+/** What a stage adds for the expansions that it makes, such as `${@}` or `${classes}`. Variables win over keys, and keys over macros. */
 export interface Scope {
   readonly variables?: Readonly<Record<string, string | undefined>>;
   readonly macros?: Readonly<Record<string, Macro>>;

@@ -1,0 +1,129 @@
+import { at, type Place, type Report } from '@nx-bnd/diagnostics';
+import { parseClauses } from '@nx-bnd/osgi';
+import { decorate, mergedKeys } from './merge';
+import { Expander, type Evaluation } from './expand';
+import { placeWithin } from './place';
+import { isTrue } from './truth';
+import type { Definition, Environment, Input, Instructions, PlacedClause, Scope, Settings, Track } from './types';
+
+export interface EvaluateOptions {
+  readonly scope?: Scope;
+  readonly track?: Track;
+  /** The process's own, unless given. */
+  readonly env?: Environment;
+}
+
+/** Nothing is expanded until it is asked for, so an unused key can neither fail nor become an input. */
+export function evaluate(instructions: Instructions, options: EvaluateOptions, report: Report): Settings {
+  const env = options.env ?? process.env;
+  const track: Track = options.track ?? (() => undefined);
+  const variable = (name: string): string | undefined => {
+    track({ kind: 'env', name });
+    return Object.hasOwn(env, name) ? env[name] : undefined;
+  };
+  const evaluation = { report, env, track, variable, memo: new Map(), open: [], depth: 0, calls: 0 };
+  return new ScopedSettings(instructions, options.scope ?? {}, evaluation);
+}
+
+// Instructions are immutable, and a workspace's are shared by all its projects.
+const keyLists = new WeakMap<Instructions, readonly string[]>();
+
+function allKeys(instructions: Instructions): readonly string[] {
+  let keys = keyLists.get(instructions);
+  if (keys === undefined) {
+    const { parent, definitions } = instructions;
+    keys = [...new Set([...definitions.keys(), ...(parent ? allKeys(parent) : [])])];
+    keyLists.set(instructions, keys);
+  }
+  return keys;
+}
+
+function inherited(instructions: Instructions | undefined, key: string): Definition | undefined {
+  for (let level = instructions; level !== undefined; level = level.parent) {
+    const definition = level.definitions.get(key);
+    if (definition) return definition;
+  }
+  return undefined;
+}
+
+class ScopedSettings implements Settings {
+  readonly base: string;
+  private readonly expander: Expander;
+  private profilePrefix: string | undefined;
+
+  constructor(
+    readonly instructions: Instructions,
+    private readonly scope: Scope,
+    private readonly evaluation: Evaluation,
+  ) {
+    this.base = instructions.base;
+    this.expander = new Expander(this, scope, evaluation);
+  }
+
+  keys(): string[] {
+    return [...allKeys(this.instructions)];
+  }
+
+  definition(key: string): Definition | undefined {
+    const plain = inherited(this.instructions, key);
+    if (plain) return plain;
+    if (this.profilePrefix === undefined) {
+      // The profile's own name is expanded without a profile.
+      this.profilePrefix = '';
+      const profile = this.get('-profile')?.trim();
+      if (profile) this.profilePrefix = `[${profile}]`;
+    }
+    return this.profilePrefix === '' ? undefined : inherited(this.instructions, this.profilePrefix + key);
+  }
+
+  get(key: string): string | undefined {
+    const { variables } = this.scope;
+    const variable = variables && Object.hasOwn(variables, key) ? variables[key] : undefined;
+    if (variable !== undefined) return variable;
+    const definition = this.definition(key);
+    return definition && this.expander.value(definition);
+  }
+
+  is(key: string): boolean {
+    return isTrue(this.get(key));
+  }
+
+  clauses(key: string): PlacedClause[] {
+    const value = this.get(key);
+    if (value === undefined) return [];
+    const definition = this.definition(key);
+    const clauses = at(definition, () => parseClauses(value));
+    if (definition === undefined) return clauses;
+    let offset = 0;
+    return clauses.map((clause) => {
+      const found = definition.breaks ? definition.raw.indexOf(clause.name, offset) : -1;
+      if (found >= 0) offset = found + clause.name.length;
+      return { ...clause, place: placeWithin(definition, found) };
+    });
+  }
+
+  merged(key: string): PlacedClause[] {
+    return mergedKeys(this, key).flatMap((part) => this.clauses(part));
+  }
+
+  decorated(key: string): PlacedClause[] {
+    return decorate(this, key, false);
+  }
+
+  expand(text: string, place?: Place): string {
+    return this.expander.expand(text, place);
+  }
+
+  with({ variables, macros }: Scope): Settings {
+    const { scope } = this;
+    const wider = {
+      variables: variables ? { ...scope.variables, ...variables } : scope.variables,
+      macros: macros ? { ...scope.macros, ...macros } : scope.macros,
+    };
+    return new ScopedSettings(this.instructions, wider, this.evaluation);
+  }
+
+  track(input: Input): void {
+    this.evaluation.track(input);
+  }
+}
