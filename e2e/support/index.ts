@@ -1,0 +1,2 @@
+export { frameworkJar, FRAMEWORKS, launch, type Framework } from './framework';
+export { NxWorkspace } from './workspace';
