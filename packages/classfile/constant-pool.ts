@@ -29,6 +29,7 @@ export type Constant = string | number | bigint;
 export class ConstantPool {
   /** The offset after each constant's tag, or 0 for an unusable index. */
   readonly offsets: number[];
+  readonly count: number;
   /** The offset of `access_flags`, which follows the pool. */
   readonly end: number;
   private texts?: (string | undefined)[];
@@ -38,7 +39,7 @@ export class ConstantPool {
     private readonly source: ClassOrigin,
   ) {
     if (bytes.length < 10 || this.u4(0) !== 0xcafebabe) this.damaged('it does not start as a class file does');
-    const count = this.u2(8);
+    const count = (this.count = this.u2(8));
     const offsets = (this.offsets = new Array<number>(count).fill(0));
     let at = 10;
     for (let index = 1; index < count; index++) {
