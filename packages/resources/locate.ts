@@ -1,0 +1,70 @@
+import { readdirSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import type { Archive } from '@nx-bnd/archive';
+import { fail, nearest } from '@nx-bnd/diagnostics';
+import { isFile, isFolder, statOf } from '@nx-bnd/files';
+import { glob, resolvePath, type Settings } from '@nx-bnd/instructions';
+import type { ResourceClause } from './resource-clause';
+
+const WILDCARD = /[*?[{(|]/;
+
+export function isRemote(source: string): boolean {
+  return /^https?:\/\//i.test(source);
+}
+
+function pathOf(source: string, base: string): string {
+  if (!source.startsWith('file:/')) return resolvePath(base, source);
+  try {
+    return fileURLToPath(source);
+  } catch {
+    return fail('resource-syntax', `${source} is not the URL of a local file`, { help: 'write a path instead' });
+  }
+}
+
+/** The files or the folder that `source` names. The search is tracked: a file that appears later changes the JAR. */
+export function locateOnDisk(source: string, settings: Settings): string[] {
+  const path = pathOf(source, settings.base);
+  const found = statOf(path);
+  if (found || !WILDCARD.test(basename(path))) {
+    settings.track({ kind: found?.isDirectory() ? 'folder' : 'file', path });
+    return found ? [path] : [];
+  }
+  // A bare pattern means the class path.
+  if (!source.includes('/')) return [];
+  const folder = dirname(path);
+  settings.track({ kind: 'folder', path: folder });
+  const matches = glob(basename(path));
+  const names = isFolder(folder) ? readdirSync(folder).sort() : [];
+  return names
+    .filter((name) => matches(name))
+    .map((name) => join(folder, name))
+    .filter(isFile);
+}
+
+/** The class path entries whose file names match `source`. */
+export function locateOnClasspath(source: string, classpath: readonly Archive[]): Archive[] {
+  if (/[/\\]/.test(source)) return [];
+  const matches = WILDCARD.test(source) ? glob(source) : (name: string) => name === source;
+  return classpath.filter((archive) => matches(basename(archive.origin)));
+}
+
+export function notFound({ source, kind }: ResourceClause, base: string, classpath: readonly Archive[]): never {
+  return fail('resource-not-found', `there is no ${source} to include`, {
+    details: [`looked for ${pathOf(source, base)}${source.includes('/') ? '' : ', and on the class path'}`],
+    help: adviceFor(source, base, classpath),
+    phrase: kind === 'unroll' ? `Can not find JAR file '${source}'` : `Input file does not exist: ${source}`,
+  });
+}
+
+function adviceFor(source: string, base: string, classpath: readonly Archive[]): string {
+  // A properties file reads `docs\new` as `docs`, a line break and `ew`.
+  if (/[\\\t\n\r\f]/.test(source)) return 'separate folders with forward slashes, on Windows too';
+  if (/[“”‘’]/.test(source)) return 'replace the curly quotes with straight ones';
+  if (/^\{|\}$/.test(source) && !source.includes('${'))
+    return 'put the braces around the whole clause: {TARGET=SOURCE}';
+  const folder = dirname(pathOf(source, base));
+  const neighbours = isFolder(folder) ? readdirSync(folder) : [];
+  const meant = nearest(basename(source), [...neighbours, ...classpath.map(({ origin }) => basename(origin))]);
+  return meant ? `did you mean ${meant}?` : 'correct the path, or put - before it if it may be absent';
+}
