@@ -1,0 +1,117 @@
+import { createHash, randomUUID } from 'node:crypto';
+import { lstatSync, readdirSync, readFileSync } from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
+import type { PreTasksExecution, ProjectConfiguration } from '@nx/devkit';
+import { isFile, isFolder, listFiles } from '@nx-bnd/files';
+import type { Input } from '@nx-bnd/instructions';
+import { openWorkspace } from '@nx-bnd/workspace';
+import { graphProjects, STEPS, type StepTarget } from './configured';
+import { filesetOf, fingerprintVariable, inputsUpTo, isUnwatched } from './inputs';
+import { targetNames, workspaceOptions, type PluginOptions } from './options';
+import { describeToolchain } from './toolchain';
+
+/**
+ * Nx hashes nothing outside the workspace or behind a link to a folder, and its daemon keeps a graph whose inputs
+ * may since have changed. So before each run the instructions are read afresh, and whatever the graph does not cover
+ * goes into a variable that the project's tasks have as an input. For most projects that is nothing.
+ * A `runtime` input could do the same, but Nx would start its process once for each level of the task graph.
+ */
+export const preTasksExecution: PreTasksExecution<PluginOptions> = async (options, { workspaceRoot }) => {
+  const { readCachedProjectGraph } = await import('@nx/devkit');
+  const projects = Object.values(readCachedProjectGraph().nodes).map((node) => node.data);
+  for (const [variable, digest] of await fingerprints(workspaceRoot, projects, options ?? {}))
+    if (digest !== (process.env[variable] ?? '') || digest !== '') process.env[variable] = digest;
+};
+
+/** Variable → digest, which is empty where Nx sees all that the project reads. */
+export async function fingerprints(
+  root: string,
+  configurations: readonly ProjectConfiguration[],
+  options: PluginOptions,
+): Promise<Map<string, string>> {
+  const inGraph = graphProjects(configurations, targetNames(options));
+  const { projects } = await openWorkspace(root, workspaceOptions(options), inGraph);
+  const byFolder = new Map(projects.map((project) => [project.folder, project]));
+  const disk = new Disk(root, new Set(configurations.map((it) => resolve(root, it.root))));
+  const toolchain = describeToolchain();
+
+  const digests = new Map<string, string>();
+  for (const { folder, steps } of inGraph) {
+    const project = byFolder.get(resolve(root, folder));
+    const facts = STEPS.flatMap((step) => {
+      const target = steps[step];
+      if (!project || !target?.cache) return [];
+      const isNewToolchain = target.options?.toolchain !== toolchain;
+      return [...(isNewToolchain ? [toolchain] : []), ...unseenFacts(target, inputsUpTo(project, step), disk)];
+    });
+    digests.set(fingerprintVariable(folder), facts.length === 0 ? '' : sha256(JSON.stringify([...new Set(facts)])));
+  }
+  return digests;
+}
+
+function unseenFacts(target: StepTarget, inputs: readonly Input[], disk: Disk): string[] {
+  const declared = (target.inputs ?? []).filter((it) => typeof it === 'object');
+  const filesets = new Set(declared.map((it) => 'fileset' in it && it.fileset));
+  const variables = new Set(declared.map((it) => 'env' in it && it.env));
+  return inputs.flatMap((input) => {
+    if (input.kind === 'untracked') return [randomUUID()];
+    if (input.kind === 'env') return variables.has(input.name) ? [] : [`${input.name}=${process.env[input.name]}`];
+    const isDeclared = filesets.has(filesetOf(disk.root, input) ?? '');
+    const unseen = isDeclared ? disk.hiddenParts(input.path, input.kind) : [input.path];
+    // Only the last name of a path counts, so that the digest is the same in every checkout.
+    return unseen.flatMap((path) => disk.digest(path).map((digest) => `${basename(path)} ${digest}`));
+  });
+}
+
+function sha256(content: string | Buffer): string {
+  return createHash('sha256').update(content).digest('hex');
+}
+
+/** Looks at each path once, since projects share most of their inputs. */
+class Disk {
+  private readonly links = new Map<string, boolean>();
+  private readonly parts = new Map<string, string[]>();
+  private readonly digests = new Map<string, string[]>();
+
+  constructor(
+    readonly root: string,
+    private readonly projectFolders: ReadonlySet<string>,
+  ) {}
+
+  /** What a glob for `path` leaves out, or the daemon does not watch: links, nested projects and `node_modules`. */
+  hiddenParts(path: string, kind: 'file' | 'folder'): string[] {
+    if (this.isBehindLink(path)) return [path];
+    if (kind === 'file') return [];
+    if (!this.parts.has(path)) this.parts.set(path, isFolder(path) ? this.hiddenBelow(path).sort() : []);
+    return this.parts.get(path)!;
+  }
+
+  /** Empty for a path that does not exist. */
+  digest(path: string): string[] {
+    if (!this.digests.has(path)) {
+      const ofFile = (file: string): string => sha256(readFileSync(file));
+      const ofFolder = (): string => sha256(JSON.stringify(listFiles(path).map((it) => [it, ofFile(join(path, it))])));
+      this.digests.set(path, isFile(path) ? [ofFile(path)] : isFolder(path) ? [ofFolder()] : []);
+    }
+    return this.digests.get(path)!;
+  }
+
+  private hiddenBelow(folder: string): string[] {
+    return readdirSync(folder, { withFileTypes: true }).flatMap((child) => {
+      if (child.isFile()) return [];
+      const path = join(folder, child.name);
+      if (child.isSymbolicLink() || isUnwatched(child.name) || this.projectFolders.has(path)) return [path];
+      return child.isDirectory() ? this.hiddenBelow(path) : [];
+    });
+  }
+
+  private isBehindLink(path: string): boolean {
+    if (path.length <= this.root.length) return false;
+    if (!this.links.has(path)) {
+      const parent = dirname(path);
+      const isLink = (): boolean => isFolder(parent) && !!lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink();
+      this.links.set(path, this.isBehindLink(parent) || isLink());
+    }
+    return this.links.get(path)!;
+  }
+}

@@ -1,0 +1,137 @@
+import { posix } from 'node:path';
+import type {
+  CreateDependencies,
+  CreateNodes,
+  CreateNodesResultArray,
+  DependencyType,
+  ProjectConfiguration,
+} from '@nx/devkit';
+import { displayPath, renderText } from '@nx-bnd/diagnostics';
+import { openWorkspace, projectFolders, type Project } from '@nx-bnd/workspace';
+import { projectOverrides, STEPS, type StepTargets } from './configured';
+import { workspacePath } from './inputs';
+import { PLUGIN, targetNames, workspaceOptions, type PluginOptions, type TargetNames } from './options';
+import { configuredSteps } from './project-json';
+import { baselineTargets } from './targets/baseline';
+import { bndrunTargets } from './targets/bndrun';
+import { buildTargets } from './targets/build';
+import { BUNDLE_TAG, type ProjectContext } from './targets/context';
+import { publishTargets } from './targets/publish';
+import { describeToolchain } from './toolchain';
+
+/** What a project's `metadata.bnd` holds. Paths start at the root. */
+export interface BndMetadata {
+  readonly file: string;
+  /** The folders of the projects that it needs. */
+  readonly dependencies: readonly string[];
+}
+
+type Node = Omit<ProjectConfiguration, 'root'>;
+
+const TECHNOLOGIES = ['java', 'osgi'];
+
+export const createNodes: CreateNodes<PluginOptions> = [
+  '**/{bnd.bnd,MANIFEST.MF,*.bndrun,project.json}',
+  (files, options, { workspaceRoot }) => inferProjects(workspaceRoot, files, options ?? {}),
+];
+
+/** Edges are implicit ones: Nx keeps a static edge until its file changes, but a macro elsewhere can remove it. */
+export const createDependencies: CreateDependencies<PluginOptions> = (_options, { projects }) => {
+  const namesByRoot = new Map(Object.entries(projects).map(([name, { root }]) => [root, name]));
+  const type = 'implicit' as DependencyType.implicit;
+  return Object.entries(projects).flatMap(([source, { metadata }]) => {
+    const folders = (metadata?.bnd as BndMetadata | undefined)?.dependencies ?? [];
+    return folders.flatMap((folder) => namesByRoot.get(folder) ?? []).map((target) => ({ source, target, type }));
+  });
+};
+
+async function inferProjects(
+  root: string,
+  files: readonly string[],
+  options: PluginOptions,
+): Promise<CreateNodesResultArray> {
+  const defaultNames = targetNames(options);
+  const configured = new Map<string, StepTargets>();
+  for (const file of files.filter((it) => posix.basename(it) === 'project.json'))
+    configured.set(posix.dirname(file), await configuredSteps(root, file, defaultNames));
+
+  const pathOf = (path: string): string => workspacePath(root, path) ?? displayPath(path, root);
+  const markers = files.filter((file) => /(^|\/)(bnd\.bnd|META-INF\/MANIFEST\.MF)$/.test(file));
+  const byHand = [...configured].filter(([, steps]) => STEPS.some((step) => steps[step]?.executor !== undefined));
+  const folders = new Set([...projectFolders(root, markers).map(pathOf), ...byHand.map(([folder]) => folder)]);
+  const requests = [...folders].map((folder) => ({ folder, overrides: projectOverrides(configured.get(folder) ?? {}) }));
+  const { projects } = await openWorkspace(root, workspaceOptions(options), requests);
+
+  const bndruns = groupByProject(
+    files.filter((file) => file.endsWith('.bndrun')),
+    new Set([...folders, ...configured.keys()]),
+  );
+  const wanted = new Map([...bndruns.keys()].map((folder) => [folder, posix.basename(folder).replace(/^\.$/, 'root')]));
+  for (const project of projects) wanted.set(pathOf(project.folder), project.name);
+  const projectNames = uniqueNames(wanted);
+  const namesIn = (folder: string): TargetNames => renamed(defaultNames, configured.get(folder));
+  const locate = ({ folder }: Project): ReturnType<ProjectContext['locate']> => ({
+    name: projectNames.get(pathOf(folder))!,
+    bundleTarget: namesIn(pathOf(folder)).bundle,
+  });
+
+  const toolchain = describeToolchain();
+  const results: CreateNodesResultArray = [];
+  const add = (file: string, projectRoot: string, node: Node): void =>
+    void results.push([file, { projects: { [projectRoot]: { name: projectNames.get(projectRoot), ...node } } }]);
+  for (const project of projects) {
+    const projectRoot = pathOf(project.folder);
+    const steps = configured.get(projectRoot) ?? {};
+    const names = namesIn(projectRoot);
+    const context = { root, projectRoot, options, names, project, configured: steps, toolchain, locate };
+    add(pathOf(project.file), projectRoot, projectNode(context, pathOf));
+  }
+  for (const [projectRoot, ownFiles] of bndruns) {
+    const targets = bndrunTargets({ root, projectRoot, options, names: defaultNames }, ownFiles);
+    add(ownFiles[0], projectRoot, folders.has(projectRoot) ? { targets } : { projectType: 'application', targets });
+  }
+  return results;
+}
+
+function projectNode(context: ProjectContext, pathOf: (path: string) => string): Node {
+  const { root, project } = context;
+  const problem = project.diagnostics.find(({ severity }) => severity === 'error');
+  const bnd: BndMetadata = {
+    file: pathOf(project.file),
+    dependencies: project.dependencies.map((dependency) => pathOf(dependency.project.folder)),
+  };
+  return {
+    projectType: 'library',
+    tags: project.bundles.length > 0 ? [BUNDLE_TAG] : [],
+    targets: { ...buildTargets(context), ...baselineTargets(context), ...publishTargets(context) },
+    release: { version: { versionActions: `${PLUGIN}/release` } },
+    // Throwing would stop every Nx command in the workspace. This way, only the project's own tasks fail.
+    metadata: { technologies: TECHNOLOGIES, bnd, ...(problem && { description: renderText(problem, root) }) },
+  };
+}
+
+function renamed(names: TargetNames, steps: StepTargets | undefined): TargetNames {
+  if (steps === undefined) return names;
+  return { ...names, ...Object.fromEntries(Object.entries(steps).map(([step, { name }]) => [step, name])) };
+}
+
+/** Gives each file to the innermost project below the root that holds it, or else makes its folder a project. */
+function groupByProject(files: readonly string[], projects: ReadonlySet<string>): Map<string, string[]> {
+  const groups = new Map<string, string[]>();
+  for (const file of files) {
+    let folder = posix.dirname(file);
+    while (folder !== '.' && !projects.has(folder)) folder = posix.dirname(folder);
+    if (folder === '.') folder = posix.dirname(file);
+    groups.set(folder, [...(groups.get(folder) ?? []), file]);
+  }
+  return groups;
+}
+
+/** Folder → name. Nx refuses two projects of one name, so those are named by their paths. */
+function uniqueNames(wanted: ReadonlyMap<string, string>): Map<string, string> {
+  const counts = new Map<string, number>();
+  for (const name of wanted.values()) counts.set(name, (counts.get(name) ?? 0) + 1);
+  const unique = (folder: string, name: string): string =>
+    counts.get(name) === 1 || folder === '.' ? name : folder.replaceAll('/', '-');
+  return new Map([...wanted].map(([folder, name]) => [folder, unique(folder, name)]));
+}

@@ -1,0 +1,5 @@
+export { batchOf, executorOf, print, type ExecutorTask, type ExecutorWork } from './executor';
+export { preTasksExecution } from './fingerprint';
+export { createDependencies, createNodes } from './graph';
+export { stepBatch, stepExecutor } from './steps';
+export type { PluginOptions } from './options';
