@@ -1,7 +1,8 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { lstatSync, readdirSync, readFileSync } from 'node:fs';
-import { basename, dirname, join, resolve } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import type { PreTasksExecution, ProjectConfiguration } from '@nx/devkit';
+import { displayPath } from '@nx-bnd/diagnostics';
 import { isFile, isFolder, listFiles } from '@nx-bnd/files';
 import type { Input } from '@nx-bnd/instructions';
 import { openWorkspace } from '@nx-bnd/workspace';
@@ -20,7 +21,7 @@ export const preTasksExecution: PreTasksExecution<PluginOptions> = async (option
   const { readCachedProjectGraph } = await import('@nx/devkit');
   const projects = Object.values(readCachedProjectGraph().nodes).map((node) => node.data);
   for (const [variable, digest] of await fingerprints(workspaceRoot, projects, options ?? {}))
-    if (digest !== (process.env[variable] ?? '') || digest !== '') process.env[variable] = digest;
+    if (digest !== '' || variable in process.env) process.env[variable] = digest;
 };
 
 /** Variable → digest, which is empty where Nx sees all that the project reads. */
@@ -57,10 +58,18 @@ function unseenFacts(target: StepTarget, inputs: readonly Input[], disk: Disk): 
     if (input.kind === 'untracked') return [randomUUID()];
     if (input.kind === 'env') return variables.has(input.name) ? [] : [`${input.name}=${process.env[input.name]}`];
     const isDeclared = filesets.has(filesetOf(disk.root, input) ?? '');
-    const unseen = isDeclared ? disk.hiddenParts(input.path, input.kind) : [input.path];
-    // Only the last name of a path counts, so that the digest is the same in every checkout.
-    return unseen.flatMap((path) => disk.digest(path).map((digest) => `${basename(path)} ${digest}`));
+    try {
+      const unseen = isDeclared ? disk.hiddenParts(input.path, input.kind) : [input.path];
+      return unseen.flatMap((path) => disk.digest(path).map((digest) => `${portableName(input, path)} ${digest}`));
+    } catch {
+      return [randomUUID()]; // The task then runs, and names the file that cannot be read.
+    }
   });
+}
+
+/** The same in every checkout. */
+function portableName(input: { readonly path: string }, part: string): string {
+  return displayPath(part, dirname(input.path));
 }
 
 function sha256(content: string | Buffer): string {
