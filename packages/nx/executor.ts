@@ -49,8 +49,11 @@ export class GraphView {
 
   /** `changed` replaces the overrides of the projects in these folders. */
   open(options: WorkspaceOptions, changed: Readonly<Record<string, ProjectOverrides>> = {}): Promise<Workspace> {
-    const requests = [...this.projects.values()].map((it) => ({ ...it, overrides: changed[it.folder] ?? it.overrides }));
-    return openWorkspace(this.root, workspaceOptions(this.pluginOptions, options), requests);
+    const requests = [...this.projects.values()].map((it) => ({
+      ...it,
+      overrides: changed[it.folder] ?? it.overrides,
+    }));
+    return openWorkspace(this.root, workspaceOptions(this.pluginOptions, options), requests, { download: true });
   }
 
   /** From the root. */

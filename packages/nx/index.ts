@@ -1,5 +1,7 @@
 export { batchOf, executorOf, print, type ExecutorTask, type ExecutorWork } from './executor';
 export { preTasksExecution } from './fingerprint';
+export { ensurePlugin, generatorOf } from './generator';
 export { createDependencies, createNodes } from './graph';
 export { stepBatch, stepExecutor } from './steps';
 export type { PluginOptions } from './options';
+export { ReleaseVersion } from './release-version';
