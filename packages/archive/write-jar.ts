@@ -11,6 +11,8 @@ export interface JarOptions {
   readonly time?: number;
   /** Leave the entries uncompressed. */
   readonly store?: boolean;
+  /** Folders to list although no file lies in them. */
+  readonly folders?: readonly string[];
 }
 
 const SIGNATURE_FILE = /^META-INF\/([^/]+\.(SF|RSA|DSA|EC)|SIG-[^/]+)$/;
@@ -25,7 +27,7 @@ function inJarOrder(entries: Entries): string[] {
 
 function layOut(
   entries: Entries,
-  { time = DEFAULT_TIME, store = false }: JarOptions,
+  { time = DEFAULT_TIME, store = false, folders: empty = [] }: JarOptions,
   emit: (block: Buffer) => void,
 ): void {
   const writer = new ZipWriter(emit, time);
@@ -45,6 +47,7 @@ function layOut(
     addFolder(folderOf(path));
     writer.add(path, packEntry(entry, store));
   }
+  for (const folder of empty.filter(isSafePath).sort()) addFolder(folder);
   writer.finish();
 }
 

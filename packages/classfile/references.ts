@@ -1,10 +1,4 @@
-import {
-  readAnnotation,
-  readElementValue,
-  skipTypeAnnotationTarget,
-  type Annotation,
-  type ElementValue,
-} from './annotation';
+import { MAX_VALUE_DEPTH, skipTypeAnnotationTarget } from './annotation';
 import { forEachConstantInCode } from './bytecode';
 import {
   CLASS,
@@ -33,7 +27,7 @@ export interface ClassSummary {
   readonly referred: readonly string[];
   /** Those of them that show in its public and protected signatures. */
   readonly exposed: readonly string[];
-  /** Of the annotations on the class itself, of both retentions. */
+  /** Of the annotations on the class, its members and their parameters, of both retentions. */
   readonly annotationTypes: readonly string[];
   readonly reflection: Reflection | undefined;
 }
@@ -52,6 +46,7 @@ const ATTRIBUTES = [
   'RuntimeVisibleAnnotations',
   'RuntimeInvisibleAnnotations',
   'RuntimeVisibleParameterAnnotations',
+  'RuntimeInvisibleParameterAnnotations',
   'RuntimeVisibleTypeAnnotations',
   'AnnotationDefault',
   'Record',
@@ -215,41 +210,43 @@ export class ReferenceScanner {
   }
 
   private rareAttribute(name: (typeof ATTRIBUTES)[number], cursor: Cursor, use: Use, ofClass: boolean): void {
-    const annotation = (): Annotation => this.annotation(readAnnotation(cursor, true), use);
-    const keepTypes = (annotations: readonly Annotation[]): void => {
-      if (ofClass) this.annotationTypes = [...this.annotationTypes, ...annotations.map(({ type }) => type)];
-    };
-    if (name === 'Exceptions') cursor.list(() => this.classConstant(cursor.u2(), use));
-    else if (name === 'RuntimeVisibleAnnotations') keepTypes(cursor.list(annotation));
-    else if (name === 'RuntimeInvisibleAnnotations' && ofClass)
-      keepTypes(cursor.list(() => readAnnotation(cursor, false)));
-    else if (name === 'RuntimeVisibleParameterAnnotations') cursor.list(() => cursor.list(annotation), cursor.u1());
-    else if (name === 'AnnotationDefault') this.elementValue(readElementValue(cursor, true), use);
-    else if (name === 'RuntimeVisibleTypeAnnotations')
-      cursor.list(() => {
-        skipTypeAnnotationTarget(cursor);
-        annotation();
-      });
-    else if (name === 'Record' && ofClass)
-      cursor.list(() => (cursor.at = this.attributes(cursor.at + 4, REFERRED, false)));
+    if (name === 'AnnotationDefault') return this.elementValue(cursor, use, 0);
+    if (name === 'Record' && !ofClass) return;
+    const visibleUse = name.startsWith('RuntimeVisible') ? use : undefined;
+    for (let tables = name.endsWith('ParameterAnnotations') ? cursor.u1() : 1; tables > 0; tables--)
+      for (let count = cursor.u2(); count > 0; count--) {
+        if (name === 'Exceptions') this.classConstant(cursor.u2(), use);
+        else if (name === 'Record') cursor.at = this.attributes(cursor.at + 4, REFERRED, false);
+        else {
+          if (name === 'RuntimeVisibleTypeAnnotations') skipTypeAnnotationTarget(cursor);
+          else this.keepAnnotationType(this.pool.text(this.pool.u2(cursor.at)).slice(1, -1));
+          this.annotation(cursor, visibleUse, 0);
+        }
+      }
   }
 
-  private annotation(annotation: Annotation, use: Use): Annotation {
-    this.descriptor(`L${annotation.type};`, use);
-    for (const value of annotation.elements.values()) this.elementValue(value, use);
-    return annotation;
+  private keepAnnotationType(type: string): void {
+    if (!this.annotationTypes.includes(type)) this.annotationTypes = [...this.annotationTypes, type];
   }
 
-  private elementValue(value: ElementValue, use: Use): void {
-    if (value.kind === 'enum') this.descriptor(`L${value.type};`, use);
-    else if (value.kind === 'class') this.descriptor(value.descriptor, use);
-    else if (value.kind === 'annotation') this.annotation(value.annotation, use);
-    else if (value.kind === 'array') for (const item of value.values) this.elementValue(item, use);
+  /** Without a `use`, it only moves past the annotation (JVMS §4.7.16). */
+  private annotation(cursor: Cursor, use: Use | undefined, depth: number): void {
+    const type = cursor.u2();
+    if (use) this.signatureConstant(type, use);
+    for (let count = cursor.u2(); count > 0; count--) {
+      cursor.u2();
+      this.elementValue(cursor, use, depth + 1);
+    }
   }
 
-  private descriptor(text: string, use: Use): void {
-    const bytes = Buffer.from(text);
-    this.signature(bytes, 0, bytes.length, use);
+  private elementValue(cursor: Cursor, use: Use | undefined, depth: number): void {
+    if (depth > MAX_VALUE_DEPTH) this.pool.damaged(`its annotations nest deeper than ${MAX_VALUE_DEPTH}`);
+    const tag = String.fromCharCode(cursor.u1());
+    if (tag === '@') return this.annotation(cursor, use, depth);
+    const operand = cursor.u2();
+    if (tag === '[') for (let count = operand; count > 0; count--) this.elementValue(cursor, use, depth + 1);
+    else if (use && (tag === 'e' || tag === 'c')) this.signatureConstant(operand, use);
+    if (tag === 'e') cursor.u2();
   }
 
   /** The owners and types of the members that the class uses. */

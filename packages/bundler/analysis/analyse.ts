@@ -1,0 +1,77 @@
+import type { Entry } from '@nx-bnd/archive';
+import { packageOf, slashed } from '@nx-bnd/classfile';
+import type { Report } from '@nx-bnd/diagnostics';
+import type { PlacedClause } from '@nx-bnd/instructions';
+import type { Clause } from '@nx-bnd/osgi';
+import { copyConditional } from '../content/conditional';
+import { withAnalyserMacros } from '../macros';
+import { isQualifiedName } from '../package-names';
+import type { Analysis, Build, Survey } from '../types';
+import { classSpace } from './class-space';
+import { selectExports } from './exports';
+import { selectImports } from './imports';
+import type { Summaries } from './summaries';
+import { surveyPackages, withImplied } from './survey';
+import { withUses } from './uses';
+
+export interface Content {
+  readonly entries: Map<string, Entry>;
+  /** The packages that patterns copied. */
+  readonly copied: ReadonlySet<string>;
+  readonly bundleClassPath: readonly PlacedClause[];
+  readonly emptyFolders: readonly string[];
+  readonly summaries: Summaries;
+}
+
+export async function surveyContent(
+  content: Content,
+  conditional: ReadonlySet<string>,
+  build: Build,
+  report: Report,
+): Promise<Survey> {
+  const space = classSpace(content.entries, content.bundleClassPath, report);
+  await content.summaries.scan(space);
+  const copied = new Set([...content.copied, ...conditional]);
+  const survey = surveyPackages({ space, summaries: content.summaries, copied, conditional }, build, report);
+  return withActivator(survey, withAnalyserMacros(build, content.entries, survey));
+}
+
+export function withActivator(survey: Survey, { settings }: Build): Survey {
+  const activator = settings.get('Bundle-Activator')?.trim() ?? '';
+  return isQualifiedName(activator)
+    ? withImplied(survey, [[packageOf(slashed(activator)), 'Bundle-Activator']])
+    : survey;
+}
+
+/** Adds conditional packages to `content.entries` until nothing more is needed. */
+export async function surveyWithConditional(content: Content, build: Build, report: Report): Promise<Survey> {
+  for (let conditional = new Set<string>(); ;) {
+    const survey = await surveyContent(content, conditional, build, report);
+    const added = copyConditional(survey, withAnalyserMacros(build, content.entries, survey), content.entries, report);
+    if (added.length === 0) return survey;
+    conditional = new Set([...conditional, ...added]);
+  }
+}
+
+export interface Wiring {
+  readonly analysis: Analysis;
+  /** What the imports require besides packages. */
+  readonly requirements: readonly Clause[];
+}
+
+export function wirePackages(
+  { entries }: Content,
+  survey: Survey,
+  annotated: readonly PlacedClause[],
+  build: Build,
+  report: Report,
+): Wiring {
+  const exports = selectExports(survey, annotated, withAnalyserMacros(build, entries, survey), report);
+  const { imports, requirements } = selectImports(
+    survey,
+    exports,
+    withAnalyserMacros(build, entries, { ...survey, exports }),
+    report,
+  );
+  return { analysis: { ...survey, imports, exports: withUses(exports, imports, survey, build) }, requirements };
+}

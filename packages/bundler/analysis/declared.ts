@@ -1,0 +1,62 @@
+import type { Entries } from '@nx-bnd/archive';
+import { parseClass, slashed } from '@nx-bnd/classfile';
+import { error, warning, type Report } from '@nx-bnd/diagnostics';
+import { decodeText } from '@nx-bnd/files';
+import { parseProperties } from '@nx-bnd/instructions';
+import { parseVersion } from '@nx-bnd/osgi';
+import type { Declared } from '../types';
+
+const VERSION_ANNOTATIONS = ['org/osgi/annotation/versioning/Version', 'aQute/bnd/annotation/Version'];
+export const PROVIDER_ANNOTATIONS = [
+  'org/osgi/annotation/versioning/ProviderType',
+  'aQute/bnd/annotation/ProviderType',
+];
+
+const NOTHING: Declared = { params: new Map() };
+
+function fromAnnotations(entries: Entries, packageName: string, report: Report): Declared | undefined {
+  const entry = entries.get(`${slashed(packageName)}/package-info.class`);
+  if (entry === undefined) return undefined;
+  const params = new Map<string, string>();
+  for (const { type, elements } of parseClass(entry).annotations) {
+    if (PROVIDER_ANNOTATIONS.includes(type)) params.set('provide:', 'true');
+    const element = VERSION_ANNOTATIONS.includes(type) ? elements.get('value') : undefined;
+    if (element?.kind !== 'string') continue;
+    const version = element.value;
+    const problem = { file: entry.file, help: 'write a literal such as @Version("1.2.0") in package-info.java' };
+    const usesMacro = /\$[{([<«‹]/.test(version);
+    if (usesMacro || parseVersion(version)) params.set('version', version);
+    if (usesMacro)
+      report(
+        warning('version-not-literal', `@Version("${version}") on ${packageName} depends on the build that reads it`, {
+          ...problem,
+          phrase: `In class ${packageName}.package-info, Version("${version}") does not have a literal version value and uses Bnd macros.`,
+        }),
+      );
+    else if (!params.has('version'))
+      report(
+        error('bad-version', `@Version("${version}") on ${packageName} is not an OSGi version`, {
+          ...problem,
+          phrase: `Version annotation in ${packageName}.package-info has invalid version info: ${version}`,
+        }),
+      );
+  }
+  return params.size === 0 ? undefined : { params, origin: entry.origin };
+}
+
+function fromPackageinfo(entries: Entries, packageName: string, report: Report): Declared | undefined {
+  const entry = entries.get(`${slashed(packageName)}/packageinfo`);
+  if (entry === undefined) return undefined;
+  const definitions = parseProperties(decodeText(entry.read()).text, entry.origin, report);
+  return { params: new Map(definitions.map(({ key, raw }) => [key, raw.trim()])), origin: entry.origin };
+}
+
+/** What a package says of itself: by annotations in `package-info`, or else in a `packageinfo` file. */
+export function readDeclared(entries: Entries, packageName: string, report: Report): Declared {
+  const annotated = fromAnnotations(entries, packageName, report);
+  if (annotated?.params.has('version')) return annotated;
+  const written = fromPackageinfo(entries, packageName, report);
+  if (annotated && written)
+    return { params: new Map([...written.params, ...annotated.params]), origin: written.origin };
+  return annotated ?? written ?? NOTHING;
+}

@@ -1,0 +1,88 @@
+import { basename } from 'node:path';
+import { warning, type Report } from '@nx-bnd/diagnostics';
+import { selectors, type PlacedClause } from '@nx-bnd/instructions';
+import {
+  cleanUpVersion,
+  compareVersions,
+  formatVersion,
+  isDirective,
+  parseLooseVersion,
+  parseVersion,
+  withoutQualifier,
+} from '@nx-bnd/osgi';
+import type { Build, Export, Survey } from '../types';
+import { expandParams, matchPackages, removeUnwanted, type Match } from './patterns';
+
+/** The version of exports that have none: the bundle's, without a qualifier that changes from build to build. */
+function defaultVersion({ settings }: Build): string | undefined {
+  if (settings.is('-nodefaultversion')) return undefined;
+  const written = settings.get('Bundle-Version')?.trim() || '0';
+  const version = parseVersion(written);
+  return version ? formatVersion(withoutQualifier(version)) : cleanUpVersion(written);
+}
+
+function reportOtherVersion({ name, selector }: Match, ours: string, { classpath }: Build, report: Report): void {
+  const exporter = classpath.exporter(name);
+  const theirs = exporter?.archive.manifest && exporter.params.get('version');
+  const [own, other] = [parseLooseVersion(ours), parseLooseVersion(theirs ?? '')];
+  if (exporter === undefined || !own || !other || compareVersions(own, other) === 0) return;
+  report(
+    warning(
+      'version-conflict',
+      `${name} is exported at ${ours}, but ${basename(exporter.archive.origin)} exports it at ${theirs}`,
+      {
+        ...selector.place,
+        help: 'give both the same version, since importers may be built against either',
+        phrase: `Version for package ${name} is set to different values in the source (${ours}) and in the manifest (${theirs}).`,
+      },
+    ),
+  );
+}
+
+/** The header wins over what the package declares, and that wins over a manifest on the class path. */
+function describeExport(match: Match, survey: Survey, build: Build, report: Report): Export {
+  const { name, selector } = match;
+  const declared = survey.packages.get(name)?.declared;
+  const exporter = build.classpath.exporter(name);
+  const params = new Map([...(declared?.params ?? []), ...selector.params]);
+  const ownVersion = params.get('version');
+  if (ownVersion !== undefined) reportOtherVersion(match, ownVersion, build, report);
+  for (const [key, value] of exporter?.params ?? []) if (!isDirective(key) && !params.has(key)) params.set(key, value);
+  expandParams(params, selector, build.settings.with({ variables: { '@package': name } }));
+  removeUnwanted(params);
+
+  const version = params.get('version') ?? defaultVersion(build);
+  const origin = selector.params.has('version')
+    ? (selector.place?.file ?? 'the instructions')
+    : ownVersion
+      ? declared?.origin
+      : exporter?.origin;
+  const versionOrigin = params.has('version') ? origin : undefined;
+  if (version !== undefined) params.set('version', cleanUpVersion(version));
+  return { name, params, types: selector.types, place: selector.place, versionOrigin };
+}
+
+/** `annotated` are the packages with `@Export`. They count unless a pattern decides first, or they are private by name. */
+export function selectExports(
+  survey: Survey,
+  annotated: readonly PlacedClause[],
+  build: Build,
+  report: Report,
+): Export[] {
+  const { settings } = build;
+  const patterns = selectors([...settings.clauses('Export-Package'), ...settings.clauses('-exportcontents')]);
+  const privateByName = new Set(
+    [...settings.clauses('Private-Package'), ...settings.decorated('-privatepackage')].map(({ name }) => name),
+  );
+  const undecided = annotated.filter(
+    ({ name }) => !privateByName.has(name) && !patterns.some((pattern) => pattern.matches(name)),
+  );
+  const annotation = new Map(annotated.map((clause) => [clause.name, clause.params]));
+  return matchPackages([...patterns, ...selectors(undecided)], survey.packages.keys(), 'Export-Package', report)
+    .map(({ name, selector }) => ({
+      name,
+      selector: { ...selector, params: new Map([...(annotation.get(name) ?? []), ...selector.params]) },
+    }))
+    .map((match) => describeExport(match, survey, build, report))
+    .sort((left, right) => (left.name < right.name ? -1 : left.name > right.name ? 1 : 0));
+}

@@ -1,0 +1,5 @@
+export { ArchiveCache } from './archive-cache';
+export { buildBundle, writeBundle } from './bundle';
+export { fixUp } from './fixup';
+export { bundleVersionOf, symbolicNameOf } from './headers/identity';
+export type { Analysis, Bundle, BundleRequest } from './types';
