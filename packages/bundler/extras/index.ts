@@ -1,25 +1,33 @@
-import { Headers } from '@nx-bnd/osgi';
+import type { Entries } from '@nx-bnd/archive';
 import type { Report } from '@nx-bnd/diagnostics';
+import { Headers } from '@nx-bnd/osgi';
 import type { Content } from '../analysis/analyse';
+import { removeHeaders } from '../headers/main-section';
+import { withAnalyserMacros } from '../macros';
 import type { Analysis, Build, Draft } from '../types';
+import { addDigests } from './digests';
+import { moduleInfoEntries } from './module-info';
+import { wantsPom } from './maven-coordinates';
+import { pomEntries } from './pom';
+import { sourceEntries } from './sources';
+import { asWebBundle } from './web-bundle';
 
 /** Instructions that rearrange the content before it is analysed. */
-export async function arrangeContent(content: Content, _build: Build, _report: Report): Promise<Content> {
-  return content;
+export async function arrangeContent(content: Content, build: Build, report: Report): Promise<Content> {
+  const isWeb = ['-wab', '-wablib'].some((key) => build.settings.definition(key));
+  return isWeb ? asWebBundle(content, withAnalyserMacros(build, content.entries, {}), report) : content;
 }
 
 /** Instructions that add to the finished bundle. The manifest is written after this. */
-export async function addExtras(
-  draft: Draft,
-  _analysis: Analysis,
-  { settings }: Build,
-  _report: Report,
-): Promise<void> {
-  for (const { name: algorithm } of settings.clauses('-digests')) {
-    const { createHash } = await import('node:crypto');
-    for (const [path, entry] of draft.entries) {
-      const digest = createHash(algorithm).update(entry.read()).digest('base64');
-      draft.sections.set(path, (draft.sections.get(path) ?? new Headers()).set(`${algorithm}-Digest`, digest));
-    }
+export async function addExtras(draft: Draft, analysis: Analysis, build: Build, report: Report): Promise<void> {
+  const { settings } = build;
+  const add = (entries: Entries): void => entries.forEach((entry, path) => draft.entries.set(path, entry));
+  if (settings.is('-sources')) add(sourceEntries(draft.entries, analysis, build, report));
+  if (settings.definition('-jpms-module-info')) add(moduleInfoEntries(draft, analysis, build, report));
+  if (wantsPom(settings)) {
+    const published = new Headers(settings.is('-nomanifest') ? [] : draft.main);
+    removeHeaders(published, settings);
+    add(pomEntries(published, build, report));
   }
+  await addDigests(draft, settings);
 }

@@ -1,0 +1,104 @@
+import { fail } from '@nx-bnd/diagnostics';
+import { childNamed, childrenNamed, childText, parseXml, writeXml, type XmlElement, type XmlNode } from '@nx-bnd/files';
+import { compareMavenVersions } from '@nx-bnd/repository';
+import { isSnapshot } from './rules';
+import type { MavenCoordinates } from './types';
+
+// maven-metadata.xml, as the Maven Repository Metadata Model defines it.
+
+/** One file of an artifact. */
+export interface FileKind {
+  readonly extension: string;
+  readonly classifier?: string;
+}
+
+/** One upload of a snapshot. */
+export interface SnapshotBuild {
+  /** `yyyyMMdd.HHmmss`, in UTC. */
+  readonly timestamp: string;
+  readonly buildNumber: number;
+}
+
+export function parseMetadata(bytes: Buffer | undefined, location: string): XmlElement | undefined {
+  const root = bytes && parseXml(bytes, location);
+  if (root && root.name !== 'metadata')
+    fail('publish-metadata', `${location} is not Maven metadata: it starts with <${root.name}>`, {
+      help: "check the repository's address: this may be a login page",
+    });
+  return root;
+}
+
+function leaves(values: Readonly<Record<string, string | number | undefined>>): XmlNode[] {
+  return Object.entries(values).flatMap(([name, text]) => (text === undefined ? [] : [{ name, text: String(text) }]));
+}
+
+/** The children of `old` that we do not write ourselves. */
+function others(old: XmlElement | undefined, ours: readonly string[]): XmlNode[] {
+  return old?.children.filter(({ name }) => !ours.includes(name)) ?? [];
+}
+
+function document(old: XmlElement | undefined, identity: XmlNode[], versioning: XmlNode[]): Buffer {
+  const names = (nodes: XmlNode[]): string[] => nodes.map(({ name }) => name);
+  const merged = [...versioning, ...others(childNamed(old, 'versioning'), names(versioning))];
+  const children = [...identity, { name: 'versioning', children: merged }];
+  const attributes = { modelVersion: '1.1.0' };
+  return Buffer.from(
+    writeXml({ name: 'metadata', attributes, children: [...children, ...others(old, names(children))] }),
+  );
+}
+
+export function timestampOf(time: Date): string {
+  return time.toISOString().slice(0, 19).replace(/[-:]/g, '').replace('T', '.');
+}
+
+export function listedVersions(metadata: XmlElement | undefined): string[] {
+  return childrenNamed(childNamed(childNamed(metadata, 'versioning'), 'versions'), 'version').map(({ text }) => text);
+}
+
+/** The artifact's metadata with one more version. A late fix to an old line does not become `latest`. */
+export function withVersion(old: XmlElement | undefined, { groupId, artifactId, version }: MavenCoordinates): Buffer {
+  const versions = [...new Set([...listedVersions(old), version])].sort(compareMavenVersions);
+  return document(old, leaves({ groupId, artifactId }), [
+    ...leaves({ latest: versions.at(-1), release: versions.findLast((it) => !isSnapshot(it)) }),
+    { name: 'versions', children: versions.map((text) => ({ name: 'version', text })) },
+    ...leaves({ lastUpdated: timestampOf(new Date()).replace('.', '') }),
+  ]);
+}
+
+export function latestBuild(metadata: XmlElement | undefined): SnapshotBuild | undefined {
+  const snapshot = childNamed(childNamed(metadata, 'versioning'), 'snapshot');
+  const [timestamp = '', count = ''] = [childText(snapshot, 'timestamp'), childText(snapshot, 'buildNumber')];
+  return /^\d{8}\.\d{6}$/.test(timestamp) && /^\d+$/.test(count)
+    ? { timestamp, buildNumber: Number(count) }
+    : undefined;
+}
+
+/** What stands for `version` in the names of a build's files. */
+export function buildVersion(version: string, { timestamp, buildNumber }: SnapshotBuild): string {
+  return version.replace(/SNAPSHOT$/, `${timestamp}-${buildNumber}`);
+}
+
+/** A snapshot's metadata, pointing at `build` for these kinds of file. */
+export function withBuild(
+  old: XmlElement | undefined,
+  { groupId, artifactId, version }: MavenCoordinates,
+  build: SnapshotBuild,
+  kinds: readonly FileKind[],
+): Buffer {
+  const [value, updated] = [buildVersion(version, build), build.timestamp.replace('.', '')];
+  const isOurs = (listed: XmlElement): boolean =>
+    kinds.some(
+      ({ extension, classifier = '' }) =>
+        childText(listed, 'extension') === extension && (childText(listed, 'classifier') ?? '') === classifier,
+    );
+  const listed = childrenNamed(childNamed(childNamed(old, 'versioning'), 'snapshotVersions'), 'snapshotVersion');
+  const ours = kinds.map(({ classifier, extension }) => ({
+    name: 'snapshotVersion',
+    children: leaves({ classifier, extension, value, updated }),
+  }));
+  return document(old, leaves({ groupId, artifactId, version }), [
+    { name: 'snapshot', children: leaves({ ...build }) },
+    ...leaves({ lastUpdated: updated }),
+    { name: 'snapshotVersions', children: [...ours, ...listed.filter((it) => !isOurs(it))] },
+  ]);
+}
