@@ -1,4 +1,10 @@
-import { readAnnotation, readElementValue, type Annotation, type ElementValue } from './annotation';
+import {
+  readAnnotation,
+  readElementValue,
+  skipTypeAnnotationTarget,
+  type Annotation,
+  type ElementValue,
+} from './annotation';
 import { Cursor, findAttribute, type Constant, type ConstantPool } from './constant-pool';
 
 /** JVMS tables 4.1-B, 4.5-A and 4.6-A. Some bits mean one thing on fields and another on methods. */
@@ -48,6 +54,28 @@ export abstract class Declaration {
   /** Of both retentions, in the order of the file. */
   get annotations(): readonly Annotation[] {
     return (this.parsedAnnotations ??= this.readAnnotations());
+  }
+
+  /** Those on the types that it names, in a method's body too (JVMS §4.7.20). */
+  get typeAnnotations(): Annotation[] {
+    const { pool } = this;
+    const code = findAttribute(pool, this.attributesAt, 'Code');
+    const annotations: Annotation[] = [];
+    for (const table of code === 0 ? [this.attributesAt] : [this.attributesAt, codeAttributesAt(pool, code)])
+      for (const visible of [true, false]) {
+        const at = findAttribute(
+          pool,
+          table,
+          visible ? 'RuntimeVisibleTypeAnnotations' : 'RuntimeInvisibleTypeAnnotations',
+        );
+        if (at === 0) continue;
+        const cursor = new Cursor(pool, at);
+        for (let count = cursor.u2(); count > 0; count--) {
+          skipTypeAnnotationTarget(cursor);
+          annotations.push(readAnnotation(cursor, visible));
+        }
+      }
+    return annotations;
   }
 
   annotation(type: string): Annotation | undefined {

@@ -1,4 +1,4 @@
-import { packageOf } from '@nx-bnd/classfile';
+import { dotted, packageOf, slashed } from '@nx-bnd/classfile';
 import { warning, type Report } from '@nx-bnd/diagnostics';
 import { isTrue, type Settings } from '@nx-bnd/instructions';
 import { cleanUpVersion, splitList } from '@nx-bnd/osgi';
@@ -48,12 +48,11 @@ function providerFinder(survey: Survey, build: Build): (packageName: string) => 
         for (const face of interfaces)
           if (!implementers.has(face) && packageOf(face) !== own) implementers.set(face, name);
     }
+    const isMarked = (type: string): boolean =>
+      findClass(type)?.annotations.some((annotation) => PROVIDER_ANNOTATIONS.includes(annotation.type)) ?? false;
     for (const [face, name] of implementers)
-      if (
-        packageOf(face) === packageName &&
-        findClass(face)?.annotations.some(({ type }) => PROVIDER_ANNOTATIONS.includes(type))
-      )
-        return `${name} implements the provider type ${face}`.replaceAll('/', '.');
+      if (packageOf(face) === packageName && (isMarked(face) || isMarked(`${slashed(packageName)}/package-info`)))
+        return dotted(`${name} implements the provider type ${face}`);
     return undefined;
   };
 }
