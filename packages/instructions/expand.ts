@@ -1,40 +1,50 @@
 import { dirname, isAbsolute } from 'node:path';
-import { DiagnosticError, error, fail, nearest, warning, type Place, type Report } from '@nx-bnd/diagnostics';
+import { DiagnosticError, fail, warning, type Particulars, type Place, type Report } from '@nx-bnd/diagnostics';
 import { compareText } from '@nx-bnd/files';
 import { glob } from './glob';
-import { LIMITS } from './limits';
+import { checkLength, LIMITS, refuseExpansion } from './limits';
 import { isEscape, readCall, startsCall, type WrittenCall } from './macro-syntax';
-import { builtInMacro, builtInNames, callBuiltIn } from './macros';
+import { builtInMacros, callBuiltIn } from './macros';
 import type { Session } from './macros/built-in';
+import { isMet } from './macros/condition';
 import { portablePath } from './paths';
 import { isDefinition, placeWithin } from './place';
 import { systemProperty } from './system-properties';
 import type { Definition, Scope, Settings } from './types';
+import { explainUnknown } from './unknown-macro';
 
 /** What all expansions of one evaluation share, whatever their scope. */
 export interface Evaluation extends Session {
   readonly report: Report;
+  readonly onUse?: (definition: Definition) => void;
   /** The keys being expanded, outermost first. */
-  readonly open: { readonly signature: string; readonly definition: Definition }[];
-  depth: number;
-  calls: number;
+  readonly open: { readonly arguments: string | undefined; readonly definition: Definition }[];
+  /** What the outermost value has spent so far. */
+  readonly spent: { depth: number; calls: number; characters: number };
+  /** Set in a resource, where most of what looks like a macro is meant for another tool. */
+  resource?: string;
 }
 
-/** The text being expanded: where it stands, and the arguments if it is the body of a user's macro. */
+/** Where the text being expanded stands. */
 interface Frame {
   readonly place: Place | undefined;
-  /** The folder that `${.}` stands for. */
-  readonly folder?: string;
-  readonly parts?: readonly string[];
+  /** What `${.}` stands for. */
+  readonly here?: string;
 }
 
 const SPECIAL = /[$\\]|\.\//;
 const WILDCARD = /[*?[{(|]/;
+const NUMBERED_ARGUMENTS = 16;
+/** Holds the whole call of a user's macro. No macro can name it. */
+const CALL = ';';
 
-function folderOf(place: Place | undefined): string | undefined {
-  if (!isDefinition(place) || place.file === undefined || !/\.(?!json$)[^.]*$/.test(place.file)) return undefined;
-  return isAbsolute(place.file) ? portablePath(dirname(place.file)) : dirname(place.file);
+function frameAt(place: Place | undefined): Frame {
+  if (!isDefinition(place) || place.file === undefined) return { place };
+  return { place, here: isAbsolute(place.file) ? portablePath(dirname(place.file)) : dirname(place.file) };
 }
+
+const codeOf = (thrown: unknown): string | undefined =>
+  thrown instanceof DiagnosticError ? thrown.diagnostic.code : undefined;
 
 export class Expander {
   constructor(
@@ -43,40 +53,63 @@ export class Expander {
     private readonly evaluation: Evaluation,
   ) {}
 
-  /** The value of a definition. `parts` holds the name and the arguments if it is called with any. */
-  value(definition: Definition, parts?: readonly string[]): string {
+  value(definition: Definition): string {
+    const { open, onUse } = this.evaluation;
+    onUse?.(definition);
     if (!SPECIAL.test(definition.raw)) return definition.raw;
-    const { open } = this.evaluation;
-    const signature = parts?.join(';') ?? definition.key;
-    const start = open.findIndex((it) => it.signature === signature);
-    if (start >= 0) this.refuseCycle(open.slice(start).map((it) => it.definition));
-    open.push({ signature, definition });
+    const args = this.scope.variables?.[CALL];
+    const start = open.findIndex((it) => it.definition === definition && it.arguments === args);
+    if (start >= 0) refuseCycle(open.slice(start).map((it) => it.definition));
+    open.push({ arguments: args, definition });
     try {
-      return this.text(definition.raw, { place: definition, folder: folderOf(definition), parts });
+      return this.text(definition.raw, frameAt(definition));
     } finally {
       open.pop();
     }
   }
 
   expand(text: string, place: Place | undefined): string {
-    return this.text(text, { place, folder: folderOf(place) });
+    return this.text(text, frameAt(place));
+  }
+
+  expandFile(text: string, file: string): string {
+    const { evaluation } = this;
+    const [outer, here] = [evaluation.resource, portablePath(file)];
+    evaluation.resource = file;
+    try {
+      const lines = text.split(/(?<=\n|\r(?!\n))/);
+      return lines.map((line, index) => this.text(line, { place: { file, line: index + 1 }, here })).join('');
+    } finally {
+      evaluation.resource = outer;
+    }
   }
 
   private text(text: string, frame: Frame): string {
     if (!SPECIAL.test(text)) return text;
-    const { evaluation } = this;
-    if (evaluation.depth === 0) evaluation.calls = 0;
-    if (evaluation.depth >= LIMITS.macroDepth) this.refuseSize(`nest deeper than ${LIMITS.macroDepth}`, frame);
-    evaluation.depth++;
+    const { spent } = this.evaluation;
+    if (spent.depth === 0) spent.calls = spent.characters = 0;
+    spent.depth++;
     try {
+      if (spent.depth > LIMITS.macroDepth) refuseExpansion(`nest deeper than ${LIMITS.macroDepth}`);
+      this.spend(text.length);
       return this.scan(text, frame);
+    } catch (thrown) {
+      throw this.placed(thrown, frame);
     } finally {
-      evaluation.depth--;
+      spent.depth--;
     }
   }
 
+  private spend(characters: number): void {
+    const { spent } = this.evaluation;
+    if (++spent.calls > LIMITS.macroCalls) refuseExpansion(`take more than ${LIMITS.macroCalls} steps`);
+    if ((spent.characters += characters) > LIMITS.macroWork)
+      refuseExpansion(`handle more than ${LIMITS.macroWork} characters`);
+  }
+
   private scan(text: string, frame: Frame): string {
-    const special = new RegExp(SPECIAL, 'g');
+    const special = /[$\\]|(?<=^|\s)\.\//g;
+    const { place } = frame;
     let result = '';
     let from = 0;
     for (let found = special.exec(text); found !== null; found = special.exec(text)) {
@@ -84,113 +117,95 @@ export class Expander {
       let replacement: string;
       let end = offset + 2;
       if (isEscape(text, offset)) replacement = text[offset + 1];
-      else if (text[offset] === '.' && (offset === 0 || /\s/.test(text[offset - 1])))
+      else if (text[offset] === '.' && this.evaluation.resource === undefined)
         replacement = `${portablePath(this.settings.base)}/`;
       else if (startsCall(text, offset)) {
         const call = readCall(text, offset);
-        const here = { ...frame, place: narrow(frame.place, text, offset) };
-        replacement = call.end === undefined ? this.unclosed(call, here) : this.call(call, here);
         end = call.end ?? text.length;
+        const inner =
+          isDefinition(place) && place.raw === text ? { ...frame, place: placeWithin(place, offset) } : frame;
+        replacement = this.replacement(call, inner) ?? text.slice(offset, end);
+        this.spend(replacement.length);
       } else continue;
       result += text.slice(from, offset) + replacement;
-      if (result.length > LIMITS.valueLength) this.refuseSize(`make more than ${LIMITS.valueLength} characters`, frame);
+      checkLength(result.length);
       special.lastIndex = from = end;
     }
     return result + text.slice(from);
   }
 
-  private call(call: WrittenCall, frame: Frame): string {
-    if (++this.evaluation.calls > LIMITS.macroCalls)
-      this.refuseSize(`are called over ${LIMITS.macroCalls} times`, frame);
-    const name = this.text(call.parts[0], frame);
-    const args =
-      name === 'if'
-        ? this.branches(call.parts.slice(1), frame)
-        : call.parts.slice(1).map((part) => this.text(part, frame));
-    return this.lookUp(name, args, frame) ?? this.untranslated(call, name, args, frame);
+  /** Undefined to leave the call as it was written. */
+  private replacement(call: WrittenCall, frame: Frame): string | undefined {
+    const isResource = this.evaluation.resource !== undefined;
+    if (call.end === undefined) return isResource ? undefined : this.unclosed(call, frame);
+    try {
+      const [name, ...args] = this.expandParts(call.parts, frame);
+      return this.lookUp(name, args, frame);
+    } catch (thrown) {
+      if (isResource && /^(macro-argument|regex-syntax)$/.test(codeOf(thrown) ?? '')) return undefined;
+      throw this.placed(thrown, frame);
+    }
   }
 
-  /** Both branches of `${if}` are expanded, but a recursive macro may refer to itself in the one that is not taken. */
-  private branches(parts: readonly string[], frame: Frame): string[] {
-    const cycles = new Map<number, DiagnosticError>();
-    const args = parts.map((part, index) => {
+  /** Both branches of `${if}` are expanded, but a recursive macro may call itself in the one that is not taken. */
+  private expandParts(parts: readonly string[], frame: Frame): string[] {
+    if (parts[0] !== 'if') return parts.map((part) => this.text(part, frame));
+    const expanded: string[] = [];
+    for (const part of parts) {
       try {
-        return this.text(part, frame);
+        expanded.push(this.text(part, frame));
       } catch (thrown) {
-        if (index === 0 || !(thrown instanceof DiagnosticError) || thrown.diagnostic.code !== 'macro-cycle')
-          throw thrown;
-        cycles.set(index, thrown);
-        return '';
+        if (expanded.length < 2 || codeOf(thrown) !== 'macro-cycle') throw thrown;
+        if (isMet(expanded[1], (key) => this.property(key)) === (expanded.length === 2)) throw thrown;
+        expanded.push('');
       }
-    });
-    const taken = cycles.size > 0 ? cycles.get(Number(this.lookUp('if', [args[0], '1', '2'], frame))) : undefined;
-    if (taken) throw taken;
-    return args;
+    }
+    return expanded;
   }
 
   private lookUp(name: string, args: readonly string[], frame: Frame): string | undefined {
     const { settings, scope, evaluation } = this;
-    if (args.length === 0) {
-      if (frame.parts && /^(1[0-5]|[\d#])$/.test(name))
-        return this.text(name === '#' ? frame.parts.slice(1).join(',') : (frame.parts[Number(name)] ?? 'null'), {
-          place: frame.place,
-        });
-      if (name === '.') return frame.folder ?? portablePath(settings.base);
-    }
-    const variable = scope.variables && Object.hasOwn(scope.variables, name) ? scope.variables[name] : undefined;
-    if (variable !== undefined) return variable;
-    const definition = settings.definition(name);
-    if (definition) return this.value(definition, args.length > 0 ? [name, ...args] : undefined);
-    if (args.length === 0 && WILDCARD.test(name)) return this.placed(frame, () => this.wildcard(name));
+    if (name === '.') return frame.here ?? portablePath(settings.base);
+    const callee = args.length > 0 && settings.definition(name) ? this.withArguments(name, args, frame) : settings;
+    const value = callee.get(name) ?? (args.length === 0 ? this.property(name) : undefined);
+    if (value !== undefined) return value;
 
     const macroName = name.replaceAll('-', '_');
-    const call = {
-      name,
-      args,
-      place: frame.place && { file: frame.place.file, line: frame.place.line },
-      settings,
-      report: evaluation.report,
-    };
     const supplied = scope.macros && Object.hasOwn(scope.macros, macroName) ? scope.macros[macroName] : undefined;
-    const builtIn = builtInMacro(macroName);
-    const result = this.placed(frame, () => {
-      if (supplied) return supplied(call);
-      return builtIn
-        ? callBuiltIn(builtIn, {
-            ...call,
-            session: evaluation,
-            invoke: (macro, given) => this.call(literalCall(macro, given), frame),
-          })
-        : undefined;
-    });
-    if (result !== undefined) return this.text(result, { place: frame.place, folder: frame.folder });
-    return args.length === 0 ? systemProperty(name, evaluation) : undefined;
-  }
-
-  private wildcard(pattern: string): string {
-    const { settings } = this;
-    const keys = settings.keys().filter(glob(pattern)).sort(compareText);
-    return keys.map((key) => settings.get(key)).join(',');
-  }
-
-  private untranslated({ open, close }: WrittenCall, name: string, args: readonly string[], frame: Frame): string {
-    const body = [name, ...args].join(';');
-    // `${@}` and its kin are set late, for each clause, so they pass through earlier expansions.
-    if (!name.startsWith('@') && !/^(range|version|versionmask)$/.test(name)) {
-      const known = [...this.settings.keys(), ...Object.keys(this.scope.macros ?? {}), ...builtInNames()];
-      const meant = nearest(
-        name,
-        known.filter((it) => it !== name),
-      );
-      this.evaluation.report(
-        warning('macro-unknown', `\${${name}} has no value, and stays as it is`, {
-          ...this.whereUsed(frame),
-          help: meant ? `did you mean \${${meant}}?` : `define it, or write \${def;${name}} if it may be missing`,
-          phrase: `No translation found for macro: ${body}`,
-        }),
-      );
+    const builtIn = builtInMacros().get(macroName);
+    if (supplied === undefined && builtIn === undefined) {
+      const known = (): string[] => [...settings.keys(), ...Object.keys(scope.macros ?? {})];
+      // `${@}` and its kin are set late, for each clause, so they pass through earlier expansions.
+      if (!name.startsWith('@') && evaluation.resource === undefined)
+        evaluation.report(explainUnknown(name, args, known(), this.whereUsed(frame)));
+      return undefined;
     }
-    return `$${open}${body}${close}`;
+    const place = frame.place && { file: frame.place.file, line: frame.place.line };
+    const call = { name, args, place, settings, report: evaluation.report };
+    const result = supplied
+      ? supplied(call)
+      : callBuiltIn(builtIn!, { ...call, session: evaluation, property: (key) => this.property(key) });
+    return result === undefined ? undefined : this.text(result, { ...frame, place });
+  }
+
+  /** As in bnd, the keys that a macro uses see its arguments too, and a missing one is `null`. */
+  private withArguments(name: string, written: readonly string[], frame: Frame): Settings {
+    const args = written.map((argument) => this.text(argument, frame));
+    const variables: Record<string, string> = { '0': name, '#': args.join(','), [CALL]: args.join(';') };
+    for (let index = 1; index < NUMBERED_ARGUMENTS; index++) variables[index] = args[index - 1] ?? 'null';
+    return this.settings.with({ variables });
+  }
+
+  private property(name: string): string | undefined {
+    const { settings } = this;
+    if (!WILDCARD.test(name)) return settings.get(name) ?? systemProperty(name, this.evaluation);
+    const values = (): string[] =>
+      settings
+        .keys()
+        .filter(glob(name))
+        .sort(compareText)
+        .map((key) => settings.get(key)!);
+    return settings.get(name) ?? joinWithinLimit(values());
   }
 
   private unclosed({ open, close, parts }: WrittenCall, frame: Frame): string {
@@ -203,48 +218,37 @@ export class Expander {
     return parts[parts.length - 1];
   }
 
-  private placed<T>(frame: Frame, work: () => T): T {
-    try {
-      return work();
-    } catch (thrown) {
-      if (!(thrown instanceof DiagnosticError) || thrown.diagnostic.file !== undefined) throw thrown;
-      throw new DiagnosticError({ ...thrown.diagnostic, ...this.whereUsed(frame) });
-    }
+  private placed(thrown: unknown, frame: Frame): unknown {
+    if (!(thrown instanceof DiagnosticError) || thrown.diagnostic.file !== undefined) return thrown;
+    return new DiagnosticError({
+      ...this.whereUsed(frame),
+      ...thrown.diagnostic,
+      file: frame.place?.file,
+      line: frame.place?.line,
+    });
   }
 
   /** The place of the text, and the keys through which it was reached. */
-  private whereUsed({ place }: Frame): Place & { details?: string[] } {
-    const keys = this.evaluation.open.map(({ definition }) => definition.key);
+  private whereUsed({ place }: Frame): Particulars {
+    const keys = this.evaluation.open.slice(0, 10).map(({ definition }) => definition.key);
     const where = { file: place?.file, line: place?.line };
-    return keys.length > 1 ? { ...where, details: [`reached through ${keys.slice(0, 10).join(' → ')}`] } : where;
-  }
-
-  private refuseCycle(ring: readonly Definition[]): never {
-    const { file, line } = ring[ring.length - 1];
-    const keys = [...ring, ring[0]].map(({ key }) => key);
-    throw new DiagnosticError(
-      error('macro-cycle', `${keys[0]} refers to itself: ${keys.join(' → ')}`, {
-        file,
-        line,
-        help: `to add to an inherited instruction, give this one a suffix, as in ${keys[0]}.more`,
-      }),
-    );
-  }
-
-  private refuseSize(excess: string, { place }: Frame): never {
-    const { file, line } = this.evaluation.open[0]?.definition ?? place ?? {};
-    return fail('macro-limit', `the macros of this value ${excess}`, {
-      file,
-      line,
-      help: 'look for a macro that calls itself or doubles its text',
-    });
+    return keys.length > 1 ? { ...where, details: [`reached through ${keys.join(' → ')}`] } : where;
   }
 }
 
-function narrow(place: Place | undefined, text: string, offset: number): Place | undefined {
-  return isDefinition(place) && place.raw === text ? placeWithin(place, offset) : place;
+function joinWithinLimit(values: readonly string[]): string {
+  checkLength(values.reduce((length, value) => length + value.length, 0));
+  return values.join(',');
 }
 
-function literalCall(name: string, args: readonly string[]): WrittenCall {
-  return { open: '{', close: '}', parts: [name, ...args], end: 0 };
+function refuseCycle(ring: readonly Definition[]): never {
+  const { file, line } = ring[ring.length - 1];
+  const keys = [...ring, ring[0]].map(({ key }) => key);
+  return fail('macro-cycle', `${keys[0]} refers to itself: ${keys.join(' → ')}`, {
+    file,
+    line,
+    help: keys[0].startsWith('-')
+      ? `to add to an inherited instruction, write ${keys[0]}.more`
+      : 'give one of these values another key',
+  });
 }

@@ -2,6 +2,7 @@ export { checkInstructions } from './check';
 export { glob } from './glob';
 export { javaRegex, type JavaRegex } from './java/regex';
 export { instructionsOf, loadInstructions, type LoadOptions } from './load';
+export { checkArguments } from './macros';
 export { mergedKeys } from './merge';
 export { portablePath, resolvePath } from './paths';
 export { parseProperties } from './properties';

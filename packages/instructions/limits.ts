@@ -1,9 +1,28 @@
+import { fail } from '@nx-bnd/diagnostics';
+
 /** Far above what real files need. docs/bnd-files.md states each. */
 export const LIMITS = {
+  fileSize: 16 * 1024 * 1024,
   includeDepth: 100,
   includedFiles: 2000,
   macroDepth: 200,
   /** For one value. */
   macroCalls: 200_000,
-  valueLength: 32 * 1024 * 1024,
+  valueLength: 16 * 1024 * 1024,
+  /** The characters that the macros of one value take and give, added up. */
+  macroWork: 256 * 1024 * 1024,
+  regexDepth: 100,
+  regexSize: 100_000,
+  regexSteps: 20_000_000,
 } as const;
+
+export function refuseExpansion(excess: string): never {
+  return fail('macro-limit', `the macros of this value ${excess}`, {
+    help: 'look for a macro that calls itself or multiplies its text',
+  });
+}
+
+/** Called before a text of this length is made, where a short input can ask for a long one. */
+export function checkLength(length: number): void {
+  if (length > LIMITS.valueLength) refuseExpansion(`make more than ${LIMITS.valueLength} characters`);
+}

@@ -2,11 +2,13 @@ import { compareText } from '@nx-bnd/files';
 import { firstMatch, selectors } from './selector';
 import type { PlacedClause, Selector, Settings } from './types';
 
-/** `key`, then the keys that extend it with a suffix, in the order of their characters. */
+/** Those of `key` and its forms with a suffix that are set, in the order of their characters. Profiles play no part. */
 export function mergedKeys(settings: Settings, key: string): string[] {
   const prefix = `${key}.`;
-  const suffixed = settings.keys().filter((it) => it.startsWith(prefix) && !it.endsWith('+'));
-  return [key, ...suffixed.sort(compareText)];
+  return settings
+    .keys()
+    .filter((it) => it === key || it.startsWith(prefix))
+    .sort(compareText);
 }
 
 function withParamsOf(clause: PlacedClause, decorator: Selector): PlacedClause {
@@ -31,15 +33,19 @@ function apply(clauses: PlacedClause[], decorators: readonly Selector[], addLite
     unused.delete(decorator);
     return decorator.negated ? [] : [withParamsOf(clause, decorator)];
   });
-  const literals = addLiterals ? [...unused].filter(({ literal, negated }) => literal !== undefined && !negated) : [];
-  return [
-    ...decorated,
-    ...literals.map(({ literal, params, types, place }) => ({ name: literal!, params, types, place })),
-  ];
+  if (!addLiterals) return decorated;
+  const isNew = (it: Selector): boolean => unused.has(it) && it.literal !== undefined && !it.negated;
+  const added = (list: readonly Selector[]): PlacedClause[] =>
+    list.filter(isNew).map(({ literal, params, types, place }) => ({ name: literal!, params, types, place }));
+  // New names that lead the decorator go in front, and the others to the end.
+  const firstOld = decorators.findIndex((it) => !isNew(it));
+  const lead = firstOld < 0 ? decorators.length : firstOld;
+  return [...added(decorators.slice(0, lead)), ...decorated, ...added(decorators.slice(lead))];
 }
 
 /** The merged clauses of `key` after its decorators. `addLiterals` makes `key+` add names as `key++` does. */
 export function decorate(settings: Settings, key: string, addLiterals: boolean): PlacedClause[] {
-  const once = apply(settings.merged(key), selectors(settings.clauses(`${key}+`)), addLiterals);
-  return apply(once, selectors(settings.clauses(`${key}++`)), true);
+  const once = apply(settings.merged(key), selectors(settings.merged(`${key}+`)), addLiterals);
+  const lastOfEachName = new Map(settings.merged(`${key}++`).map((clause) => [clause.name, clause]));
+  return apply(once, selectors(lastOfEachName.values()), true);
 }

@@ -1,5 +1,6 @@
 import { homedir } from 'node:os';
 import { resolve, sep } from 'node:path';
+import { unescape } from 'node:querystring';
 
 /** A path from a `.bnd` file. Either kind of slash separates, and `~/` is the home folder. */
 export function resolvePath(base: string, path: string): string {
@@ -10,4 +11,10 @@ export function resolvePath(base: string, path: string): string {
 /** With forward slashes, which macros and clauses leave alone. */
 export function portablePath(path: string): string {
   return sep === '/' ? path : path.replaceAll(sep, '/');
+}
+
+/** The path that a `file:` URL names. Undefined for anything else. bnd files often leave such a URL unescaped. */
+export function filePathOf(url: string, base: string): string | undefined {
+  const path = /^file:(?:\/\/(?:localhost)?(?=\/))?(?:\/(?=[a-z]:))?(.*)$/is.exec(url)?.[1];
+  return path === undefined ? undefined : resolvePath(base, unescape(path));
 }

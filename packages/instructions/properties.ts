@@ -1,9 +1,10 @@
 import { warning, type Report } from '@nx-bnd/diagnostics';
 import { splitLines } from '@nx-bnd/files';
+import { typingSlips } from './typing-slips';
 import type { Definition } from './types';
 
 const ESCAPES: Readonly<Record<string, string>> = { t: '\t', n: '\n', r: '\r', f: '\f' };
-const MEANT_LITERALLY = '\\:=#!';
+const MEANT_LITERALLY = '\\:=#!"\'';
 
 const isBlank = (character: string | undefined): boolean =>
   character === ' ' || character === '\t' || character === '\f';
@@ -40,7 +41,7 @@ class PropertyReader {
     if (hasSeparator) this.column++;
     this.skipBlanks();
     const raw = this.readUntil(/\\/g, breaks);
-    if (!/^[^\s"'`,;\\(){}<>=:]+$/.test(key) && (key !== '' || hasSeparator))
+    if (/[\s"'“”‘’,;\\()#:=|^&!?~]/.test(key) || (key === '' && hasSeparator))
       this.warn('invalid-key', `"${key}" is unlikely to be meant as a key`, line, {
         help: 'if the line continues the one before it, end that one with a backslash',
         phrase: `Invalid property key: \`${key}\``,
@@ -50,6 +51,8 @@ class PropertyReader {
         help: `if the line continues the one before it, end that one with a backslash; for an empty value, write \`${key}:\``,
         phrase: `No value specified for key: ${key}`,
       });
+    for (let row = line - 1; row <= this.row; row++)
+      for (const slip of typingSlips(key, this.lines[row], { file, line: row + 1 })) this.report(slip);
     return breaks.length > 0 ? { key, raw, file, line, breaks } : { key, raw, file, line };
   }
 

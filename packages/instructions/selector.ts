@@ -1,4 +1,5 @@
 import { at } from '@nx-bnd/diagnostics';
+import { globSource, needsRegex } from './glob';
 import { javaRegex } from './java/regex';
 import type { PlacedClause, Selector } from './types';
 import { wildcardMatcher } from './wildcard';
@@ -8,15 +9,14 @@ const NO_PARAMS: ReadonlyMap<string, string> = new Map();
 /** A trailing `.*` also stands for nothing, so `a.*` selects `a` itself. */
 function matcher(pattern: string, ignoresCase: boolean): (name: string) => boolean {
   const stem = pattern.endsWith('.*') ? pattern.slice(0, -2) : undefined;
-  if (!ignoresCase && !/[?|\\()[\]{}+^]/.test(pattern)) {
+  if (!ignoresCase && !needsRegex(pattern)) {
     const whole = wildcardMatcher(pattern);
-    if (stem === undefined) return whole;
+    if (!stem) return whole;
     const bare = wildcardMatcher(stem);
     return (name) => whole(name) || bare(name);
   }
-  const source = (stem ?? pattern).replace(/[.$*?]/g, (it) => (it === '*' || it === '?' ? `.${it}` : `\\${it}`));
-  const regex = javaRegex(`${ignoresCase ? '(?i)' : ''}${source}${stem === undefined ? '' : '(?:\\..*)?'}`);
-  return (name) => regex.matches(name);
+  const source = stem ? `${globSource(stem)}(?:\\..*)?` : globSource(pattern);
+  return javaRegex(ignoresCase ? `(?i)${source}` : source).matches;
 }
 
 /** Reads one pattern: `!` negates, `=` makes it literal, and a final `:i` ignores case. */
@@ -29,11 +29,12 @@ export function selector(source: PlacedClause | string): Selector {
   const ignoresCase = pattern.endsWith(':i');
   if (ignoresCase) pattern = pattern.slice(0, -2);
   const isQuoted = pattern.startsWith('=');
-  if (isQuoted || (!ignoresCase && !/[*?|]/.test(pattern))) {
-    const literal = isQuoted ? pattern.slice(1) : pattern;
-    return { ...clause, negated, literal, matches: (name) => name === literal };
-  }
-  return { ...clause, negated, literal: undefined, matches: at(clause.place, () => matcher(pattern, ignoresCase)) };
+  const literal = isQuoted ? pattern.slice(1) : pattern.includes('*') || needsRegex(pattern) ? undefined : pattern;
+  const matches = at(clause.place, (): Selector['matches'] => {
+    if (literal === undefined) return matcher(pattern, ignoresCase);
+    return ignoresCase ? (name) => name.toLowerCase() === literal.toLowerCase() : (name) => name === literal;
+  });
+  return { ...clause, negated, literal: ignoresCase ? undefined : literal, matches };
 }
 
 export function selectors(clauses: Iterable<PlacedClause | string>): Selector[] {

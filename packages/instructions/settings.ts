@@ -11,6 +11,8 @@ export interface EvaluateOptions {
   readonly track?: Track;
   /** The process's own, unless given. */
   readonly env?: Environment;
+  /** Told of each definition whose value is read. */
+  readonly onUse?: (definition: Definition) => void;
 }
 
 /** Nothing is expanded until it is asked for, so an unused key can neither fail nor become an input. */
@@ -21,7 +23,8 @@ export function evaluate(instructions: Instructions, options: EvaluateOptions, r
     track({ kind: 'env', name });
     return Object.hasOwn(env, name) ? env[name] : undefined;
   };
-  const evaluation = { report, env, track, variable, memo: new Map(), open: [], depth: 0, calls: 0 };
+  const spent = { depth: 0, calls: 0, characters: 0 };
+  const evaluation = { report, env, track, variable, onUse: options.onUse, memo: new Map(), open: [], spent };
   return new ScopedSettings(instructions, options.scope ?? {}, evaluation);
 }
 
@@ -112,6 +115,10 @@ class ScopedSettings implements Settings {
 
   expand(text: string, place?: Place): string {
     return this.expander.expand(text, place);
+  }
+
+  expandFile(text: string, file: string): string {
+    return this.expander.expandFile(text, file);
   }
 
   with({ variables, macros }: Scope): Settings {

@@ -8,3 +8,8 @@ export function isTrue(text: string | undefined): boolean {
   const isNegated = negations.replace(/\s/g, '').length % 2 === 1;
   return FALSE_WORDS.includes(word) === isNegated;
 }
+
+/** The rule of `${if}`, which is another: anything holds but nothing, `false` and zero. */
+export function holds(text: string): boolean {
+  return !['', 'false', '0', '0.0'].includes(text.trim().toLowerCase());
+}

@@ -79,6 +79,8 @@ export interface Settings {
   /** As `merged`, after the `key+` and `key++` decorators. */
   decorated(key: string): PlacedClause[];
   expand(text: string, place?: Place): string;
+  /** Expands the text of a resource, line by line. Calls that are unknown or malformed stay, with no message. */
+  expandFile(text: string, file: string): string;
   with(scope: Scope): Settings;
   /** Notes that the build depends on `input`. */
   track(input: Input): void;

@@ -1,5 +1,4 @@
 import { fail } from '@nx-bnd/diagnostics';
-import { splitList } from '@nx-bnd/osgi';
 import type { Environment, MacroCall, Track } from '../types';
 
 /** The outside world as one evaluation sees it. */
@@ -14,23 +13,26 @@ export interface Session {
 
 export interface BuiltInCall extends MacroCall {
   readonly session: Session;
-  /** Calls another macro, built in or the user's. */
-  invoke(name: string, args: readonly string[]): string;
+  /** The value of a key, of wildcard keys or of a system property. */
+  property(name: string): string | undefined;
 }
 
+/** A list is joined with commas. */
 export type Result = string | number | boolean | readonly string[] | undefined;
+
+export type BuiltInMacro = (args: readonly string[], call: BuiltInCall) => Result;
 
 /**
  * The key is the macro's usage, from which its name and the number of its arguments are read:
  * `[…]` marks what is optional, and `…` what may be repeated.
  */
-export type MacroTable = Readonly<Record<string, (args: readonly string[], call: BuiltInCall) => Result>>;
+export type MacroTable = Readonly<Record<string, BuiltInMacro>>;
 
-export function badArgument(message: string, help?: string): never {
-  return fail('macro-argument', message, { help });
+export function badArgument(message: string, help: string): never {
+  return fail('macro-argument', message.slice(0, 400), { help });
 }
 
-/** The items of all of `lists`. */
-export function items(lists: readonly string[]): string[] {
-  return lists.flatMap((list) => splitList(list));
+export function remembered({ memo }: Session, key: string, compute: () => string): string {
+  if (!memo.has(key)) memo.set(key, compute());
+  return memo.get(key)!;
 }
