@@ -23,10 +23,10 @@ import { withAnalyserMacros } from './macros';
 import { isMetadata, packageOfFolder } from './package-names';
 import { type Analysis, type Build, type Bundle, type BundleRequest, type Draft } from './types';
 
-async function gatherContent(request: BundleRequest, build: Build, report: Report): Promise<Content> {
-  const { entries: existing, copied } = selectPackages(request, withAnalyserMacros(build, new Map(), {}), report);
+async function gatherContent(build: Build, report: Report): Promise<Content> {
+  const { entries: existing, copied } = selectPackages(withAnalyserMacros(build, new Map(), {}), report);
   const { settings } = withAnalyserMacros(build, existing, {});
-  const { mergePlugins, download } = request;
+  const { mergePlugins, download } = build.request;
   const included = await includeResources(
     { settings, classpath: build.classpath.archives, existing, mergePlugins, download },
     report,
@@ -76,12 +76,13 @@ async function assemble(request: BundleRequest, given: Settings, report: Report)
   const options = jarOptions(settings, request.env);
   const sourcepath = [...(request.sourcepath ?? [])];
   const early: Build = {
+    request,
     settings,
     symbolicName,
     sourcepath,
     classpath: await openClasspath(request, settings, report),
   };
-  const content = await gatherContent(request, early, report);
+  const content = await gatherContent(early, report);
   const calculated = await calculate(content, early, report);
   const { analysis } = calculated;
   const build = withAnalyserMacros(early, content.entries, analysis);

@@ -3,3 +3,4 @@ export { buildBundle, writeBundle } from './bundle';
 export { fixUp } from './fixup';
 export { bundleVersionOf, symbolicNameOf } from './headers/identity';
 export type { Analysis, Bundle, BundleRequest } from './types';
+export { explainImport, type Cause, type Explanation } from './why';

@@ -99,6 +99,7 @@ export interface Analysis extends Survey {
 
 /** What every stage of one build may look at. */
 export interface Build {
+  readonly request: BundleRequest;
   readonly settings: Settings;
   readonly classpath: Classpath;
   readonly symbolicName: string;

@@ -4,7 +4,7 @@ import { isTrue, selectors, type PlacedClause, type Selector, type Settings } fr
 import { clause } from '@nx-bnd/osgi';
 import type { Classpath } from '../classpath';
 import { isMetadata, packageOfFolder } from '../package-names';
-import type { Build, BundleRequest } from '../types';
+import type { Build } from '../types';
 import { allowedHolders, candidateFor, copyPackage } from './copy-packages';
 
 export interface Selected {
@@ -66,7 +66,7 @@ function reportUnused(pattern: Selector, available: readonly string[], report: R
 }
 
 /** The project's own content, and what the private patterns and then `Export-Package` take from the class path. */
-export function selectPackages(request: BundleRequest, { settings, classpath }: Build, report: Report): Selected {
+export function selectPackages({ request, settings, classpath }: Build, report: Report): Selected {
   const { own } = classpath;
   const selected = { entries: new Map(request.content?.length ? own?.entries : undefined), copied: new Set<string>() };
   const takesAll =
