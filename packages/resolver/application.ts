@@ -1,0 +1,123 @@
+import { readFileSync } from 'node:fs';
+import { basename, dirname, extname, join } from 'node:path';
+import { collect, hasErrors, type Diagnostic, type Report } from '@nx-bnd/diagnostics';
+import {
+  checkInstructions,
+  evaluate,
+  loadInstructions,
+  type PlacedClause,
+  type Scope,
+  type Settings,
+} from '@nx-bnd/instructions';
+import { openRepositories, type Repositories, type RepositoryDeclaration } from '@nx-bnd/repository';
+import type { BuildContext, WorkspaceOptions } from '@nx-bnd/workspace';
+import { nativeCapabilityMacro } from './platform';
+import { Stock, type Supplies } from './stock';
+
+/** A `.bndrun` file with all that it can draw on. */
+export interface Application {
+  readonly file: string;
+  readonly settings: Settings;
+  readonly stock: Stock;
+  /** For the framework's storage and the like. */
+  readonly workFolder: string;
+}
+
+export interface Surroundings {
+  /** Not called for a `-standalone` file. */
+  openBuild(): Promise<BuildContext>;
+  /** Whether the workspace's bundles must be brought up to date first. Under Nx they already are. */
+  readonly buildFirst?: boolean;
+  readonly options?: Pick<WorkspaceOptions, 'offline' | 'connectionSettings'>;
+}
+
+interface Opened {
+  readonly settings: Settings;
+  readonly supplies: Supplies;
+  readonly outputFolder?: string;
+}
+
+const SCOPE: Scope = { macros: { native_capability: nativeCapabilityMacro } };
+
+/** Undefined if an error was reported. */
+export async function openApplication(
+  file: string,
+  surroundings: Surroundings,
+  report: Report,
+): Promise<Application | undefined> {
+  const seen: Diagnostic[] = [];
+  const noting: Report = (diagnostic) => (seen.push(diagnostic), report(diagnostic));
+  // Whatever is wrong with the file is reported by the second reading, which has the right parent.
+  const { value: alone } = await collect((ignore) =>
+    loadInstructions(file, { fetchUrl: async () => undefined }, ignore),
+  );
+  if (alone === undefined) readFileSync(file);
+  const open = alone?.definitions.has('-standalone') ? openStandalone : openInWorkspace;
+  const {
+    settings,
+    supplies,
+    outputFolder = join(dirname(file), 'generated'),
+  } = await open(file, surroundings, noting);
+  checkInstructions(settings, noting);
+  if (hasErrors(seen)) return undefined;
+  const stock = await Stock.open(settings, supplies, report);
+  return { file, settings, stock, workFolder: join(outputFolder, 'run', basename(file, extname(file))) };
+}
+
+function repositoriesOf(
+  settings: Settings,
+  declared: { plugins: readonly PlacedClause[]; repositories?: readonly RepositoryDeclaration[] },
+  options: Surroundings['options'],
+  report: Report,
+): Repositories {
+  const connectionSettings = settings.get('-connection-settings') ?? options?.connectionSettings;
+  const connectionSettingsPlace = settings.definition('-connection-settings');
+  return openRepositories(
+    { ...declared, base: settings.base, offline: options?.offline, connectionSettings, connectionSettingsPlace },
+    report,
+  );
+}
+
+async function openStandalone(file: string, { options }: Surroundings, report: Report): Promise<Opened> {
+  const fetchUrl = async (url: string): Promise<Buffer | undefined> => {
+    const path = await openRepositories({ ...options, base: dirname(file) }, report).download(url);
+    return path === undefined ? undefined : readFileSync(path);
+  };
+  const settings = evaluate(await loadInstructions(file, { scope: SCOPE, fetchUrl }, report), { scope: SCOPE }, report);
+  const indexes = settings
+    .merged('-standalone')
+    .filter(({ name }) => name !== 'true')
+    .map(({ name, params }) => ({ type: 'osgi' as const, url: name, name: params.get('name') }));
+  const repositories = repositoriesOf(
+    settings,
+    { plugins: settings.merged('-plugin'), repositories: indexes },
+    options,
+    report,
+  );
+  return { settings, supplies: { repositories: [repositories], built: [], libraries: [] } };
+}
+
+async function openInWorkspace(file: string, { openBuild, buildFirst }: Surroundings, report: Report): Promise<Opened> {
+  const { projectAt, runTasks, tasksFor } = await import('@nx-bnd/workspace');
+  const build = await openBuild();
+  const { projects, options } = build.workspace;
+  if (buildFirst)
+    for await (const { diagnostics } of runTasks(build, tasksFor(projects, 'bundle'))) diagnostics.forEach(report);
+  const project = projectAt(build.workspace, file);
+  const instructions = await build.load(file, report);
+  const settings = (await build.evaluate(instructions, report, project)).with(SCOPE);
+  const ownFiles = new Set([...instructions.definitions.values()].map((definition) => definition.file));
+  const plugins = settings.merged('-plugin').filter(({ place }) => ownFiles.has(place?.file));
+  const own = plugins.length === 0 ? [] : [repositoriesOf(settings, { plugins }, options, report)];
+  // As under bnd's Maven plugin, the libraries that a Maven-style project compiles against can also be run.
+  const classpaths = await Promise.all(
+    projects.filter(({ kind }) => kind === 'maven').map((it) => build.classpath(it, 'main')),
+  );
+  const libraries = classpaths.flat().flatMap((entry) => (entry.project ? [] : [entry.path]));
+  const supplies = {
+    repositories: [await build.repositories(project), ...own],
+    built: projects.flatMap(({ bundles }) => bundles.map(({ path }) => path)),
+    libraries: [...new Set(libraries)],
+  };
+  return { settings, supplies, outputFolder: project?.outputFolder };
+}

@@ -1,0 +1,61 @@
+import { error, info, type Diagnostic } from '@nx-bnd/diagnostics';
+import { Namespace } from '@nx-bnd/osgi';
+import { uniqueBy } from '../collections';
+import type { Cause, Failure, Need } from '../model';
+import type { Posed } from '../problem';
+import { MAX_STEPS } from '../solver/solve';
+import { explainRivals, explainSubstituted, explainUses } from './conflicts';
+import { MissingExplainer } from './missing';
+
+const MAX_CAUSES = 10;
+/** The rest would be more of the same, and wording them all could take longer than the search. */
+const MAX_CAUSES_READ = 200;
+
+/** The errors for a failed resolution. `usersOf` names the component references that need a service. */
+export async function explainFailure(
+  posed: Posed,
+  { kind, causes }: Failure,
+  usersOf: (need: Need) => Promise<readonly string[]> = async () => [],
+): Promise<Diagnostic[]> {
+  const { problem, places } = posed;
+  const missing = new MissingExplainer(posed);
+  const explain = async (cause: Cause): Promise<Diagnostic> => {
+    if (cause.kind === 'uses') return explainUses(problem, cause);
+    if (cause.kind === 'substituted') return explainSubstituted(problem, cause);
+    if (cause.kind !== 'missing') return explainRivals(problem, cause);
+    return missing.explain(
+      cause,
+      cause.need.requirement.namespace === Namespace.service ? await usersOf(cause.need) : [],
+    );
+  };
+  const explained: Diagnostic[] = [];
+  for (const cause of causes.slice(0, MAX_CAUSES_READ)) {
+    const first =
+      ('rivals' in cause ? cause.rivals[0].chain : cause.chain)[0] ?? ('need' in cause ? cause.need : undefined);
+    const { file, line } = places.get(first?.requirement) ?? [...places.values()][0] ?? {};
+    explained.push({ ...(await explain(cause)), file, line });
+  }
+  const distinct = uniqueBy(explained, ({ message, help }) => `${message}\n${help}`);
+  const shown = distinct.slice(0, MAX_CAUSES);
+  if (kind === 'exhausted') return [limitReached(posed, shown)];
+  if (distinct.length === shown.length && causes.length <= MAX_CAUSES_READ) return shown;
+  return [
+    ...shown,
+    info('more-causes', 'other choices of bundles fail for further reasons', { help: 'fix those above first' }),
+  ];
+}
+
+function limitReached({ problem, places }: Posed, latest: readonly Diagnostic[]): Diagnostic {
+  const limit = (problem.maxSteps ?? MAX_STEPS).toLocaleString('en');
+  const { file, line } = [...places.values()][0] ?? {};
+  return error(
+    'search-limit',
+    `the search stopped at its limit of ${limit} steps, so it is not known whether these bundles can resolve`,
+    {
+      file,
+      line,
+      details: latest.slice(0, 5).map(({ message }) => `it was last held up because ${message}`),
+      help: 'leave it fewer choices: give version ranges in -runrequires, or put unwanted versions in -runblacklist',
+    },
+  );
+}

@@ -1,0 +1,165 @@
+import { openArchive } from '@nx-bnd/archive';
+import { at, fail, nearest, warning, type Particulars, type Report } from '@nx-bnd/diagnostics';
+import { isFile } from '@nx-bnd/files';
+import { resolvePath, type PlacedClause, type Settings } from '@nx-bnd/instructions';
+import {
+  cleanUpVersion,
+  compareVersions,
+  describeBundle,
+  parseRange,
+  rangeIncludes,
+  ZERO_VERSION,
+  type Resource,
+} from '@nx-bnd/osgi';
+import type { Repositories, Repository } from '@nx-bnd/repository';
+import { uniqueBy } from './collections';
+import { label } from './matching';
+
+/** A bundle that a run can use. */
+export interface Stocked {
+  readonly resource: Resource;
+  /** Downloads it if need be. */
+  file(): Promise<string>;
+  /** Set where an index describes a JAR that lies on this machine. */
+  readonly localFile?: string;
+  readonly isOfWorkspace?: boolean;
+}
+
+/** Where a run's bundles come from. */
+export interface Supplies {
+  /** The first are those that Maven coordinates are fetched from. */
+  readonly repositories: readonly Repositories[];
+  /** The JARs that the workspace's projects make. */
+  readonly built: readonly string[];
+  /** The JARs that they compile against. */
+  readonly libraries: readonly string[];
+}
+
+/** bnd's name for the workspace in `-runrepos`. */
+const WORKSPACE = 'Workspace';
+
+function describeJar(path: string): Resource | undefined {
+  const { manifest } = openArchive(path);
+  return manifest && at({ file: path }, () => describeBundle(manifest));
+}
+
+function bundlesAmong(jars: readonly string[], isOfWorkspace = false): Stocked[] {
+  return jars.filter(isFile).flatMap((path) => {
+    const resource = describeJar(path);
+    return resource ? [{ resource, file: async () => path, isOfWorkspace }] : [];
+  });
+}
+
+/** Any JAR may stand on `-runpath`, bundle or not. */
+function anyJar(name: string, path: string): Stocked {
+  const resource = describeJar(path) ?? {
+    symbolicName: name,
+    version: ZERO_VERSION,
+    capabilities: [],
+    requirements: [],
+  };
+  return { resource, file: async () => path };
+}
+
+function chosenRepositories(settings: Settings, all: readonly Repository[], report: Report): Repository[] {
+  const wanted = settings.merged('-runrepos');
+  if (wanted.length === 0) return all.filter(({ tags }) => tags?.includes('resolve') ?? true);
+  const names = [WORKSPACE, ...all.map(({ name }) => name)];
+  for (const { name, place } of wanted.filter((it) => !names.includes(it.name)))
+    report(
+      warning('run-repository', `-runrepos names ${name}, but no repository is called that`, {
+        file: place?.file,
+        line: place?.line,
+        help: nearest(name, names) ? `did you mean ${nearest(name, names)}?` : `there are ${names.join(', ')}`,
+      }),
+    );
+  return wanted.flatMap(({ name }) => all.filter((repository) => repository.name === name));
+}
+
+/** All the bundles that a run can choose from. */
+export class Stock {
+  private constructor(
+    /** Each name and version once, from the first place that has it. */
+    readonly bundles: readonly Stocked[],
+    private readonly supplies: Supplies,
+    private readonly base: string,
+  ) {}
+
+  static async open(settings: Settings, supplies: Supplies, report: Report): Promise<Stock> {
+    const only = settings.merged('-runrepos').map(({ name }) => name);
+    const hasWorkspace = only.length === 0 || only.includes(WORKSPACE);
+    const repositories = chosenRepositories(
+      settings,
+      supplies.repositories.flatMap(({ all }) => all),
+      report,
+    );
+    const coordinates = settings.merged('-runlibraries').map(({ name, place }) => ({ coordinate: name, place }));
+    const [listed, fetched] = await Promise.all([
+      Promise.all(repositories.map((repository) => repository.bundles())),
+      coordinates.length === 0 ? [] : supplies.repositories[0].classpath(coordinates),
+    ]);
+    const bundles = [
+      ...bundlesAmong(hasWorkspace ? supplies.built : [], true),
+      ...bundlesAmong(fetched.map(({ file }) => file)),
+      ...listed.flat(),
+      ...bundlesAmong(hasWorkspace ? supplies.libraries : []),
+    ];
+    return new Stock(
+      uniqueBy(bundles, ({ resource }) => label(resource)),
+      supplies,
+      settings.base,
+    );
+  }
+
+  /** The highest version that a clause of `-runfw`, `-runpath`, `-distro` or `-runbundles` allows. */
+  async find({ name, params, place }: PlacedClause): Promise<Stocked | undefined> {
+    const version = params.get('version') ?? 'latest';
+    if (version === 'file') return at(place, () => anyJar(name, resolvePath(this.base, name)));
+    const isOwn = version === 'snapshot' || version === 'project';
+    const range =
+      parseRange(isOwn || version === 'latest' ? '0' : cleanUpVersion(version)) ??
+      fail('version-syntax', `"${version}" is not a version range`, { ...place, help: 'write it like [1.2,2)' });
+    const fitting = this.bundles.filter(
+      ({ resource, isOfWorkspace }) =>
+        resource.symbolicName === name && rangeIncludes(range, resource.version) && (isOfWorkspace || !isOwn),
+    );
+    const [best] = fitting.sort((left, right) => compareVersions(right.resource.version, left.resource.version));
+    if (best !== undefined || isOwn) return best;
+    for (const repositories of this.supplies.repositories) {
+      const artifact = await repositories.select({ name, range, strategy: 'highest' });
+      if (artifact) return anyJar(name, await artifact.file());
+    }
+    return undefined;
+  }
+
+  /** As `find`, but finding none is an error. */
+  async require(clause: PlacedClause, instruction: string): Promise<Stocked> {
+    const found = await this.find(clause);
+    if (found) return found;
+    const { message, particulars } = this.absence(clause, instruction);
+    return fail('run-bundle-missing', message, particulars);
+  }
+
+  absence({ name, params, place }: PlacedClause, instruction: string): { message: string; particulars: Particulars } {
+    const resources = this.bundles.map(({ resource }) => resource);
+    const others = resources.filter(({ symbolicName }) => symbolicName === name).map(label);
+    const similar =
+      others.length === 0 &&
+      nearest(
+        name,
+        resources.map(({ symbolicName }) => symbolicName),
+        2,
+      );
+    return {
+      message: `${instruction} names ${[name, params.get('version')].join(' ').trim()}, which no repository has`,
+      particulars: {
+        file: place?.file,
+        line: place?.line,
+        details: others.length > 0 ? [`found ${others.slice(-8).join(', ')}`] : [],
+        help: similar
+          ? `did you mean ${similar}?`
+          : `add it to a repository or to -runlibraries, or correct ${instruction}`,
+      },
+    };
+  }
+}
