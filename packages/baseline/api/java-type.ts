@@ -1,0 +1,164 @@
+import { ACCESS, type ClassFile, type Member } from '@nx-bnd/classfile';
+
+const ACCESSIBLE = ACCESS.public | ACCESS.protected;
+
+export type TypeKind = 'class' | 'interface' | 'enum' | 'annotation';
+
+/** A member that a reference through some type resolves to. */
+export interface Resolved {
+  readonly owner: JavaType;
+  /** The declaration that a compiler sees. For a bridge, that is the one that it stands in for. */
+  readonly member: Member;
+  /** The flags that the JVM goes by. */
+  readonly access: number;
+  /** Set where a bridge carries the call. */
+  readonly bridgedIn?: JavaType;
+}
+
+/** By `name descriptor`, which is how the JVM tells members apart. */
+export type MemberTable = ReadonlyMap<string, Resolved>;
+
+export function memberKey({ name, descriptor }: { name: string; descriptor: string }): string {
+  return `${name} ${descriptor}`;
+}
+
+export function isAccessible({ access }: { access: number }): boolean {
+  return (access & ACCESSIBLE) !== 0;
+}
+
+export function has({ access }: { access: number }, flag: number): boolean {
+  return (access & flag) !== 0;
+}
+
+/** A class with its super types linked. It knows nothing of bundles, so two releases can share one. */
+export class JavaType {
+  private methodTable?: MemberTable;
+  private fieldTable?: MemberTable;
+  private ownMethodTable?: MemberTable;
+  private allAncestors?: ReadonlyMap<string, JavaType | undefined>;
+  private declaredAccess?: number;
+
+  constructor(
+    readonly file: ClassFile,
+    readonly superclass: JavaType | undefined,
+    /** In the order of `file.interfaces`. Undefined for one that was not found. */
+    readonly interfaces: readonly (JavaType | undefined)[],
+  ) {}
+
+  get name(): string {
+    return this.file.name;
+  }
+
+  /** The modifiers as they were written: those of a nested class are in `InnerClasses`. */
+  get access(): number {
+    return (this.declaredAccess ??=
+      (this.name.includes('$') ? this.file.nesting : undefined)?.access ?? this.file.access);
+  }
+
+  get isInterface(): boolean {
+    return has(this.file, ACCESS.interface);
+  }
+
+  get kind(): TypeKind {
+    if (this.isInterface) return has(this.file, ACCESS.annotation) ? 'annotation' : 'interface';
+    return has(this.file, ACCESS.enum) ? 'enum' : 'class';
+  }
+
+  get isSealed(): boolean {
+    return this.file.attribute('PermittedSubclasses') !== undefined;
+  }
+
+  get hasAccessibleConstructor(): boolean {
+    return this.file.methods.some((it) => isAccessible(it) && !has(it, ACCESS.synthetic) && it.name === '<init>');
+  }
+
+  /** Whether the language lets a client extend or implement it. */
+  get isOpen(): boolean {
+    return !has(this.file, ACCESS.final) && !this.isSealed && (this.isInterface || this.hasAccessibleConstructor);
+  }
+
+  /** Every super type by name, direct or not. Undefined for one that was not found. */
+  get ancestors(): ReadonlyMap<string, JavaType | undefined> {
+    if (this.allAncestors) return this.allAncestors;
+    const ancestors = new Map<string, JavaType | undefined>();
+    const add = (name: string, type: JavaType | undefined): void => {
+      ancestors.set(name, type);
+      type?.ancestors.forEach((ancestor, ancestorName) => ancestors.set(ancestorName, ancestor));
+    };
+    if (this.file.superName !== undefined) add(this.file.superName, this.superclass);
+    this.file.interfaces.forEach((name, index) => add(name, this.interfaces[index]));
+    return (this.allAncestors = ancestors);
+  }
+
+  /** JVMS §5.4.3.2: its own, then its interfaces', then its superclass's. Private ones count, since they hide. */
+  get fields(): MemberTable {
+    if (this.fieldTable) return this.fieldTable;
+    const table = new Map(this.superclass?.fields);
+    for (const parent of this.interfaces.toReversed()) parent?.fields.forEach((field, key) => table.set(key, field));
+    for (const member of this.file.fields)
+      if (!has(member, ACCESS.synthetic)) table.set(memberKey(member), { owner: this, member, access: member.access });
+    return (this.fieldTable = table);
+  }
+
+  /** JVMS §5.4.3.3 and §5.4.3.4: its own, then its superclasses', then the most specific of its interfaces'. */
+  get methods(): MemberTable {
+    if (this.methodTable) return this.methodTable;
+    const table = new Map<string, Resolved>();
+    this.superclass?.methods.forEach((method, key) => {
+      if (this.isInterface ? has(method, ACCESS.public) : !key.startsWith('<')) table.set(key, method);
+    });
+    for (const parent of this.interfaces)
+      parent?.methods.forEach((method, key) => {
+        const rival = table.get(key);
+        if (rival === method || !isInheritedFromInterface(method)) return;
+        if (!rival) table.set(key, method);
+        else if (comesFromInterface(rival)) table.set(key, this.mostSpecific(key));
+      });
+    this.ownMethods.forEach((method, key) => table.set(key, this.overriding(method, table.get(key))));
+    return (this.methodTable = table);
+  }
+
+  private get ownMethods(): MemberTable {
+    if (this.ownMethodTable) return this.ownMethodTable;
+    const table = new Map<string, Resolved>();
+    for (const member of this.file.methods)
+      if (isAccessible(member) || !has(member, ACCESS.synthetic))
+        table.set(memberKey(member), { owner: this, member, access: member.access });
+    return (this.ownMethodTable = table);
+  }
+
+  private overriding(own: Resolved, inherited: Resolved | undefined): Resolved {
+    if (!inherited) return own;
+    if (has(own, ACCESS.synthetic))
+      return {
+        ...inherited,
+        access: (own.access & ~ACCESS.synthetic) | (inherited.access & ACCESS.synthetic),
+        bridgedIn: this,
+      };
+    // JLS §9.2: every implementation has the public methods of Object, whatever the interface restates.
+    const restatesObject = this.isInterface && inherited.owner === this.superclass;
+    return restatesObject ? { ...own, access: own.access & ~ACCESS.abstract } : own;
+  }
+
+  /** JVMS §5.4.3.3. Two default methods that clash can no more be called than an abstract one. */
+  private mostSpecific(key: string): Resolved {
+    const declaring = [...this.ancestors.values()].filter((type): type is JavaType => {
+      const method = type?.isInterface ? type.ownMethods.get(key) : undefined;
+      return method !== undefined && isInheritedFromInterface(method);
+    });
+    const candidates = declaring
+      .filter((type) => !declaring.some((other) => other.ancestors.has(type.name)))
+      .map((type) => type.methods.get(key)!);
+    const defaults = candidates.filter((method) => !has(method, ACCESS.abstract));
+    if (defaults.length === 1) return defaults[0];
+    return defaults.length === 0 ? candidates[0] : { ...defaults[0], access: defaults[0].access | ACCESS.abstract };
+  }
+}
+
+function comesFromInterface({ owner, bridgedIn }: Resolved): boolean {
+  return (bridgedIn ?? owner).isInterface;
+}
+
+function isInheritedFromInterface(method: Resolved): boolean {
+  return comesFromInterface(method) && !has(method, ACCESS.static | ACCESS.private);
+}

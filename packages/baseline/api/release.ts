@@ -1,0 +1,120 @@
+import { folderOf, groupByFolder, type Archive } from '@nx-bnd/archive';
+import { ACCESS, packageOf, slashed, type ClassFile, type Member } from '@nx-bnd/classfile';
+import type { Version } from '@nx-bnd/osgi';
+import { bundleClasses } from './bundle-classes';
+import { exportsOf, headerClauses, versionOf, type ExportedPackage } from './exports';
+import { has, isAccessible, type JavaType } from './java-type';
+import { RESTRICTION, Restrictions } from './restrictions';
+import type { Surroundings } from './surroundings';
+import { TypeSpace } from './type-space';
+
+const PROVIDER_TYPES = ['org/osgi/annotation/versioning/ProviderType', 'aQute/bnd/annotation/ProviderType'];
+const CONSUMER_TYPES = ['org/osgi/annotation/versioning/ConsumerType', 'aQute/bnd/annotation/ConsumerType'];
+
+export interface ApiPackage extends ExportedPackage {
+  readonly info: ClassFile | undefined;
+  /** Its public and protected types, by internal name. */
+  readonly types: ReadonlyMap<string, JavaType>;
+}
+
+/** One version of a bundle, seen as an API. */
+export class Release {
+  readonly symbolicName: string | undefined;
+  readonly version: Version;
+  readonly space: TypeSpace;
+  readonly exports: ReadonlyMap<string, ExportedPackage>;
+  readonly restrictions: Restrictions;
+  private readonly classesByFolder: ReadonlyMap<string, readonly string[]>;
+  private readonly packages = new Map<string, ApiPackage | undefined>();
+  private readonly nestedAccess = new Map<string, ReadonlyMap<string, number>>();
+
+  constructor(
+    readonly archive: Archive,
+    readonly surroundings: Surroundings,
+    /** The release that it is compared with, to share the classes that did not change. */
+    twin?: Release,
+  ) {
+    this.symbolicName = headerClauses(archive, 'Bundle-SymbolicName')[0]?.name;
+    this.version = versionOf(archive.manifest?.main.get('Bundle-Version'));
+    this.space = new TypeSpace(bundleClasses(archive), (name) => surroundings.find(name), twin?.space);
+    this.exports = exportsOf(archive);
+    this.restrictions = new Restrictions(archive);
+    this.classesByFolder = groupByFolder(this.space.classes.keys());
+  }
+
+  /** Undefined unless the package is exported, and holds a public type or a `package-info`. */
+  package(name: string): ApiPackage | undefined {
+    if (!this.packages.has(name)) this.packages.set(name, this.readPackage(name));
+    return this.packages.get(name);
+  }
+
+  holds(name: string): boolean {
+    return this.space.classes.has(name);
+  }
+
+  /** Whether clients can name the type, here or in the bundle that it comes from. */
+  isPublished(file: ClassFile): boolean {
+    return has(file, ACCESS.public) && (!this.holds(file.name) || this.exports.has(packageOf(file.name)));
+  }
+
+  restrictionsOn(file: ClassFile, member?: Member): number {
+    const source = this.holds(file.name) ? this.restrictions : this.surroundings.restrictionsFor(file.name);
+    return source.on(file, member);
+  }
+
+  /** `@noreference` on a type covers the types inside it. */
+  isUnreferenceable(file: ClassFile): boolean {
+    for (let name = file.name; name !== ''; name = name.slice(0, Math.max(0, name.lastIndexOf('$')))) {
+      const enclosing = this.space.file(name);
+      if (enclosing && this.restrictionsOn(enclosing) & RESTRICTION.noreference) return true;
+    }
+    return false;
+  }
+
+  /** Whether `@ProviderType`, on it or on its package, says that only providers implement it. */
+  isProviderType({ file }: JavaType): boolean {
+    const marks = (it: ClassFile | undefined, types: string[]): boolean => types.some((type) => it?.annotation(type));
+    if (marks(file, PROVIDER_TYPES)) return true;
+    if (marks(file, CONSUMER_TYPES)) return false;
+    const folder = folderOf(file.name);
+    const listed = this.exports.get(packageOf(file.name))?.providerTypes.includes(file.name.slice(folder.length + 1));
+    return listed || marks(this.space.file(`${folder}/package-info`), PROVIDER_TYPES);
+  }
+
+  /** Whether `@noimplement` or `@noextend` says so. */
+  forbidsSubtypes(type: JavaType): boolean {
+    return (this.restrictionsOn(type.file) & (type.isInterface ? RESTRICTION.noimplement : RESTRICTION.noextend)) !== 0;
+  }
+
+  private readPackage(name: string): ApiPackage | undefined {
+    const exported = this.exports.get(name);
+    const folder = slashed(name);
+    if (!exported) return undefined;
+    const types = new Map<string, JavaType>();
+    for (const className of this.classesByFolder.get(folder) ?? [])
+      if (this.isDeclaredAccessible(className)) types.set(className, this.space.type(className)!);
+    const info = this.holds(`${folder}/package-info`) ? this.space.file(`${folder}/package-info`) : undefined;
+    return types.size > 0 || info ? { ...exported, info, types } : undefined;
+  }
+
+  /** Most nested classes are not API, and the class around them says so, which spares inflating them. */
+  private isDeclaredAccessible(name: string): boolean {
+    const dollar = name.indexOf('$', name.lastIndexOf('/') + 2);
+    const outer = dollar < 0 ? undefined : name.slice(0, dollar);
+    if (outer !== undefined && this.holds(outer)) {
+      const isLocal = /\$\d/.test(name.slice(dollar));
+      if (isLocal || !isAccessible({ access: this.accessOfNested(outer).get(name) ?? ACCESS.public })) return false;
+    }
+    const file = this.space.file(name)!;
+    return has(file, ACCESS.public) && !has(file, ACCESS.synthetic) && file.name === name;
+  }
+
+  private accessOfNested(outer: string): ReadonlyMap<string, number> {
+    let table = this.nestedAccess.get(outer);
+    if (!table) {
+      table = new Map(this.space.file(outer)!.innerClasses.map(({ name, access }) => [name, access]));
+      this.nestedAccess.set(outer, table);
+    }
+    return table;
+  }
+}

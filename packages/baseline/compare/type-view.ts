@@ -1,0 +1,58 @@
+import { ACCESS } from '@nx-bnd/classfile';
+import { has, isAccessible, type JavaType, type Resolved } from '../api/java-type';
+import type { Release } from '../api/release';
+import { RESTRICTION } from '../api/restrictions';
+
+/** A type as the clients of one release see it: what they can do with it, and what they may. */
+export class TypeView {
+  readonly restrictions: number;
+  /** Clients are told not to extend or implement it. */
+  readonly forbidsSubtypes: boolean;
+  /** Clients can extend or implement it, and no restriction forbids that. */
+  readonly isExtensible: boolean;
+  /** Only providers extend or implement it. */
+  readonly isForProviders: boolean;
+  private implementable?: boolean;
+
+  constructor(
+    readonly type: JavaType,
+    readonly release: Release,
+  ) {
+    this.restrictions = release.restrictionsOn(type.file);
+    this.forbidsSubtypes = release.forbidsSubtypes(type);
+    this.isExtensible = type.isOpen && !this.forbidsSubtypes;
+    this.isForProviders = this.forbidsSubtypes || release.isProviderType(type);
+  }
+
+  /** Whether a client can write a class that has all its methods. One that is abstract and hidden prevents that. */
+  get isImplementable(): boolean {
+    const isHiddenAbstract = (method: Resolved): boolean => has(method, ACCESS.abstract) && !isAccessible(method);
+    return (this.implementable ??=
+      this.isExtensible && this.type.kind !== 'annotation' && ![...this.type.methods.values()].some(isHiddenAbstract));
+  }
+
+  restrictionsOn({ owner, member }: Resolved): number {
+    return this.release.restrictionsOn(owner.file, member);
+  }
+
+  /** Whether a client's source can use the member, and may. */
+  offers(member: Resolved): boolean {
+    if (!isAccessible(member) || has(member, ACCESS.synthetic)) return false;
+    return (this.restrictionsOn(member) & RESTRICTION.noreference) === 0;
+  }
+
+  /** Static members, and the default methods of a concrete class, are reached without being part of the type. */
+  merelyReaches(member: Resolved): boolean {
+    const { owner, bridgedIn } = member;
+    if (owner === this.type) return false;
+    if (has(member, ACCESS.static)) return true;
+    if (!owner.isInterface) return false;
+    return !has(owner.file, ACCESS.public) || !(bridgedIn ?? this.abstractHeirOf(owner));
+  }
+
+  private abstractHeirOf({ name }: JavaType): JavaType | undefined {
+    let type: JavaType | undefined = this.type;
+    while (type && !has(type.file, ACCESS.abstract)) type = type.superclass;
+    return type?.ancestors.has(name) ? type : undefined;
+  }
+}

@@ -1,0 +1,126 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { displayPath, fail } from '@nx-bnd/diagnostics';
+import {
+  childNamed,
+  childrenNamed,
+  decodeText,
+  encodeText,
+  isFile,
+  parseXml,
+  writeAtomically,
+  type XmlElement,
+} from '@nx-bnd/files';
+import { MANIFEST_PATH } from '@nx-bnd/osgi';
+import { sourcePathOf, type Sources } from '../sources';
+import { emptyFilterFile, insertFilters, type NewFilter } from './insert';
+import { sameArgument } from './matching';
+import type { Problem } from './problem';
+
+const LOCATIONS = ['.settings/.api_filters', '.api_filters'];
+
+export interface Filter {
+  readonly id: number;
+  readonly path: string;
+  readonly type: string | undefined;
+  readonly args: readonly string[];
+  readonly file: string;
+  readonly element: XmlElement;
+}
+
+function parseComponent(bytes: Buffer, file: string): XmlElement {
+  const root = parseXml(bytes, file);
+  if (root.name === 'component') return root;
+  return fail('api-filters-format', `the root element of ${file} is <${root.name}>, not <component>`, {
+    file,
+    line: root.line,
+    help: "use Eclipse PDE's format, or delete the file",
+  });
+}
+
+function pathOf({ attributes }: XmlElement): string {
+  return (attributes.path ?? '')
+    .trim()
+    .replaceAll('\\', '/')
+    .replace(/^\.?\//, '');
+}
+
+const isBlank = (bytes: Buffer): boolean => decodeText(bytes).text.trim() === '';
+
+export function parseFilters(bytes: Buffer, file: string): Filter[] {
+  if (isBlank(bytes)) return [];
+  return childrenNamed(parseComponent(bytes, file), 'resource').flatMap((resource) =>
+    childrenNamed(resource, 'filter').map((element) => {
+      if (!/^\s*-?\d+\s*$/.test(element.attributes.id ?? ''))
+        fail('api-filters-format', 'this filter has no numeric id', {
+          file,
+          line: element.line,
+          help: 'give it the id of a problem, or delete it',
+        });
+      const args = childrenNamed(childNamed(element, 'message_arguments'), 'message_argument');
+      return {
+        id: Number(element.attributes.id),
+        path: pathOf(resource),
+        type: resource.attributes.type || undefined,
+        args: args.map(({ attributes }) => attributes.value ?? ''),
+        file,
+        element,
+      };
+    }),
+  );
+}
+
+/** A project's `.api_filters`, and which of them have matched so far. */
+export class ApiFilters {
+  /** Where new filters go. */
+  readonly file: string;
+  private readonly filters: readonly Filter[];
+  private readonly used = new Set<Filter>();
+
+  constructor(
+    private readonly folder: string,
+    private readonly sources: Sources,
+  ) {
+    const files = LOCATIONS.map((path) => join(folder, path)).filter(isFile);
+    this.file = files[0] ?? join(folder, LOCATIONS[0]);
+    this.filters = files.flatMap((file) => parseFilters(readFileSync(file), file));
+  }
+
+  get isEmpty(): boolean {
+    return this.filters.length === 0;
+  }
+
+  get unused(): Filter[] {
+    return this.filters.filter((filter) => !this.used.has(filter));
+  }
+
+  /** Whether a filter matches one of these. Each that does counts as used. */
+  cover(problems: readonly Problem[]): boolean {
+    const matching = this.filters.filter((filter) => problems.some((problem) => this.matches(filter, problem)));
+    for (const filter of matching) this.used.add(filter);
+    return matching.length > 0;
+  }
+
+  /** Records problems of the manifest. */
+  add(filters: readonly NewFilter[], bundle: string): void {
+    const existing = isFile(this.file) ? readFileSync(this.file) : undefined;
+    const bytes = existing && !isBlank(existing) ? existing : Buffer.from(emptyFilterFile(bundle));
+    const index = parseComponent(bytes, this.file).children.findIndex(
+      (child) => child.name === 'resource' && pathOf(child) === MANIFEST_PATH && !child.attributes.type,
+    );
+    const decoded = decodeText(bytes);
+    const text = insertFilters(decoded.text, decoded.lineEnd, index < 0 ? MANIFEST_PATH : index, filters);
+    writeAtomically(this.file, encodeText(text, decoded));
+  }
+
+  private matches(filter: Filter, { id, source, type, args }: Problem): boolean {
+    if (filter.id !== id || filter.args.length !== args.length) return false;
+    if (!sameArgument(filter.type ?? '', type ?? '')) return false;
+    if (!filter.args.every((argument, index) => sameArgument(argument, args[index]))) return false;
+    if (!source) return filter.path === MANIFEST_PATH;
+    const file = this.sources.fileOf(source);
+    return file
+      ? filter.path === displayPath(file, this.folder)
+      : `/${filter.path}`.endsWith(`/${sourcePathOf(source)}`);
+  }
+}

@@ -1,0 +1,106 @@
+import { slashed } from '@nx-bnd/classfile';
+import { lineAt, readText } from '@nx-bnd/files';
+import type { Settings } from '@nx-bnd/instructions';
+import { parseClauses, parseVersion, type Version } from '@nx-bnd/osgi';
+import type { Sources } from '../sources';
+import { logicalLine, sliceOf, wholeFile, type Excerpt } from './excerpt';
+
+/** Where a version is written. Without `digits`, it is computed there and cannot be rewritten. */
+export interface Declaration {
+  readonly file: string;
+  readonly line: number;
+  /** Its numbers, without the qualifier. */
+  readonly digits?: Excerpt;
+  readonly version?: Version;
+}
+
+/** Whether a clause's name, such as `com.acme.*`, stands for a package. */
+export type Selects = (pattern: string, packageName: string) => boolean;
+
+const EXPORT_KEYS = ['Export-Package', '-exportcontents'];
+const MACRO = /\$[{([]([\w.-]+)[})\]]/;
+const DEEPEST_MACRO = 20;
+
+function declarationAt(excerpt: Excerpt): Declaration {
+  const { file, text, offsets } = excerpt;
+  const line = lineAt(readText(file).text, offsets[0] ?? 0);
+  const [digits] = /^\d+(\.\d+){0,2}/.exec(text) ?? [];
+  // In `1.4.${build}` the micro segment is not ours to set.
+  const isPartial = digits !== undefined && digits.split('.').length < 3 && /^[.$]/.test(text.slice(digits.length));
+  const version = isPartial ? undefined : parseVersion(digits ?? '');
+  return version ? { file, line, version, digits: sliceOf(excerpt, 0, digits!.length) } : { file, line };
+}
+
+/** What follows the first match of `pattern` that has the group `head`. Other matches are there to skip comments. */
+function after(excerpt: Excerpt, pattern: RegExp): Excerpt | undefined {
+  const match = [...excerpt.text.matchAll(pattern)].find(({ groups }) => groups?.head !== undefined);
+  return match && sliceOf(excerpt, match.index + match[0].length);
+}
+
+const VERSION_ANNOTATION =
+  /\/\*[^]*?(?:\*\/|$)|\/\/.*|"(?:[^"\\\n]|\\.)*"|(?<head>@\s*(?:[\w.]+\.)?Version\s*\(\s*(?:value\s*=\s*)?"?)/g;
+const PACKAGEINFO_VERSION = /(?<head>^[ \t]*version(?:[ \t]*[=:]|[ \t])[ \t]*)/gm;
+const VERSION_ATTRIBUTE = /"[^"]*"|(?<head>;\s*(?:specification-)?version\s*(?::\s*Version\s*)?=\s*["']?\s*)/g;
+const CLAUSE = /(?:"[^"]*"|'[^']*'|\$\{[^}]*\}|[^,])+/g;
+
+/** Finds where a project writes the versions of its bundle and of its packages. */
+export class Declarations {
+  constructor(
+    private readonly sources: Sources,
+    private readonly instructions?: { readonly settings: Settings; readonly selects: Selects },
+  ) {}
+
+  ofBundle(): Declaration[] {
+    const value = this.valueOf('Bundle-Version');
+    return value ? [this.follow(value)] : [];
+  }
+
+  /** The one that counts comes first. A package that declares none has the version of its bundle. */
+  ofPackage(name: string): Declaration[] {
+    const inSources = (file: string, pattern: RegExp): Declaration[] => {
+      const path = this.sources.find(`${slashed(name)}/${file}`);
+      const value = path === undefined ? undefined : after(wholeFile(path), pattern);
+      return value ? [declarationAt(value)] : [];
+    };
+    const clause = EXPORT_KEYS.flatMap((key) => this.clausesOf(key)).find((it) => this.decides(it, name));
+    const attribute = clause && after(clause, VERSION_ATTRIBUTE);
+    const own = [
+      ...(attribute ? [this.follow(attribute)] : []),
+      ...inSources('package-info.java', VERSION_ANNOTATION),
+      ...inSources('packageinfo', PACKAGEINFO_VERSION),
+    ];
+    return own.length > 0 ? own : this.ofBundle();
+  }
+
+  private valueOf(key: string): Excerpt | undefined {
+    const { file, line } = this.instructions?.settings.definition(key) ?? {};
+    if (file === undefined || line === undefined || /^\w+:\/\//.test(file)) return undefined;
+    return after(logicalLine(file, line), /(?<head>^\s*[^\s:=]+\s*[:=]?\s*)/g);
+  }
+
+  /** Goes to where a macro such as `${base.version}` is defined. */
+  private follow(value: Excerpt, depth = 0): Declaration {
+    const macro = MACRO.exec(value.text);
+    const defined = macro?.index === 0 && depth < DEEPEST_MACRO ? this.valueOf(macro[1]) : undefined;
+    if (!defined) return declarationAt(value);
+    const declaration = this.follow(defined, depth + 1);
+    const isPartial = value.text[macro![0].length] === '.' && declaration.digits?.text.split('.').length !== 3;
+    return isPartial ? declarationAt(value) : declaration;
+  }
+
+  private clausesOf(key: string, seen = new Set<string>()): Excerpt[] {
+    const value = seen.has(key) ? undefined : this.valueOf(key);
+    seen.add(key);
+    return [...(value?.text.matchAll(CLAUSE) ?? [])].flatMap(({ 0: text, index }) => {
+      const macro = MACRO.exec(text);
+      return macro?.[0] === text.trim()
+        ? this.clausesOf(macro[1], seen)
+        : [sliceOf(value!, index, index + text.length)];
+    });
+  }
+
+  private decides({ text }: Excerpt, packageName: string): boolean {
+    const { settings, selects } = this.instructions!;
+    return parseClauses(settings.expand(text)).some(({ name }) => selects(name, packageName));
+  }
+}
