@@ -64,15 +64,18 @@ const PLUGINS: Readonly<Record<string, PluginReader>> = {
     listing: {
       files: line.get('index')
         ? line.urls('index')
-        : [pathToFileURL(resolve(line.base, 'cnf', `${line.get('name')?.toLowerCase()}.mvn`))],
-      coordinates: line.get('source')?.split(/[\s,;]+/),
+        : [pathToFileURL(resolve(line.base, 'cnf', `${line.get('name')?.toLowerCase() ?? 'maven'}.mvn`))],
+      coordinates: line
+        .get('source')
+        ?.split(/[\s,;]+/)
+        .filter(Boolean),
     },
   }),
   BndPomRepository: (line) => ({
     ...mavenRemotes(line),
     listing: {
       poms: line.get('revision') ? line.urls('pom') : line.required('pom'),
-      revisions: splitList(line.get('revision')),
+      revisions: line.get('pom') ? [] : splitList(line.get('revision')),
       transitive: line.get('transitive') !== 'false',
       dependencyManagement: line.get('dependencyManagement') === 'true',
     },
@@ -97,10 +100,10 @@ export function isRepositoryPlugin(className: string): boolean {
 function fromPlugin({ name: className, params, place }: PlacedClause, base: string): RepositorySpec[] {
   const get = (key: string): string | undefined => params.get(key)?.trim() || undefined;
   const urls = (key: string): URL[] => splitList(get(key)).map((address) => toUrl(address, base, place));
+  const help = (key: string): string =>
+    params.has('query') ? 'query= is not supported: list the artifacts in a POM' : `add ${key}=… to the clause`;
   const required = (key: string): URL[] =>
-    get(key)
-      ? urls(key)
-      : fail('repository-declaration', `${className} needs ${key}=`, { ...place, help: `add ${key}=… to the clause` });
+    get(key) ? urls(key) : fail('repository-declaration', `${className} needs ${key}=`, { ...place, help: help(key) });
   const spec = readerOf(className)?.({ base, get, urls, required });
   if (spec === undefined) return [];
   const tags = params.has('tags') ? splitList(get('tags')) : undefined;
@@ -138,11 +141,12 @@ function fromDeclaration(declaration: RepositoryDeclaration, base: string): Repo
 /** The declared repositories in order, as plain values. It reads no file and makes no request. */
 export function describeRepositories({
   base,
+  root = base,
   plugins = [],
   repositories = [],
-}: Pick<RepositoryOptions, 'base' | 'plugins' | 'repositories'>): RepositorySpec[] {
+}: Pick<RepositoryOptions, 'base' | 'root' | 'plugins' | 'repositories'>): RepositorySpec[] {
   return [
     ...plugins.flatMap((clause) => fromPlugin(clause, base)),
-    ...repositories.map((declaration) => fromDeclaration(declaration, base)),
+    ...repositories.map((declaration) => fromDeclaration(declaration, root)),
   ];
 }

@@ -1,7 +1,9 @@
+export { below, localPath, shown } from './address';
+export { openClient } from './connection';
 export { describeRepositories, isRepositoryPlugin, type MavenListing, type RepositorySpec } from './declarations';
 export type { HttpClient, HttpReply, RequestOptions } from './http/types';
-export { openClient, openRepositories } from './open';
+export { LOCK_FILE_NAME } from './lock';
+export { compareMavenVersions } from './maven/version';
+export { openRepositories } from './open';
 export { readIndex, type IndexEntry, type OsgiIndex } from './osgi-index';
 export type * from './types';
-
-export const LOCK_FILE_NAME = 'nx-bnd.lock';

@@ -1,69 +1,116 @@
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { openArchive } from '@nx-bnd/archive';
-import { fail, type Report } from '@nx-bnd/diagnostics';
-import { isFolder, listFiles } from '@nx-bnd/files';
-import { compareVersions, describeBundle, rangeIncludes, type Resource } from '@nx-bnd/osgi';
-import { localPath } from './address';
+import type { Report } from '@nx-bnd/diagnostics';
+import { toUrl } from './address';
+import { connect } from './connection';
 import { describeRepositories, type RepositorySpec } from './declarations';
-import type { HttpClient } from './http/types';
-import { once } from './memo';
-import { readIndex } from './osgi-index';
-import type { Artifact, ConnectionOptions, Repositories, Repository, RepositoryOptions } from './types';
+import { folderKind } from './kinds/folder';
+import { lowestFirst, type Contents, type Kind } from './kinds/kind';
+import { mavenKind, remotesOf } from './kinds/maven';
+import { osgiKind } from './kinds/osgi';
+import { p2Kind } from './kinds/p2';
+import type { LockFile } from './lock';
+import { parseCoordinate } from './maven/coordinate';
+import { Maven } from './maven/maven';
+import { pinnedDocument } from './pinned-document';
+import { best, selectInMaven, selectOnServers } from './selection';
+import { remotesOfSettings } from './settings/match';
+import type { Remote } from './settings/model';
+import type { Artifact, Repositories, Repository, RepositoryKind, RepositoryOptions } from './types';
 
-const notYet = (): never => fail('usage', 'remote repositories are not available yet');
+const KINDS: Readonly<Record<RepositoryKind, Kind>> = {
+  maven: mavenKind,
+  osgi: osgiKind,
+  p2: p2Kind,
+  folder: folderKind,
+};
 
-function list(spec: RepositorySpec, url: URL): { resource: Resource; path: string }[] {
-  const path = localPath(url);
-  if (spec.kind === 'osgi')
-    return readIndex(readFileSync(path), path).entries.map((it) => ({
-      resource: it.resource,
-      path: localPath(new URL(it.url ?? '', url)),
-    }));
-  if (spec.kind !== 'folder' || !isFolder(path)) return [];
-  return listFiles(path)
-    .filter((name) => name.endsWith('.jar'))
-    .flatMap((name) => {
-      const { manifest } = openArchive(join(path, name));
-      const resource = manifest && describeBundle(manifest);
-      return resource ? [{ resource, path: join(path, name) }] : [];
-    });
+interface Member extends Contents {
+  readonly spec: RepositorySpec;
 }
 
-export function openClient(_options: ConnectionOptions, _report: Report): HttpClient {
-  return { get: notYet, put: notYet };
+const lockFiles = new WeakMap<Repositories, LockFile>();
+
+/** What such a repository lists can change without any change to the workspace. */
+function isIndexOnServer({ spec: { kind, urls } }: Member): boolean {
+  return kind !== 'maven' && urls.some(({ protocol }) => protocol !== 'file:');
+}
+
+/** Without a second entry for a Maven artifact that was found in two ways. */
+function distinct(artifacts: readonly Artifact[]): Artifact[] {
+  const seen = new Set<string>();
+  return lowestFirst(
+    artifacts.filter(({ coordinate }) => !coordinate || (!seen.has(coordinate) && seen.add(coordinate))),
+  );
+}
+
+function toRepository({ spec: { name, kind, tags }, listed, unlisted, bundles }: Member): Repository {
+  const find = async (wanted: string): Promise<Artifact[]> =>
+    distinct((await Promise.all([listed(wanted), unlisted?.(wanted) ?? []])).flat());
+  return { name, kind, tags, find, bundles };
 }
 
 export function openRepositories(options: RepositoryOptions, report: Report): Repositories {
-  const all = describeRepositories(options).map((spec): Repository => {
-    const bundles = once(async () =>
-      spec.urls
-        .flatMap((url) => list(spec, url))
-        .map(({ resource, path }) => ({
-          repository: spec.name,
-          name: resource.symbolicName,
-          version: resource.version,
-          resource,
-          file: async () => path,
-        })),
-    );
-    return { ...spec, bundles, find: async (name) => (await bundles()).filter((it) => it.name === name) };
-  });
-  const find = async (name: string, only?: readonly string[]): Promise<Artifact[]> =>
-    (await Promise.all(all.filter((it) => only?.includes(it.name) ?? true).map((it) => it.find(name))))
-      .flat()
-      .sort((left, right) => compareVersions(left.version, right.version));
-  return {
-    all,
-    client: openClient(options, report),
-    find,
-    select: async ({ name, range, strategy, repositories }) =>
-      (await find(name, repositories))
-        .filter((it) => !range || rangeIncludes(range, it.version))
-        .at(strategy === 'highest' ? -1 : 0),
-    fetch: notYet,
-    classpath: notYet,
-    download: notYet,
-    saveLock: notYet,
+  const connection = connect(options, report);
+  const specs = describeRepositories(options);
+  const ofSettings = (): Remote[] => remotesOfSettings(connection.settings());
+  const allRemotes = (): Remote[] => [...specs.flatMap(remotesOf), ...ofSettings()];
+  const maven = new Maven(connection, { remotes: allRemotes });
+  const members = specs.map((spec) => ({
+    spec,
+    ...KINDS[spec.kind](spec, { connection, maven, expand: options.expand }),
+  }));
+
+  /** Those that can have `name`, among the named ones. */
+  const membersFor = (name: string, only: readonly string[] | undefined): Member[] =>
+    members.filter(({ spec }) => (only?.includes(spec.name) ?? true) && (spec.kind === 'maven' || !name.includes(':')));
+  const mavenAmong = (only: readonly string[] | undefined): Maven | undefined => {
+    const remotes = allRemotes().filter(({ id }) => only?.includes(id));
+    return only === undefined
+      ? maven
+      : remotes.length > 0
+        ? new Maven(connection, { remotes: () => remotes })
+        : undefined;
   };
+  const listedIn = async (some: readonly Member[], name: string): Promise<Artifact[]> =>
+    (await Promise.all(some.map((member) => member.listed(name)))).flat();
+
+  const repositories: Repositories = {
+    all: members.map(toRepository),
+    client: connection.downloads.client,
+    fetch: (dependencies) => maven.fetch(dependencies),
+    classpath: (dependencies) => maven.classpath(dependencies),
+    download: async (url) => (await pinnedDocument(toUrl(url, options.base), connection))?.path,
+    saveLock: (others = []) => connection.lock.save(others.flatMap((other) => lockFiles.get(other) ?? [])),
+
+    async find(name, only) {
+      const declared = await Promise.all(membersFor(name, only).map((member) => toRepository(member).find(name)));
+      const anywhere = name.includes(':') ? mavenAmong(only) : undefined;
+      if (anywhere === undefined) return distinct(declared.flat());
+      const coordinate = parseCoordinate(`${name}:0`);
+      const versions = await anywhere.source.publishedVersions(coordinate);
+      return distinct([
+        ...declared.flat(),
+        ...versions.map((version) => anywhere.artifact('maven', { ...coordinate, version })),
+      ]);
+    },
+
+    async select(selection) {
+      const { name, repositories: only } = selection;
+      const candidates = membersFor(name, only);
+      const onServers = candidates.filter(isIndexOnServer);
+      const found = await Promise.all(
+        candidates.map(async (member) => {
+          if (!onServers.includes(member)) return member.listed(name);
+          if (member !== onServers[0]) return [];
+          return (
+            (await selectOnServers(selection, member.spec.name, () => listedIn(onServers, name), connection)) ?? []
+          );
+        }),
+      );
+      // As in bnd, an index that lists an artifact decides which of its versions exist.
+      const anywhere = name.includes(':') && found.flat().length === 0 ? mavenAmong(only) : undefined;
+      return anywhere ? selectInMaven(selection, 'maven', anywhere) : best(selection, found.flat());
+    },
+  };
+  lockFiles.set(repositories, connection.lock);
+  return repositories;
 }

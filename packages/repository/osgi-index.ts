@@ -1,5 +1,6 @@
 import { gunzipSync } from 'node:zlib';
 import { at, fail } from '@nx-bnd/diagnostics';
+import { decodeText } from '@nx-bnd/files';
 import {
   parseAttribute,
   parseLooseVersion,
@@ -53,7 +54,7 @@ export function readIndex(bytes: Buffer, file: string): OsgiIndex {
   let attributes: Map<string, AttributeValue> | undefined;
   let directives: Map<string, string> | undefined;
   at({ file }, () =>
-    scanXml(unpacked(bytes, file), file, {
+    scanXml(decodeText(unpacked(bytes, file)).text, file, {
       open(element, given, parent) {
         if (parent === undefined) {
           if (element !== 'repository')

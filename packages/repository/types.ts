@@ -30,6 +30,8 @@ export interface Artifact {
   readonly version: Version;
   /** `group:artifact[:extension[:classifier]]:version`, if it comes from Maven. */
   readonly coordinate?: string;
+  /** Where its folder or index says that the file lies, if that is on this machine. */
+  readonly localFile?: string;
   /** The absolute path of the verified file. */
   file(): Promise<string>;
 }
@@ -101,6 +103,10 @@ export interface RepositoryOptions extends ConnectionOptions {
   readonly plugins?: readonly PlacedClause[];
   /** They come after those of `plugins`. */
   readonly repositories?: readonly RepositoryDeclaration[];
+  /** The folder that the paths in `repositories` start from. By default `base`. */
+  readonly root?: string;
+  /** Expands the macros in a line of a `.mvn` index. */
+  readonly expand?: (text: string, place: Place) => string;
   /** The file need not exist. Only `saveLock` writes it. */
   readonly lock?: { readonly file: string; readonly mode?: LockMode };
 }
@@ -119,6 +125,6 @@ export interface Repositories {
   classpath(dependencies: readonly MavenDependency[]): Promise<MavenFile[]>;
   /** The path of a cached copy of an `http:`, `https:` or `file:` URL, as for `-include`. Undefined if there is none. */
   download(url: string): Promise<string | undefined>;
-  /** Rewrites the lock file to hold just what has been resolved since opening. */
-  saveLock(): { readonly changed: boolean; readonly artifacts: number };
+  /** Rewrites the lock file to hold just what this and `others` have resolved since they were opened. */
+  saveLock(others?: readonly Repositories[]): { readonly changed: boolean; readonly artifacts: number };
 }

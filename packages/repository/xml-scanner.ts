@@ -1,11 +1,11 @@
 import { fail } from '@nx-bnd/diagnostics';
-import { decodeText, lineAt } from '@nx-bnd/files';
+import { decodeText, lineAt, type XmlElement } from '@nx-bnd/files';
 
 export type XmlAttributes = Readonly<Record<string, string | undefined>>;
 
 /** Names have no namespace prefix. `parent` is the name of the enclosing element. */
 export interface XmlVisitor {
-  open(name: string, attributes: XmlAttributes, parent: string | undefined): void;
+  open(name: string, attributes: XmlAttributes, parent: string | undefined, offset: number): void;
   /** `text` is what stands between the element's last child and its end, trimmed. */
   close(name: string, text: string, parent: string | undefined): void;
 }
@@ -29,8 +29,7 @@ function unescape(text: string): string {
  * Walks a document without building a tree. Indexes run to tens of megabytes, which `parseXml` takes ten times as long over.
  * As there, declared entities are never expanded.
  */
-export function scanXml(bytes: Buffer, file: string, visitor: XmlVisitor): void {
-  const { text } = decodeText(bytes);
+export function scanXml(text: string, file: string, visitor: XmlVisitor): void {
   const open: string[] = [];
   let position = 0;
   let hasRoot = false;
@@ -68,6 +67,8 @@ export function scanXml(bytes: Buffer, file: string, visitor: XmlVisitor): void 
       endTag();
       if (open.pop() !== name) refuse('a tag is misspelt, or is not closed in order');
       visitor.close(name, content.trim(), open.at(-1));
+      // Published POMs have been seen to go on after their end, and Maven does not mind.
+      if (open.length === 0) return;
       content = '';
     } else if (next !== '!') {
       const name = tagName();
@@ -78,7 +79,7 @@ export function scanXml(bytes: Buffer, file: string, visitor: XmlVisitor): void 
       const parent = open.at(-1);
       hasRoot = true;
       content = '';
-      visitor.open(name, attributes, parent);
+      visitor.open(name, attributes, parent, start);
       if (isEmpty) visitor.close(name, '', parent);
       else if (open.push(name) > MAX_DEPTH) refuse(`it nests deeper than ${MAX_DEPTH}`);
     } else if (text.startsWith('!--', position)) position = past('-->');
@@ -92,4 +93,38 @@ export function scanXml(bytes: Buffer, file: string, visitor: XmlVisitor): void 
     }
   }
   if (open.length > 0 || !hasRoot) refuse(hasRoot ? 'it is cut short' : 'it has no element');
+}
+
+class ScannedElement implements XmlElement {
+  readonly children: XmlElement[] = [];
+  text = '';
+
+  constructor(
+    readonly name: string,
+    readonly attributes: XmlAttributes,
+    private readonly document: string,
+    private readonly offset: number,
+  ) {}
+
+  get line(): number {
+    return lineAt(this.document, this.offset);
+  }
+}
+
+/** The root element, for documents that come by the hundred, as POMs do. */
+export function scanTree(bytes: Buffer, file: string): XmlElement {
+  const { text } = decodeText(bytes);
+  const open = [new ScannedElement('', {}, text, 0)];
+  scanXml(text, file, {
+    open(name, attributes, _parent, offset) {
+      const element = new ScannedElement(name, attributes, text, offset);
+      open[open.length - 1].children.push(element);
+      open.push(element);
+    },
+    close(_name, content) {
+      open[open.length - 1].text = content;
+      open.pop();
+    },
+  });
+  return open[0].children[0];
 }

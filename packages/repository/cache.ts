@@ -1,0 +1,120 @@
+import { createHash } from 'node:crypto';
+import { readFileSync, rmSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { DiagnosticError } from '@nx-bnd/diagnostics';
+import { isFile, resolveInside, writeAtomically } from '@nx-bnd/files';
+import { homeOf } from './address';
+
+/** A release that changes the layout takes a new folder, so that old and new can share a machine. */
+const LAYOUT = 'v1';
+
+export interface StoredFile {
+  readonly path: string;
+  readonly sha256: string;
+}
+
+/** What an address last gave. It has no `sha256` where that was a 404. */
+export interface AddressRecord {
+  readonly sha256?: string;
+  readonly etag?: string;
+  readonly lastModified?: string;
+  /** Where a redirect led, without its query. */
+  readonly movedTo?: string;
+  /** When the server was last asked, in milliseconds since 1970. */
+  readonly checked: number;
+}
+
+export function digestOf(content: Uint8Array | string, algorithm = 'sha256'): string {
+  return createHash(algorithm).update(content).digest('hex');
+}
+
+export function isSha256(value: unknown): value is string {
+  return typeof value === 'string' && /^[\da-f]{64}$/.test(value);
+}
+
+export function storedFile(path: string): StoredFile {
+  return { path, sha256: digestOf(readFileSync(path)) };
+}
+
+export function cacheFolder(env: NodeJS.ProcessEnv): string {
+  if (env.NX_BND_CACHE) return resolve(env.NX_BND_CACHE);
+  const usual = process.platform === 'darwin' ? 'Library/Caches' : '.cache';
+  const windows = process.platform === 'win32' ? env.LOCALAPPDATA : undefined;
+  return join(env.XDG_CACHE_HOME || windows || join(homeOf(env), usual), 'nx-bnd');
+}
+
+/**
+ * Files lie under their SHA-256, and everything else is a small record that can be lost. All of it is written by
+ * renaming, and a file before the record that names it, so processes need no locks and may be killed at any point.
+ */
+export class Cache {
+  private readonly root: string;
+
+  constructor(folder: string) {
+    this.root = join(folder, LAYOUT);
+  }
+
+  /** The file, if it is there and sound. */
+  find(sha256: string, name: string): StoredFile | undefined {
+    const path = this.pathOf(sha256, name);
+    const file = isFile(path) ? storedFile(path) : undefined;
+    return file?.sha256 === sha256 ? file : undefined;
+  }
+
+  store(bytes: Buffer, name: string): StoredFile {
+    const sha256 = digestOf(bytes);
+    const path = this.pathOf(sha256, name);
+    if (!this.find(sha256, name)) writeAtomically(path, bytes);
+    return { path, sha256 };
+  }
+
+  recordOf(url: URL): AddressRecord | undefined {
+    const record = this.read('addresses', addressKey(url)) as AddressRecord | undefined;
+    const isSound = typeof record?.checked === 'number' && (record.sha256 === undefined || isSha256(record.sha256));
+    return isSound ? record : undefined;
+  }
+
+  remember(url: URL, record: AddressRecord): void {
+    this.write('addresses', addressKey(url), record);
+  }
+
+  /** Removes what `url` gave, and tells whether there was anything. */
+  forget(url: URL): boolean {
+    const record = this.recordOf(url);
+    rmSync(this.recordPath('addresses', addressKey(url)), { force: true });
+    if (record?.sha256) rmSync(join(this.root, 'files', record.sha256), { force: true, recursive: true });
+    return record !== undefined;
+  }
+
+  /** Undefined for a record that is missing or damaged. */
+  read(kind: 'addresses' | 'listings', key: string): unknown {
+    try {
+      return JSON.parse(readFileSync(this.recordPath(kind, key), 'utf8'));
+    } catch {
+      return undefined;
+    }
+  }
+
+  /** A record only saves work, so a cache that is read-only or full still serves what it has. */
+  write(kind: 'addresses' | 'listings', key: string, record: unknown): void {
+    try {
+      writeAtomically(this.recordPath(kind, key), JSON.stringify(record));
+    } catch (thrown) {
+      if (!(thrown instanceof DiagnosticError)) throw thrown;
+    }
+  }
+
+  private recordPath(kind: string, key: string): string {
+    const digest = digestOf(key);
+    return join(this.root, kind, digest.slice(0, 2), `${digest.slice(2)}.json`);
+  }
+
+  private pathOf(sha256: string, name: string): string {
+    const harmless = name.replace(/[^\w.+@~-]|^\./g, '_').slice(-200) || 'file';
+    return resolveInside(join(this.root, 'files', sha256), harmless);
+  }
+}
+
+function addressKey({ origin, pathname, search }: URL): string {
+  return origin + pathname + search;
+}

@@ -1,0 +1,106 @@
+import { STATUS_CODES } from 'node:http';
+import { DiagnosticError, error, type Diagnostic } from '@nx-bnd/diagnostics';
+import { shown } from '../address';
+import { describeRoute, type Route } from './route';
+import type { HttpReply } from './types';
+
+/** Why a request failed. */
+export interface Fault {
+  readonly diagnostic: Diagnostic;
+  /** Another try may succeed. */
+  readonly passing?: boolean;
+  /** It would befall every other request on this route. */
+  readonly general?: boolean;
+  readonly retryAfterMs?: number;
+}
+
+function diagnosticFor(route: Route, code: string, message: string, help: string): Diagnostic {
+  const used = describeRoute(route).map((entry) => `using ${entry}`);
+  const culprit = code.startsWith('proxy') ? route.proxy : route.server;
+  const details = used.length > 0 ? used : ['no server or proxy entry applies'];
+  return error(code, message, { ...culprit?.place, details, help });
+}
+
+function loginHelp({ url, id, server, anonymous }: Route): string {
+  if (server && !anonymous) return 'check the login of that entry, and its rights';
+  const ids = id && id !== url.host ? `${url.origin} or ${id}` : url.origin;
+  const advice = `add a <server> with the id ${ids} and a login to the connection settings`;
+  return anonymous ? `a login never follows a redirect to another origin: ${advice}` : advice;
+}
+
+function proxyRefusal(route: Route): Fault {
+  const message = `the proxy refused the login for ${route.url.origin}${route.proxy?.protocol === 'socks' ? '' : ' (407)'}`;
+  const help = route.proxy?.username ? "check the proxy's user name and password" : 'give the proxy a login';
+  return { diagnostic: diagnosticFor(route, 'proxy-login-refused', message, help), general: true };
+}
+
+/** RFC 9110 §10.2.3: seconds, or a date. */
+function retryAfterMs(header: string | undefined): number | undefined {
+  const wait = /^\d+$/.test(header ?? '') ? Number(header) * 1000 : Date.parse(header ?? '') - Date.now();
+  return Number.isNaN(wait) ? undefined : Math.max(0, wait);
+}
+
+const PASSING_STATUSES = [408, 429, 500, 502, 503, 504];
+
+export function faultOfStatus(route: Route, { status, headers }: HttpReply): Fault {
+  if (status === 407) return proxyRefusal(route);
+  const answer = `${shown(route.url)} answered ${status} ${STATUS_CODES[status] ?? ''}`.trimEnd();
+  if (status === 401 || status === 403) {
+    const code = status === 401 ? 'login-refused' : 'access-denied';
+    const sentLogin = route.server?.password !== undefined && !route.anonymous;
+    return { diagnostic: diagnosticFor(route, code, answer, loginHelp(route)), general: status === 401 && sentLogin };
+  }
+  const passing = PASSING_STATUSES.includes(status);
+  const wait = retryAfterMs(headers['retry-after']);
+  const later = wait ? `the server asks for a pause of ${Math.ceil(wait / 1000)} s: try again then` : 'try again later';
+  const diagnostic = diagnosticFor(route, 'http-status', answer, passing ? later : "check the repository's address");
+  return { diagnostic, passing, retryAfterMs: wait };
+}
+
+const TLS_HELP: readonly (readonly [code: RegExp, help: string])[] = [
+  [/ALTNAME|UND_ERR_PRX_TLS/, 'use the host name that is in the certificate'],
+  [/EXPIRED|NOT_YET_VALID/, "check this machine's clock, or have the certificate renewed"],
+  [/ALERT/, 'the server may want a client certificate: check <clientCertificate> in the <server> entry'],
+  [/WRONG_VERSION|PACKET_LENGTH/, 'the server does not speak TLS on this port: try http:'],
+  [/CERT|UNABLE_TO_|INVALID_CA|^ERR_(SSL|TLS)_/, "name the company's CA certificate in <trust> of a <server> entry"],
+];
+
+const CAUSES: Readonly<Record<string, string>> = {
+  ECONNREFUSED: 'the connection was refused',
+  ENOTFOUND: 'the host name is unknown',
+  EAI_AGAIN: 'the host name could not be looked up',
+  ECONNRESET: 'the connection was cut',
+  UND_ERR_SOCKET: 'the connection was cut',
+  UND_ERR_RES_CONTENT_LENGTH_MISMATCH: 'the reply was cut short',
+};
+
+/** For what undici, Node's sockets and OpenSSL throw. */
+export function faultOfError(route: Route, thrown: unknown): Fault {
+  if (thrown instanceof DiagnosticError) return { diagnostic: thrown.diagnostic };
+  const { code = '', message = '', reason } = thrown as NodeJS.ErrnoException & { reason?: string };
+  const address = shown(route.url);
+  const tunnelStatus = Number(/^Proxy response \((\d+)\)/.exec(message)?.[1]);
+  if (tunnelStatus === 407 || /^UND_ERR_SOCKS5_AUTH/.test(code)) return proxyRefusal(route);
+  if (tunnelStatus || code.startsWith('UND_ERR_SOCKS5')) {
+    const text = `the proxy did not connect to ${route.url.origin}: ${tunnelStatus ? `status ${tunnelStatus}` : message}`;
+    const help = 'ask whether the proxy allows this host, or list the host in nonProxyHosts';
+    return {
+      diagnostic: diagnosticFor(route, 'proxy-failed', text, help),
+      general: true,
+      passing: tunnelStatus >= 500,
+    };
+  }
+  const tlsHelp = TLS_HELP.find(([pattern]) => pattern.test(code))?.[1];
+  if (tlsHelp) {
+    const text = `the TLS connection to ${route.url.origin} failed: ${reason ?? message}`;
+    return { diagnostic: diagnosticFor(route, 'tls-failed', text, tlsHelp), general: true };
+  }
+  const isTimeout = /TIME(D?OUT)/.test(code);
+  const isUnreachable = /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|E(HOST|NET)UNREACH|UND_ERR_CONNECT_TIMEOUT)$/.test(code);
+  const what =
+    isUnreachable && route.proxy ? `the proxy for ${route.url.origin}` : isUnreachable ? route.url.origin : address;
+  const cause = isTimeout ? 'it took too long to answer' : (CAUSES[code] ?? (message || code));
+  const help = 'check the address, the network and the proxy (`nx-bnd com info URL`), or use --offline';
+  const diagnostic = diagnosticFor(route, 'connection-failed', `cannot reach ${what}: ${cause}`, help);
+  return { diagnostic, passing: code !== 'ENOTFOUND', general: isUnreachable || isTimeout };
+}

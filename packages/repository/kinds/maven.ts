@@ -1,0 +1,51 @@
+import { homeOf, toPath } from '../address';
+import type { RepositorySpec } from '../declarations';
+import { asBundle, withResource } from '../jar-facts';
+import { cachedListing } from '../maven/cached-listing';
+import { formatCoordinate, parseCoordinate } from '../maven/coordinate';
+import { readListingInput } from '../maven/listing';
+import { Maven } from '../maven/maven';
+import { once } from '../memo';
+import { pinnedDocument } from '../pinned-document';
+import type { Remote } from '../settings/model';
+import { idFor } from './bundle-file';
+import { byName, type Kind } from './kind';
+
+export function remotesOf({ kind, name: id, urls, snapshotUrls }: RepositorySpec): Remote[] {
+  if (kind !== 'maven') return [];
+  return [
+    ...urls.map((url) => ({ id, url, releases: true, snapshots: !snapshotUrls?.length })),
+    ...(snapshotUrls ?? []).map((url) => ({ id, url, releases: false, snapshots: true })),
+  ];
+}
+
+export const mavenKind: Kind = (spec, { connection, maven: everywhere, expand }) => {
+  const { base, report, settings } = connection;
+  const own = remotesOf(spec);
+  const maven = once(() => {
+    const localRepository = spec.local && toPath(spec.local, base, homeOf(settings().env));
+    const remotes = own.length > 0 ? () => own : everywhere.source.options.remotes;
+    return own.length > 0 || localRepository ? new Maven(connection, { remotes, localRepository }) : everywhere;
+  });
+  const listing = once(async () => {
+    if (spec.listing === undefined) return { files: [], bundles: [] };
+    const input = await readListingInput(spec, (url) => pinnedDocument(url, connection, idFor(url, spec)), expand);
+    const { jars, warnings } = await cachedListing(spec, input, maven().source);
+    warnings.forEach(report);
+    const files = jars.map(({ coordinate }) => maven().artifact(spec.name, coordinate));
+    const bundles = jars.flatMap(({ coordinate, facts }, index) =>
+      asBundle({ ...files[index], facts, label: formatCoordinate(coordinate) }, report),
+    );
+    return { files, bundles };
+  });
+  return {
+    listed: byName(async () => Object.values(await listing()).flat()),
+    bundles: once(async () => (await listing()).bundles.flatMap((bundle) => withResource(bundle, report))),
+    async unlisted(name) {
+      if (!name.includes(':') || (own.length === 0 && !spec.local)) return [];
+      const coordinate = parseCoordinate(`${name}:0`);
+      const versions = await maven().source.publishedVersions(coordinate);
+      return versions.map((version) => maven().artifact(spec.name, { ...coordinate, version }));
+    },
+  };
+};

@@ -1,0 +1,54 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { DiagnosticError } from '@nx-bnd/diagnostics';
+import { isFile, isFolder } from '@nx-bnd/files';
+import { digestOf, type StoredFile } from '../cache';
+import { isWebPage } from '../verify';
+import { artifactFolder, isSnapshot, isVersion, pathOf, versionFolder, type Coordinate } from './coordinate';
+import { lastBuildIn, readVersioning, versionsIn, type SnapshotBuild, type Versioning } from './metadata';
+
+/** Maven's local repository, which is only ever read. */
+export class LocalRepository {
+  constructor(
+    readonly folder: string,
+    /** Told of each file that `mvn install` may change. */
+    private readonly watch: (path: string) => void,
+  ) {}
+
+  /** Passes over the empty files and login pages that other tools have left there. */
+  find(coordinate: Coordinate): StoredFile | undefined {
+    const path = join(this.folder, pathOf(coordinate));
+    if (isSnapshot(coordinate.version)) this.watch(path);
+    const bytes = isFile(path) ? readFileSync(path) : undefined;
+    return bytes?.length && !isWebPage(bytes) ? { path, sha256: digestOf(bytes) } : undefined;
+  }
+
+  /** The versions whose file is there. */
+  versions(coordinate: Coordinate): string[] {
+    const folder = join(this.folder, artifactFolder(coordinate));
+    const has = (version: string): boolean => isFile(join(this.folder, pathOf({ ...coordinate, version })));
+    return isFolder(folder) ? readdirSync(folder).filter(isVersion).filter(has) : [];
+  }
+
+  /** The versions that `mvn install` put there. */
+  installedVersions(coordinate: Coordinate): string[] {
+    return versionsIn(this.installed(artifactFolder(coordinate)));
+  }
+
+  /** A snapshot that is only a copy of a remote one has no time, so that any remote build is newer. */
+  snapshot(coordinate: Coordinate): SnapshotBuild | undefined {
+    if (this.find(coordinate) === undefined) return undefined;
+    const { updated } = lastBuildIn(this.installed(versionFolder(coordinate)), coordinate);
+    return { version: coordinate.version, updated };
+  }
+
+  private installed(folder: string): Versioning {
+    const file = join(this.folder, folder, 'maven-metadata-local.xml');
+    try {
+      return isFile(file) ? readVersioning(readFileSync(file), file) : undefined;
+    } catch (thrown) {
+      if (thrown instanceof DiagnosticError) return undefined; // Maven passes over a damaged one too.
+      throw thrown;
+    }
+  }
+}

@@ -1,0 +1,143 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { delimiter, join } from 'node:path';
+import { setTimeout as pause } from 'node:timers/promises';
+import { isFile, splitLines, writeAtomically, writeXml, type XmlNode } from '@nx-bnd/files';
+import type { ConnectionSettings } from '../settings/model';
+import { formatCoordinate, type Coordinate } from './coordinate';
+import type { Dependency } from './pom';
+
+/** Long enough for the projects of one build to have all made their wishes known. */
+const GATHERING_MS = 30;
+const LONGEST_RUN_MS = 30 * 60_000;
+const SHOWN_ERROR_LINES = 3;
+
+type Wish = Pick<Dependency, 'coordinate' | 'exclusions'>;
+
+const element = (name: string, content: string | XmlNode[]): XmlNode =>
+  typeof content === 'string' ? { name, text: content } : { name, children: content };
+
+function dependencyXml({ coordinate, exclusions }: Wish): XmlNode {
+  const excluded = exclusions.map((pattern) => pattern.split(':'));
+  return element('dependency', [
+    element('groupId', coordinate.group),
+    element('artifactId', coordinate.artifact),
+    element('version', coordinate.version),
+    element('type', coordinate.extension),
+    element('classifier', coordinate.classifier),
+    element(
+      'exclusions',
+      excluded.map(([group, artifact]) =>
+        element('exclusion', [element('groupId', group), element('artifactId', artifact)]),
+      ),
+    ),
+  ]);
+}
+
+function projectXml(artifact: string, content: XmlNode): string {
+  const head = { modelVersion: '4.0.0', groupId: 'nx-bnd', artifactId: artifact, version: '0', packaging: 'pom' };
+  return writeXml(element('project', [...Object.entries(head).map(([name, text]) => element(name, text)), content]));
+}
+
+/** One POM cannot ask for two versions of an artifact, so each further version goes into a further module. */
+function intoModules(wishes: readonly Wish[]): Wish[][] {
+  const modules: Wish[][] = [];
+  const seen = new Map<string, number>();
+  for (const wish of wishes) {
+    const key = `${wish.coordinate.group}:${wish.coordinate.artifact}`;
+    const index = seen.get(key) ?? 0;
+    seen.set(key, index + 1);
+    (modules[index] ??= []).push(wish);
+  }
+  return modules;
+}
+
+/** The user's own `mvn`, which knows where to look when nx-bnd has been told of no repository. */
+export class Mvn {
+  /** The first errors of its last run. */
+  complaints: readonly string[] = [];
+  private readonly asked = new Set<string>();
+  private files: Wish[] = [];
+  private trees: (readonly Wish[])[] = [];
+  private next?: Promise<void>;
+  private last: Promise<unknown> = Promise.resolve();
+
+  constructor(
+    private readonly settings: () => ConnectionSettings,
+    private readonly localRepository: () => string,
+    private readonly announce: (line: string) => void,
+  ) {}
+
+  get program(): string | undefined {
+    const { PATH, Path } = this.settings().env;
+    const name = process.platform === 'win32' ? 'mvn.cmd' : 'mvn';
+    const folders = (PATH ?? Path ?? '').split(delimiter).filter(Boolean);
+    return folders.map((folder) => join(folder, name)).find(isFile);
+  }
+
+  /** If `mvn` is called while `work` runs, that call also brings `roots` and all that they depend on. */
+  async expecting<T>(roots: readonly Wish[], work: () => Promise<T>): Promise<T> {
+    this.trees.push(roots);
+    try {
+      return await work();
+    } finally {
+      this.trees = this.trees.filter((tree) => tree !== roots);
+    }
+  }
+
+  /** Ends once `mvn` has tried to put the artifact in the local repository. Wishes made together share one call. */
+  async fetch(coordinate: Coordinate): Promise<void> {
+    const { program } = this;
+    const key = formatCoordinate(coordinate);
+    if (program === undefined || this.settings().offline) return;
+    if (!this.asked.has(key)) {
+      this.asked.add(key);
+      this.files.push({ coordinate, exclusions: ['*:*'] });
+      this.last = this.next ??= this.runAfter(this.last, program);
+    }
+    await this.last;
+  }
+
+  private async runAfter(previous: Promise<unknown>, program: string): Promise<void> {
+    await Promise.allSettled([previous, pause(GATHERING_MS)]);
+    const modules = [...intoModules(this.files), ...this.trees.flatMap(intoModules)];
+    this.announce(
+      `Asking mvn for ${this.files.length === 1 ? formatCoordinate(this.files[0].coordinate) : `${this.files.length} files`}`,
+    );
+    [this.files, this.trees, this.next] = [[], [], undefined];
+    const folder = mkdtempSync(join(tmpdir(), 'nx-bnd-mvn-'));
+    try {
+      const names = modules.map((wishes, index) => {
+        const name = `module${index}`;
+        writeAtomically(
+          join(folder, name, 'pom.xml'),
+          projectXml(name, element('dependencies', wishes.map(dependencyXml))),
+        );
+        return element('module', name);
+      });
+      writeAtomically(join(folder, 'pom.xml'), projectXml('all', element('modules', names)));
+      const errors = splitLines(await this.run(program, folder)).filter((line) => /^\[ERROR\] \S/.test(line));
+      this.complaints = errors.slice(0, SHOWN_ERROR_LINES).map((line) => `mvn: ${line.slice('[ERROR] '.length, 500)}`);
+    } finally {
+      rmSync(folder, { recursive: true, force: true });
+    }
+  }
+
+  private async run(program: string, cwd: string): Promise<string> {
+    const { execFile } = await import('node:child_process');
+    const { env, files } = this.settings();
+    const settingsFile = files.find((file) => !file.endsWith('connection-settings.xml'));
+    const args = ['-B', '-q', '-fae', `-Dmaven.repo.local=${this.localRepository()}`];
+    args.push(...(settingsFile ? ['-s', settingsFile] : []), 'dependency:resolve');
+    // Windows starts a .cmd file only through its shell. These are all paths, which cannot hold quotes there.
+    const shell = process.platform === 'win32';
+    const [command, ...rest] = [program, ...args].map((arg) => (shell ? `"${arg}"` : arg));
+    const options = { cwd, env, shell, timeout: LONGEST_RUN_MS, maxBuffer: 1 << 26 };
+    return new Promise((done) =>
+      execFile(command, rest, options, (failure, stdout, stderr) =>
+        // eslint-disable-next-line no-control-regex -- some installations colour their output even in batch mode
+        done(`${stdout}\n${failure && stderr.trim() ? `[ERROR] ${stderr}` : ''}`.replace(/\x1b\[[\d;]*m/g, '')),
+      ),
+    );
+  }
+}

@@ -1,0 +1,211 @@
+import { DiagnosticError, fail, type Place } from '@nx-bnd/diagnostics';
+import { shown } from '../address';
+import type { StoredFile } from '../cache';
+import type { Connection } from '../connection';
+import { choose, NOTHING } from '../lock';
+import { once, remembered } from '../memo';
+import { applyMirrors } from '../settings/match';
+import type { Remote } from '../settings/model';
+import { checksumOfLock, mismatch } from '../verify';
+import {
+  artifactFolder,
+  checked,
+  fileNameOf,
+  formatCoordinate,
+  nameOf,
+  versionFolder,
+  type Coordinate,
+} from './coordinate';
+import { LocalRepository } from './local-repository';
+import { lastBuildIn, versionsIn, type SnapshotBuild } from './metadata';
+import { Mvn } from './mvn';
+import { RemoteRepository } from './remote-repository';
+import { compareMavenVersions, isMavenRange, parseMavenRange, rangeAdmits } from './version';
+
+export interface SourceOptions {
+  /** Before mirrors. */
+  readonly remotes: () => readonly Remote[];
+  readonly localRepository?: string;
+  /** Told of each local file that was read and may change. */
+  readonly watch?: (path: string) => void;
+}
+
+export interface Missing {
+  readonly coordinate: Coordinate;
+  readonly place?: Place;
+  /** The artifacts that led to it. */
+  readonly path?: readonly string[];
+}
+
+/** Finds Maven artifacts: in the local repository, then in the remote ones or, where there are none, through `mvn`. */
+export class MavenSource {
+  readonly mvn: Mvn;
+  readonly remotes: () => readonly RemoteRepository[];
+  private readonly local: () => LocalRepository;
+  private readonly files = new Map<string, Promise<StoredFile | undefined>>();
+
+  constructor(
+    readonly connection: Connection,
+    readonly options: SourceOptions,
+  ) {
+    const { remotes, localRepository, watch = () => undefined } = options;
+    const { settings, downloads } = connection;
+    this.remotes = once(() => applyMirrors(settings(), remotes()).map((it) => new RemoteRepository(it, connection)));
+    this.local = once(() => new LocalRepository(localRepository ?? settings().localRepository, watch));
+    this.mvn = new Mvn(
+      settings,
+      () => this.local().folder,
+      (line) => downloads.progress.say(line),
+    );
+  }
+
+  /** What the remote repositories have or, where there are none, the local one. Lowest first. */
+  async publishedVersions(coordinate: Coordinate): Promise<string[]> {
+    if (this.remotes().length === 0) return ordered(this.local().versions(coordinate));
+    const lists = this.remotes().map(async (remote) =>
+      versionsIn((await remote.versioning(artifactFolder(coordinate))) ?? undefined).filter((it) => remote.serves(it)),
+    );
+    return ordered((await Promise.all(lists)).flat());
+  }
+
+  /** The versions that `admits`, lowest first. Where there is none and no remote either, `mvn` is asked for `wishes`. */
+  async versions(
+    coordinate: Coordinate,
+    admits: (version: string) => boolean,
+    wishes: readonly string[],
+  ): Promise<string[]> {
+    const local = (): string[] => this.local().versions(coordinate).filter(admits);
+    const published = await this.publishedVersions(coordinate).catch((thrown) => orOffline(thrown, local()));
+    const found = ordered([...published, ...this.local().installedVersions(coordinate)].filter(admits));
+    if (found.length > 0) return found;
+    if (this.remotes().length === 0)
+      await Promise.all(wishes.map((version) => this.mvn.fetch({ ...coordinate, version })));
+    return ordered(local());
+  }
+
+  /** The highest version in all of `ranges`. */
+  async highestIn(coordinate: Coordinate, ranges: readonly string[]): Promise<string | undefined> {
+    const parsed = ranges.map((range) => parseMavenRange(range) ?? []);
+    const admits = (version: string): boolean => parsed.every((range) => rangeAdmits(range, version));
+    const key = `${nameOf(coordinate)}:${ranges.map((range) => range.replace(/\s/g, '')).join(' ')}`;
+    const decide = async (): Promise<string> => (await this.versions(coordinate, admits, ranges)).at(-1) ?? NOTHING;
+    const version = await choose(this.connection.lock, key, decide);
+    return version === NOTHING ? undefined : checked({ ...coordinate, version }).version;
+  }
+
+  /** `coordinate` with one version in place of a range. */
+  async settle(coordinate: Coordinate): Promise<Coordinate | undefined> {
+    if (!isMavenRange(coordinate.version)) return coordinate;
+    const version = await this.highestIn(coordinate, [coordinate.version]);
+    return version === undefined ? undefined : { ...coordinate, version };
+  }
+
+  /** The last build of a snapshot: the one installed here or one on a server, whichever is newer. */
+  lastBuild(coordinate: Coordinate): Promise<string> {
+    return choose(this.connection.lock, formatCoordinate(coordinate), async () => {
+      const local = [this.local().snapshot(coordinate) ?? []].flat();
+      const remote = this.remotesFor(coordinate).map(async (it): Promise<SnapshotBuild[]> => {
+        const versioning = await it.versioning(versionFolder(coordinate));
+        return versioning === null ? [] : [lastBuildIn(versioning, coordinate)];
+      });
+      const builds = [...local, ...(await Promise.all(remote).catch((thrown) => orOffline(thrown, local))).flat()];
+      return (
+        builds.sort((left, right) => Number(right.updated) - Number(left.updated))[0]?.version ?? coordinate.version
+      );
+    });
+  }
+
+  /** The verified file of one version. Undefined where no repository has it. */
+  file(coordinate: Coordinate): Promise<StoredFile | undefined> {
+    return remembered(this.files, formatCoordinate(coordinate), async () => {
+      if (!coordinate.version.endsWith('-SNAPSHOT')) return this.fixedFile(coordinate);
+      const version = await this.lastBuild(coordinate);
+      if (version === NOTHING) return undefined;
+      if (version !== coordinate.version) return this.fixedFile(checked({ ...coordinate, version }));
+      return this.local().find(coordinate) ?? this.download(coordinate);
+    });
+  }
+
+  /** As `file`, for one that a build can do without: the lock file then notes its absence. */
+  async optionalFile(coordinate: Coordinate): Promise<StoredFile | undefined> {
+    const { lock } = this.connection;
+    const key = formatCoordinate(coordinate);
+    const file = lock.peek('choices', key) === NOTHING ? undefined : await this.file(coordinate);
+    if (file === undefined) lock.record('choices', key, NOTHING);
+    return file;
+  }
+
+  /** Says what is missing, where it was looked for, and what to do. */
+  notFound(missing: readonly Missing[]): never {
+    const names = missing.map(({ coordinate }) => formatCoordinate(coordinate));
+    const chains = missing.flatMap(({ path = [] }, index) =>
+      path.length > 0 || missing.length > 1 ? [[...path, names[index]].join(' → ')] : [],
+    );
+    const places = [this.local().folder, ...this.remotes().map(({ remote }) => `${shown(remote.url)} (${remote.id})`)];
+    const details = [...chains, ...places.map((place) => `looked in ${place}`), ...this.mvn.complaints];
+    const message = `cannot find ${names[0]}${names.length > 1 ? ` and ${names.length - 1} more` : ''}`;
+    const where = { ...missing[0].place, details };
+    if (this.connection.settings().offline)
+      fail('offline', `${message} while offline`, { ...where, help: 'run once online' });
+    if (this.remotes().length === 0 && this.mvn.program === undefined)
+      fail('no-repository', `${message}: no Maven repository is configured, and there is no mvn to ask`, {
+        ...where,
+        help: `add "repositories": ["https://repo.example.com/maven"] to nx-bnd's options in nx.json, or a <mirror> to ~/.m2/settings.xml`,
+      });
+    return fail('artifact-not-found', message, {
+      ...where,
+      help: 'check the coordinate, or add a repository that has it',
+    });
+  }
+
+  private remotesFor({ version }: Coordinate): RemoteRepository[] {
+    return this.remotes().filter((remote) => remote.serves(version));
+  }
+
+  private async fixedFile(coordinate: Coordinate): Promise<StoredFile | undefined> {
+    const { lock, downloads } = this.connection;
+    const key = formatCoordinate(coordinate);
+    const pin = lock.pinned('sha256', key);
+    const agrees = (file: StoredFile | undefined): boolean =>
+      file !== undefined && (pin ?? file.sha256) === file.sha256;
+    const local = this.local().find(coordinate);
+    let file = agrees(local) ? local : pin ? downloads.cache.find(pin, fileNameOf(coordinate)) : undefined;
+    if (pin === undefined) for (const remote of this.remotesFor(coordinate)) file ??= remote.cached(coordinate);
+    file ??= (await this.download(coordinate, pin)) ?? local;
+    if (file && pin && !agrees(file)) throw new DiagnosticError(mismatch(file.path, checksumOfLock(pin), file.sha256));
+    if (file) lock.record('sha256', key, file.sha256);
+    return file;
+  }
+
+  private async download(coordinate: Coordinate, pin?: string): Promise<StoredFile | undefined> {
+    if (this.remotes().length === 0) {
+      await this.mvn.fetch(coordinate);
+      return this.local().find(coordinate);
+    }
+    let offline: unknown;
+    for (const remote of this.remotesFor(coordinate)) {
+      const file = await remote.download(coordinate, pin ? checksumOfLock(pin) : undefined).catch((thrown) => {
+        // A repository in a folder may yet have it.
+        if (!isOffline(thrown)) throw thrown;
+        offline ??= thrown;
+      });
+      if (file) return file;
+    }
+    if (offline) throw offline;
+    return undefined;
+  }
+}
+
+function ordered(versions: readonly string[]): string[] {
+  return [...new Set(versions)].sort(compareMavenVersions);
+}
+
+export function isOffline(thrown: unknown): boolean {
+  return thrown instanceof DiagnosticError && thrown.diagnostic.code === 'offline';
+}
+
+/** Offline, what is at hand will do, if there is any. */
+function orOffline<T>(thrown: unknown, atHand: T[]): T[] {
+  if (!isOffline(thrown) || atHand.length === 0) throw thrown;
+  return atHand;
+}

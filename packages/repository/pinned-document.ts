@@ -1,0 +1,26 @@
+import { digestOf } from './cache';
+import type { Connection } from './connection';
+import { fileNameIn, type Document } from './downloads';
+import { NOTHING } from './lock';
+import { checksumOfLock, knownChecksum } from './verify';
+
+/** A file that is named by its address, as for `-include`. The lock file knows it by a digest of that address. */
+export async function pinnedDocument(
+  url: URL,
+  { lock, downloads }: Connection,
+  id?: string,
+): Promise<Document | undefined> {
+  if (url.protocol === 'file:') return downloads.document(url);
+  const key = `${fileNameIn(url)}#${digestOf(url.origin + url.pathname).slice(0, 16)}`;
+  const isAbsent = lock.peek('choices', key) === NOTHING;
+  const pin = isAbsent ? undefined : lock.pinned('sha256', key);
+  const file = pin
+    ? (downloads.cache.find(pin, fileNameIn(url)) ??
+      (await downloads.artifact(url, { id, checksum: knownChecksum(checksumOfLock(pin)) })))
+    : isAbsent
+      ? undefined
+      : await downloads.document(url, { id });
+  if (file) lock.record('sha256', key, file.sha256);
+  else lock.record('choices', key, NOTHING);
+  return file && { ...file, url };
+}

@@ -1,0 +1,12 @@
+import { at, type Place } from '@nx-bnd/diagnostics';
+
+/** As `at`, for work that ends later. */
+export async function placed<T>(place: Place | undefined, work: () => Promise<T>): Promise<T> {
+  try {
+    return await work();
+  } catch (thrown) {
+    return at(place, () => {
+      throw thrown;
+    });
+  }
+}

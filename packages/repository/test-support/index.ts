@@ -1,0 +1,4 @@
+export * from './certificates';
+export * from './fixtures';
+export * from './programs';
+export * from './servers';
