@@ -1,11 +1,12 @@
 import type { Archive, Entries, Entry } from '@nx-bnd/archive';
 import type { ClassFile } from '@nx-bnd/classfile';
+import type { Place } from '@nx-bnd/diagnostics';
 import type { PlacedClause, Settings } from '@nx-bnd/instructions';
 
 /** One of the bundle's own classes, or a `package-info`, that carries annotations. Names are internal ones. */
 export interface AnnotatedClass {
   readonly name: string;
-  /** Of the class itself, not of its members, and of both retentions. */
+  /** Of the class, its members and their parameters, and of both retentions. */
   readonly annotationTypes: readonly string[];
   readonly entry: Entry;
 }
@@ -33,4 +34,6 @@ export interface AnnotationResult {
   readonly referred: ReadonlyMap<string, string>;
   /** A clause for each package with `@Export`. */
   readonly exports: readonly PlacedClause[];
+  /** Where an annotation that adds to `header` stands. */
+  placeOf(header: string): Place | undefined;
 }

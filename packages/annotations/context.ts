@@ -1,0 +1,117 @@
+import { dotted, memberLabel, parseClass, type ClassFile, type Member } from '@nx-bnd/classfile';
+import { DiagnosticError, error, warning, type Place, type Report } from '@nx-bnd/diagnostics';
+import { isSelected, selectors, type Settings } from '@nx-bnd/instructions';
+import { SourceFinder } from './source/finder';
+import type { AnnotatedClass, AnnotationInput } from './types';
+
+/** What every stage works with: the input, its classes parsed once, and the way to report. */
+export class Context {
+  readonly settings: Settings;
+  readonly sources: SourceFinder;
+  private readonly parsed = new Map<string, ClassFile | undefined>();
+
+  constructor(
+    readonly input: AnnotationInput,
+    readonly report: Report,
+  ) {
+    this.settings = input.settings;
+    this.sources = new SourceFinder(input.sourcepath, input.settings.base);
+  }
+
+  find(name: string): ClassFile | undefined {
+    if (!this.parsed.has(name)) this.parsed.set(name, this.input.findClass(name));
+    return this.parsed.get(name);
+  }
+
+  /** No annotation of the Java platform means anything here, so the JDK is not opened for them. */
+  findAnnotationType(name: string): ClassFile | undefined {
+    return name.startsWith('java/') ? undefined : this.find(name);
+  }
+
+  /** The bundle's classes that use an annotation of a wanted type. `instruction` narrows them, if it is given. */
+  classesWith(isWanted: (type: string) => boolean, instruction?: string): Site[] {
+    let classes = this.input.annotated.filter(({ annotationTypes }) => annotationTypes.some(isWanted));
+    if (classes.length > 0 && instruction !== undefined && this.settings.get(instruction) !== undefined) {
+      const patterns = selectors(this.settings.clauses(instruction));
+      classes = patterns.length === 0 ? [] : classes.filter(({ name }) => isSelected(patterns, dotted(name)));
+    }
+    return classes.map((annotated) => new Site(this, this.parse(annotated)));
+  }
+
+  private parse({ name, entry }: AnnotatedClass): ClassFile {
+    const parsed = this.parsed.get(name) ?? parseClass(entry);
+    this.parsed.set(name, parsed);
+    return parsed;
+  }
+}
+
+/** Something that a diagnostic can point at. */
+export abstract class Culprit {
+  constructor(readonly context: Context) {}
+
+  abstract get label(): string;
+  abstract get place(): Place;
+
+  /** `problem` follows the culprit's name. */
+  error(code: string, problem: string, help: string, phrase?: string): undefined {
+    this.context.report(error(code, `${this.label} ${problem}`, { ...this.place, help, phrase }));
+  }
+
+  warning(code: string, problem: string, help: string, phrase?: string): undefined {
+    this.context.report(warning(code, `${this.label} ${problem}`, { ...this.place, help, phrase }));
+  }
+
+  /** Runs a parser, and reports its refusal as this culprit's. */
+  attempt<T>(parse: () => T, phrase?: string): T | undefined {
+    try {
+      return parse();
+    } catch (thrown) {
+      if (!(thrown instanceof DiagnosticError)) throw thrown;
+      const { diagnostic } = thrown;
+      this.context.report({ ...diagnostic, ...this.place, message: `in ${this.label}, ${diagnostic.message}`, phrase });
+      return undefined;
+    }
+  }
+}
+
+/** A class, one of its members, or a parameter of that. */
+export class Site extends Culprit {
+  constructor(
+    context: Context,
+    readonly owner: ClassFile,
+    readonly member?: Member,
+    readonly parameter?: number,
+  ) {
+    super(context);
+  }
+
+  at(member: Member | undefined, parameter?: number): Site {
+    return new Site(this.context, this.owner, member, parameter);
+  }
+
+  get className(): string {
+    return dotted(this.owner.name);
+  }
+
+  get label(): string {
+    const { className, member, parameter } = this;
+    const name = member ? `${className}.${memberLabel(member)}`.replace('.<init>', '') : className;
+    return parameter === undefined ? name : `parameter ${parameter + 1} of ${name}`;
+  }
+
+  get place(): Place {
+    return this.context.sources.placeOf(this.owner, this.member, this.parameter);
+  }
+
+  /** Reports a type that this site needs, if it is not there. */
+  require(name: string, purpose: string): ClassFile | undefined {
+    return (
+      this.context.find(name) ??
+      this.error(
+        'annotation-type-missing',
+        `needs ${dotted(name)} ${purpose}, but that type is not on the class path`,
+        'add its JAR to -buildpath or -classpath',
+      )
+    );
+  }
+}
