@@ -1,12 +1,13 @@
 import { bytesEntry, writeJar } from '@nx-bnd/archive';
 import { collect, distinct, hasErrors, type Diagnostic, type Outcome, type Report } from '@nx-bnd/diagnostics';
 import { checkInstructions, evaluate, type Settings } from '@nx-bnd/instructions';
-import { clause, Headers, MANIFEST_PATH, writeManifest } from '@nx-bnd/osgi';
+import { clause, Headers, MANIFEST_PATH, parseClauses, writeManifest } from '@nx-bnd/osgi';
 import { expandPreprocessed, includeResources } from '@nx-bnd/resources';
 import { surveyWithConditional, wirePackages, withActivator, type Content } from './analysis/analyse';
 import { Summaries } from './analysis/summaries';
 import { withImplied } from './analysis/survey';
 import { annotate } from './annotate';
+import { addApiDescription } from './api-description';
 import { checkBundle } from './checks';
 import { openClasspath } from './classpath';
 import { selectPackages } from './content/select-packages';
@@ -14,13 +15,13 @@ import { addExtras, arrangeContent } from './extras';
 import { fixUp } from './fixup';
 import { absorbManifest, givenManifest } from './headers/given-manifest';
 import { bundleVersionOf, symbolicNameOf } from './headers/identity';
-import { removeHeaders, setIdentity, writtenHeaders } from './headers/main-section';
+import { removeHeaders, setClassPath, setIdentity, writtenHeaders } from './headers/main-section';
 import { supplementalManifests } from './headers/multi-release';
 import { nameSections } from './headers/name-sections';
 import { setPackageHeaders } from './headers/package-headers';
 import { jarOptions } from './jar-options';
 import { withAnalyserMacros } from './macros';
-import { isMetadata, packageOfFolder } from './package-names';
+import { isPackageFolder, packageOfFolder } from './package-names';
 import { type Analysis, type Build, type Bundle, type BundleRequest, type Draft } from './types';
 
 async function gatherContent(build: Build, report: Report): Promise<Content> {
@@ -37,7 +38,7 @@ async function gatherContent(build: Build, report: Report): Promise<Content> {
     .map((path) => clause(path));
   const bundleClassPath = [...(written.length === 0 && libraries.length > 0 ? [clause('.')] : written), ...libraries];
   const { entries, emptyFolders } = included;
-  for (const name of emptyFolders.map(packageOfFolder)) if (!isMetadata(name)) copied.add(name);
+  for (const folder of emptyFolders.filter(isPackageFolder)) copied.add(packageOfFolder(folder));
   return arrangeContent({ entries, copied, bundleClassPath, emptyFolders, summaries: new Summaries() }, build, report);
 }
 
@@ -58,7 +59,7 @@ async function calculate(
   const written = new Headers([...writtenHeaders(settings, report), ...annotations.headers]);
   const main = new Headers(written);
   setPackageHeaders(main, wiring, build);
-  setIdentity(main, content.bundleClassPath, { ...build, settings });
+  setClassPath(main, content.bundleClassPath);
   const supplements = await supplementalManifests(
     { content, survey, annotatedExports: annotations.exports, written },
     build,
@@ -67,6 +68,13 @@ async function calculate(
   for (const [path, entry] of supplements) entries.set(path, entry);
   if (supplements.size > 0) main.set('Multi-Release', 'true');
   return { draft: { entries, main, sections: nameSections(entries, settings, report) }, analysis: wiring.analysis };
+}
+
+/** From here on `${Bundle-Version}` is the version as the manifest has it. */
+function withFinalVersion(build: Build): Build {
+  const { settings } = build;
+  if (!settings.get('Bundle-Version')) return build;
+  return { ...build, settings: settings.with({ variables: { 'Bundle-Version': bundleVersionOf(settings) } }) };
 }
 
 async function assemble(request: BundleRequest, given: Settings, report: Report): Promise<Bundle> {
@@ -85,12 +93,16 @@ async function assemble(request: BundleRequest, given: Settings, report: Report)
   const content = await gatherContent(early, report);
   const calculated = await calculate(content, early, report);
   const { analysis } = calculated;
-  const build = withAnalyserMacros(early, content.entries, analysis);
+  const build = withFinalVersion(withAnalyserMacros(early, content.entries, analysis));
 
   const own = givenManifest(settings);
   const { main, sections } = own ?? calculated.draft;
   const draft = { entries: expandPreprocessed(content.entries, build.settings), main, sections: new Map(sections) };
-  if (own === undefined) absorbManifest(draft);
+  if (own === undefined) {
+    absorbManifest(draft);
+    setIdentity(main, build);
+  }
+  addApiDescription(draft, analysis, build);
   await addExtras(draft, analysis, build, report);
   checkBundle(draft, analysis, build, report);
   if (own === undefined) removeHeaders(draft.main, build.settings);
@@ -100,7 +112,7 @@ async function assemble(request: BundleRequest, given: Settings, report: Report)
   if (manifest) draft.entries.set(manifestPath, bytesEntry(writeManifest(manifest), manifestPath));
   const version = draft.main.get('Bundle-Version') ?? bundleVersionOf(build.settings);
   return {
-    symbolicName,
+    symbolicName: parseClauses(main.get('Bundle-SymbolicName'))[0]?.name ?? symbolicName,
     version,
     manifest,
     entries: draft.entries,

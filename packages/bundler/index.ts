@@ -4,3 +4,5 @@ export { fixUp } from './fixup';
 export { bundleVersionOf, symbolicNameOf } from './headers/identity';
 export type { Analysis, Bundle, BundleRequest } from './types';
 export { explainImport, type Cause, type Explanation } from './why';
+export { declarationOf, outlineJava, type JavaOutline } from './api-description/java-outline';
+export * from './extras/maven';

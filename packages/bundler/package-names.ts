@@ -9,6 +9,11 @@ export function isMetadata(packageName: string): boolean {
   return packageName === DEFAULT_PACKAGE || /^(META-INF|OSGI-INF|OSGI-OPT)(\.|$)/.test(packageName);
 }
 
+/** A folder with a dot in its name, such as `.hg`, can hold no package. */
+export function isPackageFolder(folder: string): boolean {
+  return !folder.includes('.') && !isMetadata(packageOfFolder(folder));
+}
+
 /** Only the JVM may define these (OSGi Core §3.9.4). */
 export function isJavaPackage(packageName: string): boolean {
   return packageName === 'java' || packageName.startsWith('java.');

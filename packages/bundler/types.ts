@@ -6,6 +6,7 @@ import type { Headers, Manifest } from '@nx-bnd/osgi';
 import type { MergePlugin } from '@nx-bnd/resources';
 import type { ArchiveCache } from './archive-cache';
 import type { Classpath } from './classpath';
+import type { PomContext } from './extras/pom';
 
 /** Every path is absolute. */
 export interface BundleRequest {
@@ -25,6 +26,8 @@ export interface BundleRequest {
   readonly download?: (url: string) => Promise<string>;
   /** Stands in for a missing `Bundle-SymbolicName`. */
   readonly defaultName?: string;
+  /** What `-pom` takes from a project. */
+  readonly pom?: PomContext;
   /** Shared by the bundles of one batch. */
   readonly archives?: ArchiveCache;
 }

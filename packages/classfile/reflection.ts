@@ -29,18 +29,18 @@ function calledMethod(
   };
 }
 
-/** `astore` in its forms, `putstatic` and `putfield`. */
-function isStore(opcode: number): boolean {
-  return opcode === 0x3a || (opcode >= 0x4b && opcode <= 0x4e) || opcode === 0xb3 || opcode === 0xb5;
+/** `astore` in its forms, `putstatic`, `putfield`, and calls on an object: the array may have gone anywhere. */
+function losesTrack(opcode: number): boolean {
+  return (opcode >= 0x4b && opcode <= 0x4e) || [0x3a, 0xb3, 0xb5, 0xb6, 0xb7, 0xb9].includes(opcode);
 }
 
 export function findReflection(pool: ConstantPool, code: number, found: Reflection): void {
   let justLoaded = 0;
   let inlineArray: string[] | undefined;
   forEachInstruction(pool, code, (opcode, constant) => {
-    if (opcode === ANEWARRAY) inlineArray = pool.name(constant) === 'java/lang/Class' ? [] : undefined;
+    if (opcode === ANEWARRAY && pool.name(constant) === 'java/lang/Class') inlineArray = [];
     else if (opcode === AASTORE && pool.tag(justLoaded) === CLASS) inlineArray?.push(pool.name(justLoaded));
-    else if (isStore(opcode)) inlineArray = undefined;
+    else if (losesTrack(opcode)) inlineArray = undefined;
     else if (opcode === INVOKESTATIC) {
       const method = calledMethod(pool, constant);
       // Before Java 5, `X.class` compiled to a call of the synthetic method `class$`.

@@ -6,7 +6,8 @@ import type { Clause } from '@nx-bnd/osgi';
 import { copyConditional } from '../content/conditional';
 import { withAnalyserMacros } from '../macros';
 import { isQualifiedName } from '../package-names';
-import type { Analysis, Build, Survey } from '../types';
+import type { Analysis, Build, Export, Survey } from '../types';
+import { apiGuardianExports } from './api-guardian';
 import { classSpace } from './class-space';
 import { selectExports } from './exports';
 import { selectImports } from './imports';
@@ -53,6 +54,16 @@ export async function surveyWithConditional(content: Content, build: Build, repo
   }
 }
 
+function allExports(survey: Survey, annotated: readonly PlacedClause[], build: Build, report: Report): Export[] {
+  const exports = selectExports(survey, annotated, build, report);
+  const guarded = apiGuardianExports(survey, build.settings).filter(
+    ({ name }) => !exports.some((it) => it.name === name),
+  );
+  if (guarded.length === 0) return exports;
+  const noPatterns = build.settings.with({ variables: { 'Export-Package': '', '-exportcontents': '' } });
+  return [...exports, ...selectExports(survey, guarded, { ...build, settings: noPatterns }, report)];
+}
+
 export interface Wiring {
   readonly analysis: Analysis;
   /** What the imports require besides packages. */
@@ -66,7 +77,7 @@ export function wirePackages(
   build: Build,
   report: Report,
 ): Wiring {
-  const exports = selectExports(survey, annotated, withAnalyserMacros(build, entries, survey), report);
+  const exports = allExports(survey, annotated, withAnalyserMacros(build, entries, survey), report);
   const { imports, requirements } = selectImports(
     survey,
     exports,

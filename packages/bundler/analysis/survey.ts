@@ -1,7 +1,7 @@
 import { groupByFolder, type Entries } from '@nx-bnd/archive';
 import { packageOf, packageOfLoaded, parseClass, typesInSignature, type ClassFile } from '@nx-bnd/classfile';
 import { error, type Report } from '@nx-bnd/diagnostics';
-import { isMetadata, packageOfFolder, someOf } from '../package-names';
+import { isPackageFolder, packageOfFolder, someOf } from '../package-names';
 import { placeOf, type Build, type BundleClass, type BundlePackage, type Survey } from '../types';
 import { readDeclared } from './declared';
 import { isClassPath, type Summaries } from './summaries';
@@ -66,7 +66,7 @@ export function surveyPackages(
       else misplaced.set(path, summary.name);
     }
     for (const summary of own) classes.set(summary.name, summary);
-    if (own.length > 0 || !(isMetadata(name) || folder.includes('.'))) classesByPackage.set(name, own);
+    if (own.length > 0 || isPackageFolder(folder)) classesByPackage.set(name, own);
   }
   if (misplaced.size > 0) reportMisplaced(misplaced, build, report);
 

@@ -1,5 +1,7 @@
-import { error, warning } from '@nx-bnd/diagnostics';
+import { at, error, warning } from '@nx-bnd/diagnostics';
+import { javaRegex } from '@nx-bnd/instructions';
 import { splitList } from '@nx-bnd/osgi';
+import { someOf } from '../package-names';
 import { placeOf } from '../types';
 import { clausesOf, type Subject } from './check';
 
@@ -18,8 +20,30 @@ function namedFiles(subject: Subject, header: string): string[] {
   return names.filter((name) => !name.includes('*')).map((name) => name.replace(/^\/|!\/.*$/g, ''));
 }
 
+const RESERVED_BY_WINDOWS = String.raw`(CON|PRN|AUX|NUL|COM[1-9]|LPT[1-9])(\.[^/]+)?|CLOCK\$|\$(Mft|MftMirr|LogFile|Volume|AttrDef|Bitmap|Boot|BadClus|Secure|Upcase|Extend|Quota|ObjId|Reparse)`;
+
+/** `-invalidfilenames` replaces the pattern, and may include it as `${@}`. */
+function refusedPaths({ draft, build: { settings } }: Subject): string[] {
+  const own = settings.with({ variables: { '@': RESERVED_BY_WINDOWS } }).get('-invalidfilenames');
+  if (own === undefined) {
+    const reserved = new RegExp(`(^|/)(${RESERVED_BY_WINDOWS})(/|$)`, 'i');
+    return [...draft.entries.keys()].filter((path) => reserved.test(path));
+  }
+  const regex = at(placeOf(settings, '-invalidfilenames'), () => javaRegex(`(?i)${own}`));
+  return [...draft.entries.keys()].filter((path) => path.split('/').some((name) => regex.matches(name)));
+}
+
 export function checkContent(subject: Subject): void {
   const { draft, build, report } = subject;
+  const refused = refusedPaths(subject);
+  if (refused.length > 0)
+    report(
+      error('reserved-file-name', `Windows could not unpack ${someOf(refused)}`, {
+        ...placeOf(build.settings, '-invalidfilenames'),
+        help: 'rename the file, or set -invalidfilenames to the names that you want refused',
+        phrase: `Invalid file/directory names for Windows in JAR: [${refused.join(', ')}]`,
+      }),
+    );
   if (draft.entries.size === 0)
     report(
       warning('empty-bundle', `the bundle ${build.symbolicName} is empty`, {

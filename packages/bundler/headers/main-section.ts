@@ -27,19 +27,17 @@ export function writtenHeaders(settings: Settings, report: Report): Headers {
   return headers;
 }
 
-/** The headers that every bundle has. */
-export function setIdentity(
-  headers: Headers,
-  bundleClassPath: readonly PlacedClause[],
-  { settings, symbolicName }: Build,
-): void {
+/** The headers that every bundle has, where neither the instructions nor a manifest among the resources gave them. */
+export function setIdentity(headers: Headers, { settings, symbolicName }: Build): void {
   headers.set('Manifest-Version', '1.0').set('Bundle-ManifestVersion', '2');
   if (!headers.get('Bundle-SymbolicName')) headers.set('Bundle-SymbolicName', symbolicName);
   if (!headers.has('Bundle-Name')) headers.set('Bundle-Name', symbolicName);
   if (settings.get('Bundle-Version') || !headers.has('Bundle-Version'))
     headers.set('Bundle-Version', bundleVersionOf(settings));
   if (!settings.is('-noextraheaders') && !headers.has('Tool')) headers.set('Tool', 'nx-bnd');
+}
 
+export function setClassPath(headers: Headers, bundleClassPath: readonly PlacedClause[]): void {
   const classPath = formatClauses(bundleClassPath);
   if (classPath === '' || classPath === '.') headers.delete('Bundle-ClassPath');
   else if (classPath !== formatClauses(parseClauses(headers.get('Bundle-ClassPath'))))

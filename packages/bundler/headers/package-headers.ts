@@ -2,7 +2,7 @@ import { DEFAULT_PACKAGE } from '@nx-bnd/classfile';
 import { compareText } from '@nx-bnd/files';
 import { formatClauses, parseClauses, type Clause, type Headers } from '@nx-bnd/osgi';
 import type { Wiring } from '../analysis/analyse';
-import { executionEnvironment, javaRelease } from '../analysis/execution-environment';
+import { executionEnvironment } from '../analysis/execution-environment';
 import type { Build } from '../types';
 
 /** Directives that steer the bundler and mean nothing to a framework. */
@@ -47,10 +47,6 @@ export function setPackageHeaders(headers: Headers, { analysis, requirements }: 
       formatClauses(privates.map(({ name, declared }) => without({ name, params: declared.params }))),
     );
 
-  const release = settings.is('-noee') ? undefined : javaRelease(analysis);
   const hasOwn = parseClauses(headers.get('Require-Capability')).some(({ name }) => name === 'osgi.ee');
-  append(headers, 'Require-Capability', [
-    ...requirements,
-    ...(release && !hasOwn ? [executionEnvironment(release)] : []),
-  ]);
+  append(headers, 'Require-Capability', [...requirements, ...(hasOwn ? [] : executionEnvironment(analysis, settings))]);
 }
