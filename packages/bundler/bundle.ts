@@ -104,8 +104,8 @@ async function assemble(request: BundleRequest, given: Settings, report: Report)
   }
   addApiDescription(draft, analysis, build);
   await addExtras(draft, analysis, build, report);
-  checkBundle(draft, analysis, build, report);
   if (own === undefined) removeHeaders(draft.main, build.settings);
+  checkBundle(draft, analysis, build, report);
 
   const manifest = settings.is('-nomanifest') ? undefined : draft;
   const manifestPath = settings.get('-manifest-name')?.trim() || MANIFEST_PATH;

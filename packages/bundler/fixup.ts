@@ -4,6 +4,8 @@ import { glob, type PlacedClause, type Settings } from '@nx-bnd/instructions';
 const OUTCOMES = ['ignore', 'error', 'warning'];
 
 interface Fixup extends PlacedClause {
+  /** Written with `!`: what it matches stays as it is. */
+  readonly spares: boolean;
   finds(text: string): boolean;
 }
 
@@ -16,7 +18,7 @@ function isMeant(fixup: Fixup, { severity, code, message, phrase }: Diagnostic):
 
 /** A glob that may match anywhere in a message, unless it starts with `^`. */
 function globFinder(pattern: string): (text: string) => boolean {
-  const matches = glob(pattern.startsWith('^') ? `(${pattern.slice(1)})*` : `*(${pattern})*`);
+  const matches = glob(pattern.startsWith('^') ? `(${pattern.slice(1)}){1}*` : `*(${pattern}){1}*`);
   return (text) => matches(text.replaceAll('\n', ' '));
 }
 
@@ -38,14 +40,20 @@ function apply({ params, place }: Fixup, diagnostic: Diagnostic, settings: Setti
 
 /** Follows `-fixupmessages`, and then `-failok`, which turns the errors that are left into warnings. */
 export function fixUp(diagnostics: readonly Diagnostic[], settings: Settings): Diagnostic[] {
-  let result = [...diagnostics];
-  if (result.length === 0) return result;
-  for (const clause of settings.merged('-fixupmessages')) {
-    const fixup = { ...clause, finds: at(clause.place, () => globFinder(clause.name)) };
-    result = result.flatMap((diagnostic) =>
-      isMeant(fixup, diagnostic) ? apply(fixup, diagnostic, settings) : [diagnostic],
-    );
-  }
+  if (diagnostics.length === 0) return [];
+  const fixups = settings.merged('-fixupmessages').map((clause): Fixup => {
+    const pattern = clause.name.replace(/^!/, '');
+    return {
+      ...clause,
+      name: pattern,
+      spares: pattern !== clause.name,
+      finds: at(clause.place, () => globFinder(pattern)),
+    };
+  });
+  const result = diagnostics.flatMap((diagnostic) => {
+    const fixup = fixups.find((it) => isMeant(it, diagnostic));
+    return fixup === undefined || fixup.spares ? [diagnostic] : apply(fixup, diagnostic, settings);
+  });
   return settings.is('-failok')
     ? result.map((it) => (it.severity === 'error' ? { ...it, severity: 'warning' } : it))
     : result;

@@ -43,7 +43,7 @@ export function checkActivator({ draft, analysis, build, report }: Subject): voi
     report(error('activator', `the activator ${name} ${flaw}`, { ...place, phrase, help: advice }));
   if (!name) {
     const phrase = 'A Bundle-Activator header was present but no activator class was defined';
-    if (build.settings.definition('Bundle-Activator'))
+    if (build.settings.get('Bundle-Activator')?.trim() === '')
       report(warning('activator', 'Bundle-Activator is empty', { ...place, phrase, help }));
     return;
   }

@@ -22,8 +22,12 @@ function privateClauses(settings: Settings): PlacedClause[] {
   ];
 }
 
-const CONTENT_KEY =
-  /^(Private-Package|Export-Package|Include-Resource|-(privatepackage|includepackage|includeresource|resourceonly))(\.|$)/;
+/** A bnd project packs all its own classes unless its instructions say which packages they want. */
+function namesPackages(settings: Settings): boolean {
+  const isPackageKey = (key: string): boolean =>
+    /^((Private|Export)-Package$|-(private|include)package(\.|$))/.test(key);
+  return settings.keys().some(isPackageKey) || settings.is('-resourceonly');
+}
 
 /** Each pattern takes the packages that no earlier one took or refused. Returns the patterns that met none. */
 function take(
@@ -69,9 +73,7 @@ function reportUnused(pattern: Selector, available: readonly string[], report: R
 export function selectPackages({ request, settings, classpath }: Build, report: Report): Selected {
   const { own } = classpath;
   const selected = { entries: new Map(request.content?.length ? own?.entries : undefined), copied: new Set<string>() };
-  const takesAll =
-    request.ownClasses !== undefined &&
-    !settings.keys().some((key) => CONTENT_KEY.test(key) && settings.get(key)?.trim());
+  const takesAll = request.ownClasses !== undefined && !namesPackages(settings);
   const ownPackages = takesAll
     ? [...(own?.folders.keys() ?? [])].map(packageOfFolder).filter((name) => !isMetadata(name))
     : [];
