@@ -6,3 +6,4 @@ export type { Analysis, Bundle, BundleRequest } from './types';
 export { explainImport, type Cause, type Explanation } from './why';
 export { declarationOf, outlineJava, type JavaOutline } from './api-description/java-outline';
 export * from './extras/maven';
+export { jarOptions } from './jar-options';

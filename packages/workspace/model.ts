@@ -1,7 +1,7 @@
 import type { Diagnostic, Place } from '@nx-bnd/diagnostics';
-import type { Input, Instructions, Settings } from '@nx-bnd/instructions';
-import type { Clause } from '@nx-bnd/osgi';
-import type { RepositoryDeclaration } from '@nx-bnd/repository';
+import type { Input, Instructions, PlacedClause, Settings } from '@nx-bnd/instructions';
+import type { Manifest, Resource } from '@nx-bnd/osgi';
+import type { LockMode, Repositories, RepositoryDeclaration } from '@nx-bnd/repository';
 
 // Every path in this model is absolute.
 
@@ -26,6 +26,8 @@ export interface ProjectOverrides {
   /** javac's `--release`. */
   readonly release?: string | number;
   readonly mergePlugins?: readonly string[];
+  /** Keys that are laid over the project's own. With these, a folder needs no `bnd.bnd`. */
+  readonly instructions?: Readonly<Record<string, string>>;
 }
 
 /** The main code of a project, or its tests. The folders need not exist. */
@@ -51,9 +53,19 @@ export interface PlannedBundle {
   readonly instructions: Instructions;
 }
 
-/** An entry of `-buildpath` or `-testpath`, the name in a `${repo}`, or what PDE wiring stands for. */
-export interface PathEntry extends Clause {
-  readonly place?: Place;
+/** An entry of `-buildpath` or `-testpath`, or a name in a `${repo}`. */
+export type PathEntry = PlacedClause;
+
+/** What the manifest and the `build.properties` of a `pde` project say. */
+export interface EclipsePlugin {
+  readonly manifest: Manifest;
+  /** With only the requirements that put something on the class path. */
+  readonly resource: Resource;
+  /** The JAR's root (`.`) and the JARs inside it, each with its source folders. */
+  readonly libraries: ReadonlyMap<string, readonly string[]>;
+  /** Ant patterns, from `bin.includes` and `bin.excludes`. */
+  readonly includes: readonly string[];
+  readonly excludes: readonly string[];
 }
 
 export interface Dependency {
@@ -63,7 +75,8 @@ export interface Dependency {
   readonly place?: Place;
 }
 
-export interface Project {
+/** What a project's own files say, before it is set among the others. */
+export interface ProjectOutline {
   readonly kind: ProjectKind;
   /** The name of its folder, or a PDE project's symbolic name. */
   readonly name: string;
@@ -73,6 +86,7 @@ export interface Project {
   /** The folder that holds `cnf`, for a project of a bnd workspace. */
   readonly bndWorkspace?: string;
   readonly overrides: ProjectOverrides;
+  readonly plugin?: EclipsePlugin;
   /** For looking only: `${repo}` and `${system}` are empty here. `BuildContext.evaluate` gives the real values. */
   readonly settings: Settings;
   readonly main: SourceSet;
@@ -83,19 +97,24 @@ export interface Project {
   /** Written by `bundle`. Its content changes only when dependents must be compiled again. */
   readonly apiFile: string;
   readonly testReports: string;
+  /** With an error among these, every step of the project fails with them. */
+  readonly diagnostics: readonly Diagnostic[];
+}
+
+export interface Project extends ProjectOutline {
   /** Each project once. */
   readonly dependencies: readonly Dependency[];
   /** What each step reads besides its dependencies' outputs and the earlier steps'. Absent files count too. */
   readonly inputs: Readonly<Record<Step, readonly Input[]>>;
   /** The files and folders that each step writes. */
   readonly outputs: Readonly<Record<Step, readonly string[]>>;
-  /** With an error among these, every step of the project fails with them. */
-  readonly diagnostics: readonly Diagnostic[];
 }
 
 export interface Task {
   readonly project: Project;
   readonly step: Step;
+  /** For `test`: globs of `class` or `class#method`. All tests by default. */
+  readonly tests?: readonly string[];
 }
 
 export interface BuiltBundle {
@@ -148,6 +167,9 @@ export interface Workspace {
   readonly options: WorkspaceOptions;
   /** In the order of their folders. */
   readonly projects: readonly Project[];
+  readonly lockMode: LockMode;
+  /** Fetches the URLs of `-include`, which are needed before any `-plugin` line is known. */
+  readonly includes: Repositories;
 }
 
 /** A project's folder, absolute or from the root. */
@@ -158,4 +180,8 @@ export interface ClasspathEntry {
   readonly path: string;
   /** The project that makes it, if one does. */
   readonly project?: Project;
+  /** `group:artifact[:extension[:classifier]]:version`, if it comes from Maven. */
+  readonly coordinate?: string;
+  /** The project's own entry that names it. What only comes along with another has none. */
+  readonly clause?: PathEntry;
 }

@@ -1,0 +1,57 @@
+import { displayPath, fail, printable } from '@nx-bnd/diagnostics';
+import { isFolder, isInside } from '@nx-bnd/files';
+import type { AroundOptions, Project, Task, TaskResult, Workspace, WorkspaceOptions } from '@nx-bnd/workspace';
+import type { Invocation, Option } from './command';
+
+export const REPOSITORY_OPTIONS: Readonly<Record<string, Option>> = {
+  offline: { description: 'Make no request: use only what is on this machine' },
+  frozen: { description: 'Refuse any download that the lock file does not pin' },
+};
+
+export function workspaceOptions({ flag }: Invocation): WorkspaceOptions {
+  return { offline: flag('offline') || undefined, frozen: flag('frozen') || undefined };
+}
+
+/** The workspace around `folder`, and the projects at or below it. From inside a project, that project. */
+export async function openProjects(
+  folder: string,
+  invocation: Invocation,
+  options?: AroundOptions,
+): Promise<{ workspace: Workspace; projects: Project[] }> {
+  if (!isFolder(folder)) fail('file-system', `cannot use ${folder}: it is not a folder`, { help: 'check the path' });
+  const { openWorkspaceAround, projectAt } = await import('@nx-bnd/workspace');
+  const workspace = await openWorkspaceAround(folder, workspaceOptions(invocation), options);
+  const below = workspace.projects.filter((project) => isInside(folder, project.folder));
+  const around = projectAt(workspace, folder);
+  if (below.length > 0 || around) return { workspace, projects: below.length > 0 ? below : [around!] };
+  return fail('project-missing', `there is no project in ${folder}`, {
+    help: 'a project is a folder with a bnd.bnd, or with a META-INF/MANIFEST.MF',
+  });
+}
+
+function describe({ task: { project, step }, status, text, bundles, tests }: TaskResult, cwd: string): string[] {
+  if (bundles) return bundles.map((it) => `${it.symbolicName} ${it.version}: ${displayPath(it.path, cwd)}`);
+  if (tests) return [tests.output.trimEnd(), `${project.name}: ${text}`].filter(Boolean);
+  if (status === 'failed') return [`${project.name}: the ${step} step failed`];
+  return status === 'skipped' && step !== 'compile' ? [`${project.name}: the ${step} step was skipped`] : [];
+}
+
+/** Runs the tasks, and says what each did as it ends. */
+export async function runAndShow(
+  workspace: Workspace,
+  tasks: readonly Task[],
+  { report, json, cwd }: Invocation,
+): Promise<TaskResult[]> {
+  const { BuildContext, runTasks } = await import('@nx-bnd/workspace');
+  const results: TaskResult[] = [];
+  // A reader such as `head` may close the pipe early.
+  process.stdout.on('error', () => undefined);
+  for await (const result of runTasks(new BuildContext(workspace, report), tasks)) {
+    results.push(result);
+    result.diagnostics.forEach(report);
+    if (!json) for (const line of describe(result, cwd)) process.stdout.write(`${printable(line)}\n`);
+  }
+  // The same order in every run, whichever task ended first.
+  const positions = new Map(workspace.projects.map((project, position) => [project, position]));
+  return results.sort((left, right) => positions.get(left.task.project)! - positions.get(right.task.project)!);
+}

@@ -1,0 +1,54 @@
+import { readFileSync } from 'node:fs';
+import type { Archive, Entries } from '@nx-bnd/archive';
+import { fail } from '@nx-bnd/diagnostics';
+import { statOf } from '@nx-bnd/files';
+import { apiHash, contentHash, hashOf } from './api-hash';
+import { Compiler } from './compile/compiler';
+import { Scratch } from './compile/java';
+import type { BuildContext } from './context';
+import { remembered } from './memo';
+import type { ClasspathEntry } from './model';
+
+/** What lives as long as one call of `runTasks`. A class path entry is complete before any task reads it. */
+export class Batch {
+  readonly scratch = new Scratch();
+  readonly compiler = new Compiler(this.scratch);
+  private readonly archives = new Map<string, Archive>();
+  private readonly hashes = { api: new Map<string, string>(), content: new Map<string, string>() };
+
+  constructor(readonly context: BuildContext) {}
+
+  open(path: string): Archive {
+    return remembered(this.archives, path, () => this.context.archives.open(path));
+  }
+
+  /** A library changes seldom, so its bytes stand for its API. */
+  hashOf({ path, project }: ClasspathEntry, aspect: 'api' | 'content'): string {
+    if (aspect === 'api' && (project || this.open(path).isFolder))
+      return remembered(this.hashes.api, path, () => apiHash(this.open(path).entries));
+    return remembered(this.hashes.content, path, () =>
+      this.open(path).isFolder ? contentHash(this.open(path).entries) : hashOf([readFileSync(path)]),
+    );
+  }
+
+  /** Spares reading back the JAR that was just written from `entries`. */
+  noteBuilt(path: string, entries: Entries): string {
+    const hash = apiHash(entries);
+    this.hashes.api.set(path, hash);
+    return hash;
+  }
+
+  requireBuilt(classpath: readonly ClasspathEntry[]): void {
+    for (const { path, project, clause } of classpath)
+      if (project && !this.archives.has(path) && statOf(path) === undefined)
+        fail('project-not-built', `${project.name} has not been built: ${path} is missing`, {
+          ...clause?.place,
+          help: `bundle ${project.name} first; a target that is configured by hand needs "dependsOn": ["^bundle"]`,
+        });
+  }
+
+  async close(): Promise<void> {
+    await this.compiler.close();
+    this.scratch.remove();
+  }
+}

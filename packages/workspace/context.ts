@@ -1,0 +1,125 @@
+import { dirname, join } from 'node:path';
+import { ArchiveCache, fixUp } from '@nx-bnd/bundler';
+import { collect, DiagnosticError, type Outcome, type Report } from '@nx-bnd/diagnostics';
+import { evaluate, loadInstructions, type Instructions, type Scope, type Settings } from '@nx-bnd/instructions';
+import { LOCK_FILE_NAME, openRepositories, type Repositories, type RepositoryOptions } from '@nx-bnd/repository';
+import type { SourceSetName } from './classpath/path-entry';
+import { resolveClasspath } from './classpath/resolve';
+import { loadCnf, mavenDefaults, type Cnf } from './discover/cnf';
+import { Surveyor } from './discover/folders';
+import { projectAt, urlFetcher } from './discover/open';
+import { readKeys } from './discover/survey';
+import { answeredScope } from './lookups';
+import { dryScope, projectScope } from './macros';
+import { remembered } from './memo';
+import type { ClasspathEntry, Project, Workspace } from './model';
+import { ProjectIndex } from './project-index';
+import { connectionOf, repositorySetup } from './repository-setup';
+
+/** What the tasks of one run share: repositories, archives and class paths. */
+export class BuildContext {
+  readonly archives = new ArchiveCache();
+  readonly index: ProjectIndex;
+  private readonly surveyor: Surveyor;
+  private readonly supplied = new Set<string>();
+  private readonly opened = new Map<string, Repositories>();
+  private readonly cnfs = new Map<string, Promise<Cnf>>();
+  private readonly classpaths = new Map<string, Promise<Outcome<ClasspathEntry[]>>>();
+
+  /** `report` gets what belongs to no task, such as a warning about the connection settings. */
+  constructor(
+    readonly workspace: Workspace,
+    private readonly report: Report,
+  ) {
+    this.index = new ProjectIndex(workspace.root, workspace.projects);
+    this.surveyor = new Surveyor(workspace.root);
+  }
+
+  /** Those of the project's `-plugin` lines and of the options. Without a project, those of the root. */
+  async repositories(project?: Project): Promise<Repositories> {
+    return this.repositoriesOf(await this.instructionsOf(project));
+  }
+
+  /** What `repositories` opens, for a command that adds to it. */
+  async repositoryOptions(project?: Project): Promise<RepositoryOptions> {
+    return this.optionsOf(await this.instructionsOf(project));
+  }
+
+  /** Those that these instructions declare or inherit, and those of the options. */
+  repositoriesOf(instructions: Instructions | undefined): Repositories {
+    const { key } = repositorySetup(this.workspace.root, this.workspace.options, instructions);
+    return remembered(this.opened, key, () => openRepositories(this.optionsOf(instructions), this.report));
+  }
+
+  /** Rewrites the lock file to hold just what this context has resolved. */
+  saveLock(): ReturnType<Repositories['saveLock']> {
+    return this.workspace.includes.saveLock([...this.opened.values()]);
+  }
+
+  /**
+   * `-buildpath`, and for tests then `-testpath`, without the project's own classes.
+   * `report` gets the problems, and the first error is thrown as well.
+   */
+  async classpath(project: Project, set: SourceSetName, report: Report = this.report): Promise<ClasspathEntry[]> {
+    const { value, diagnostics } = await remembered(this.classpaths, set + project.folder, () =>
+      collect((found) => resolveClasspath(this, project, set, found)),
+    );
+    const problems = value === undefined ? diagnostics : fixUp(diagnostics, project.settings);
+    const first = problems.find(({ severity }) => severity === 'error');
+    for (const problem of problems) report(problem);
+    if (first) throw new DiagnosticError(first);
+    this.supply(value ?? []);
+    return value ?? [];
+  }
+
+  /** Loads a `.bnd` or `.bndrun` file over the `cnf` of the bnd workspace that it lies in, if any. */
+  async load(file: string, report: Report): Promise<Instructions> {
+    const project = projectAt(this.workspace, file);
+    const cnf = await this.cnfAround(dirname(file));
+    cnf?.diagnostics.forEach(report);
+    const parent = cnf?.instructions ?? mavenDefaults(this.workspace.root);
+    const scope = projectScope(project?.folder ?? dirname(file), () => '');
+    return loadInstructions(file, { parent, scope, fetchUrl: urlFetcher(this.workspace.includes) }, report);
+  }
+
+  /** The macros of the workspace, `${repo}` among them, for instructions that lie in `project`. */
+  scope(instructions: Instructions, project?: Project): Promise<Scope> {
+    return answeredScope(this, instructions, project, (settings) => readKeys(settings, () => true));
+  }
+
+  /** `instructions` in that scope. */
+  async evaluate(instructions: Instructions, report: Report, project?: Project): Promise<Settings> {
+    return evaluate(instructions, { scope: await this.scope(instructions, project) }, report);
+  }
+
+  /** Notes files that a repository or a project gave. */
+  supply(entries: readonly ClasspathEntry[]): void {
+    for (const { path } of entries) this.supplied.add(path);
+  }
+
+  /** Whether the file is accounted for by the repositories or by a dependency, and so is no input of its own. */
+  supplies(path: string): boolean {
+    const maker = this.index.at(path)?.project;
+    return this.supplied.has(path) || (maker !== undefined && maker.folder !== path);
+  }
+
+  private async instructionsOf(project: Project | undefined): Promise<Instructions | undefined> {
+    return project?.settings.instructions ?? (await this.cnfAround(this.workspace.root))?.instructions;
+  }
+
+  private optionsOf(instructions: Instructions | undefined): RepositoryOptions {
+    const { root, options, lockMode } = this.workspace;
+    return {
+      ...repositorySetup(root, options, instructions).declared,
+      ...connectionOf(root, options, instructions, this.report),
+      lock: { file: join(root, LOCK_FILE_NAME), mode: lockMode },
+    };
+  }
+
+  private async cnfAround(folder: string): Promise<Cnf | undefined> {
+    const cnf = this.surveyor.cnfAround(folder);
+    if (cnf === undefined) return undefined;
+    const loading = { fetchUrl: urlFetcher(this.workspace.includes), scope: dryScope(dirname(cnf)) };
+    return remembered(this.cnfs, cnf, () => loadCnf(cnf, loading));
+  }
+}

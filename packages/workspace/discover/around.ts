@@ -1,0 +1,89 @@
+import { existsSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import { fail } from '@nx-bnd/diagnostics';
+import { isFile, isFolder, isInside, readText } from '@nx-bnd/files';
+import { LOCK_FILE_NAME } from '@nx-bnd/repository';
+import type { ProjectOverrides, ProjectRequest, Workspace, WorkspaceOptions } from '../model';
+import { BND_FILE, cnfOf, searchFolders, upwardsFrom } from './folders';
+import { openWorkspace, type OpenOptions } from './open';
+
+const OPTION_NAMES = ['repositories', 'connectionSettings', 'mergePlugins', 'offline', 'frozen'];
+
+/** What marks the root, strongest first. */
+const ROOT_MARKS: readonly ((folder: string) => boolean)[] = [
+  (folder) => isFile(join(folder, 'nx.json')),
+  (folder) => cnfOf(folder) !== undefined,
+  (folder) => isFile(join(folder, LOCK_FILE_NAME)),
+];
+
+function rootAround(start: string): string {
+  const upwards = [...upwardsFrom(start)];
+  const checkout = upwards.findIndex((folder) => existsSync(join(folder, '.git')));
+  for (const isRoot of ROOT_MARKS) {
+    const root = upwards.find(isRoot);
+    // A `cnf` file can lead to a workspace further out.
+    if (root !== undefined) return isRoot === ROOT_MARKS[1] ? commonFolder(root, dirname(cnfOf(root)!)) : root;
+  }
+  if (checkout >= 0) return upwards[checkout];
+  const own = upwards.find((folder) => isFile(join(folder, BND_FILE))) ?? start;
+  const cwd = process.cwd();
+  return isInside(cwd, own) && cwd !== dirname(cwd) ? cwd : own;
+}
+
+function commonFolder(left: string, right: string): string {
+  return isInside(right, left) ? right : left;
+}
+
+/** JSON with the comments and trailing commas that Nx allows. */
+function readJsonWithComments(file: string): unknown {
+  const keepStrings = (_: string, text: string | undefined): string => text ?? '';
+  const plain = readText(file)
+    .text.replace(/("(?:[^"\\]|\\.)*")|\/\/.*|\/\*[^]*?\*\//g, keepStrings)
+    .replace(/("(?:[^"\\]|\\.)*")|,(?=\s*[\]}])/g, keepStrings);
+  try {
+    return JSON.parse(plain);
+  } catch {
+    // The parser's message quotes the text, which may hold a login.
+    return fail('workspace-options', 'this file is not valid JSON', { file, help: 'correct its syntax' });
+  }
+}
+
+function savedOptions(root: string): WorkspaceOptions {
+  const file = join(root, 'nx.json');
+  if (!isFile(file)) return {};
+  const { plugins } = Object(readJsonWithComments(file)) as { plugins?: { plugin?: string; options?: object }[] };
+  const options = Array.isArray(plugins) ? plugins.find((it) => it?.plugin === 'nx-bnd')?.options : undefined;
+  const known = Object.entries(options ?? {}).filter(([name]) => OPTION_NAMES.includes(name));
+  for (const [name, value] of known)
+    if (['repositories', 'mergePlugins'].includes(name) !== Array.isArray(value))
+      fail('workspace-options', `the option ${name} of nx-bnd has a value of the wrong type`, {
+        file,
+        help: 'repositories and mergePlugins are lists, and the other options are not',
+      });
+  return Object.fromEntries(known);
+}
+
+export interface AroundOptions extends Pick<OpenOptions, 'update'> {
+  /** With these, the folder is a project whatever it holds. */
+  readonly overrides?: ProjectOverrides;
+  /** False where only the repositories are wanted. */
+  readonly projects?: boolean;
+}
+
+/** For commands: the workspace that holds `path`, with the options of its `nx.json` under `options`. */
+export function openWorkspaceAround(
+  path: string,
+  options: WorkspaceOptions = {},
+  { overrides, projects = true, update }: AroundOptions = {},
+): Promise<Workspace> {
+  const start = isFolder(path) ? resolve(path) : dirname(resolve(path));
+  const root = rootAround(start);
+  const saved = savedOptions(root);
+  const given = Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined));
+  const repositories = [...(options.repositories ?? []), ...(saved.repositories ?? [])];
+  const requests: ProjectRequest[] = projects ? searchFolders(root) : [];
+  // The search passes over some folders, but one that is asked for by name counts.
+  if (overrides || (projects && isFile(join(start, BND_FILE))))
+    requests.push({ folder: start, overrides: overrides ?? {} });
+  return openWorkspace(root, { ...saved, ...given, repositories }, requests, { download: true, update });
+}

@@ -1,0 +1,141 @@
+import { basename, dirname } from 'node:path';
+import { collect, distinct, type Report } from '@nx-bnd/diagnostics';
+import { isFile } from '@nx-bnd/files';
+import {
+  evaluate,
+  instructionsOf,
+  loadInstructions,
+  resolvePath,
+  type Input,
+  type Instructions,
+  type LoadOptions,
+  type Settings,
+} from '@nx-bnd/instructions';
+import { dryScope } from '../macros';
+import type { EclipsePlugin, PlannedBundle, ProjectOutline, ProjectOverrides } from '../model';
+import { readPlugin } from '../pde/read-plugin';
+import { checkDistinct, planBundle, subFiles } from './bundle-plan';
+import type { Cnf } from './cnf';
+import type { Site } from './folders';
+import { checkLayout, layoutOf, plainSources, type Layout } from './layout';
+
+export interface Surroundings {
+  readonly root: string;
+  /** A bnd workspace's `cnf`, or the defaults of a Maven-style project. */
+  readonly inherited: Cnf;
+  readonly fetchUrl: LoadOptions['fetchUrl'];
+}
+
+export interface Draft {
+  readonly outline: ProjectOutline;
+  /** What was read for the project's instructions and its folders, and what was read for its bundles. */
+  readonly read: { readonly compile: readonly Input[]; readonly bundle: readonly Input[] };
+}
+
+/** Expansions are made again in the build, which reports their warnings where `-fixupmessages` can reach them. */
+function errorsOnly(report: Report): Report {
+  return (diagnostic) => (diagnostic.severity === 'error' ? report(diagnostic) : undefined);
+}
+
+/** Never throws: a project that cannot be read keeps its default folders, and has the errors as its diagnostics. */
+export async function draftProject(site: Site, overrides: ProjectOverrides, around: Surroundings): Promise<Draft> {
+  const { root, inherited } = around;
+  const { folder, file, kind } = site;
+  const read = { compile: [...inherited.inputs, { kind: 'file', path: file } as const], bundle: [] as Input[] };
+  const scope = dryScope(folder);
+  const options = (inputs: Input[]): LoadOptions => ({
+    scope,
+    fetchUrl: around.fetchUrl,
+    base: folder,
+    track: (input) => void inputs.push(input),
+  });
+
+  const own = await collect(async (report) => {
+    const loading = { ...options(read.compile), parent: inherited.instructions };
+    const loaded = await loadOwn(site, overrides, loading, report);
+    const settings = evaluate(loaded.instructions, loading, errorsOnly(report));
+    const layout = layoutOf(site, settings, root, overrides);
+    if (overrides.classes === undefined) checkLayout(site, layout, settings, report);
+    return { ...loaded, layout };
+  });
+  const { instructions, plugin, layout } = own.value ?? fallback(site, overrides, around);
+  const planned = await collect((report) => {
+    if (own.value === undefined) return undefined;
+    const included = new Set(read.compile.flatMap((input) => (input.kind === 'file' ? [input.path] : [])));
+    const output = overrides.output === undefined ? undefined : resolvePath(root, overrides.output);
+    return planBundles(instructions, { included, output, layout }, options(read.bundle), report);
+  });
+  const settings = evaluate(instructions, { scope }, () => undefined);
+  const outline: ProjectOutline = {
+    kind,
+    name: plugin?.resource.symbolicName ?? basename(folder),
+    folder,
+    file,
+    bndWorkspace: site.cnf && dirname(site.cnf),
+    overrides,
+    plugin,
+    settings,
+    ...layout,
+    bundles: planned.value ?? [presumedBundle(instructions, layout)],
+    diagnostics: distinct([...inherited.diagnostics, ...own.diagnostics, ...planned.diagnostics]),
+  };
+  return { outline, read };
+}
+
+async function loadOwn(
+  { kind, folder, file }: Site,
+  overrides: ProjectOverrides,
+  options: LoadOptions,
+  report: Report,
+): Promise<{ instructions: Instructions; plugin?: EclipsePlugin }> {
+  if (kind === 'pde') return readPlugin(folder, options, report);
+  const isPlain = overrides.instructions !== undefined && !isFile(file);
+  const loaded = isPlain
+    ? instructionsOf(plainSources(folder), { base: folder, parent: options.parent })
+    : await loadInstructions(file, options, report);
+  const release = overrides.release === undefined ? undefined : String(overrides.release);
+  const laidOver = instructionsOf(
+    { 'javac.release': release, ...overrides.instructions },
+    { base: folder },
+  ).definitions;
+  if (laidOver.size === 0) return { instructions: loaded };
+  return { instructions: { ...loaded, definitions: new Map([...loaded.definitions, ...laidOver]) } };
+}
+
+async function planBundles(
+  instructions: Instructions,
+  { included, output, layout }: { included: ReadonlySet<string>; output?: string; layout: Layout },
+  options: LoadOptions,
+  report: Report,
+): Promise<PlannedBundle[]> {
+  const settingsOf = (given: Instructions): Settings => evaluate(given, options, errorsOnly(report));
+  const project = settingsOf(instructions);
+  if (project.is('-nobundles')) return [];
+  const files = subFiles(project, included, project.track.bind(project));
+  if (files === undefined) return [planBundle(project, project, layout.outputFolder, output)];
+  const bundles: PlannedBundle[] = [];
+  for (const file of files) {
+    const sub = settingsOf(await loadInstructions(file, { ...options, parent: instructions }, report));
+    if (!sub.is('-nobundles')) bundles.push(planBundle(sub, project, layout.outputFolder, output));
+  }
+  checkDistinct(bundles, report);
+  return bundles;
+}
+
+function fallback(
+  site: Site,
+  overrides: ProjectOverrides,
+  { root, inherited }: Surroundings,
+): { instructions: Instructions; plugin?: undefined; layout: Layout } {
+  let defaults = inherited.instructions;
+  while (defaults.parent) defaults = defaults.parent;
+  const instructions = instructionsOf({}, { base: site.folder, parent: defaults });
+  const settings = evaluate(instructions, { scope: dryScope(site.folder) }, () => undefined);
+  return { instructions, layout: layoutOf(site, settings, root, overrides) };
+}
+
+/** So that its dependents wait for a broken project, and do not report it as missing. */
+function presumedBundle(instructions: Instructions, { outputFolder }: Layout): PlannedBundle {
+  const symbolicName = basename(instructions.base);
+  return { symbolicName, version: '0', path: resolvePath(outputFolder, `${symbolicName}.jar`), instructions };
+}

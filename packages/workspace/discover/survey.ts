@@ -1,0 +1,60 @@
+import { DiagnosticError } from '@nx-bnd/diagnostics';
+import { isFolder } from '@nx-bnd/files';
+import { evaluate, resolvePath, type Input, type Instructions, type Settings } from '@nx-bnd/instructions';
+import { resourceInputs } from '@nx-bnd/resources';
+import { dryScope, type Answer, type Lookup } from '../macros';
+
+/** What reading some instructions came across. */
+export interface Findings {
+  readonly inputs: Input[];
+  readonly lookups: Lookup[];
+}
+
+/** Instructions for other steps and tools. What they read, such as a password, is no input of a bundle. */
+const NOT_FOR_BUNDLES =
+  /^-(run|test|tester|resolve|plugin|connection|baseline|diff|release|maven-release|buildrepo|deploy|export\b|distro|augment|standalone|workingset|buildpath|dependson|nojunit)/;
+
+/** Runs `read` on the instructions without running a program or asking a repository. Its errors are the build's to report. */
+export function survey(
+  instructions: Instructions,
+  folder: string,
+  read: (settings: Settings) => void,
+  answer?: Answer,
+): Findings {
+  const findings: Findings = { inputs: [], lookups: [] };
+  const scope = dryScope(folder, (lookup, call) => {
+    findings.lookups.push(lookup);
+    return answer?.(lookup, call) ?? '';
+  });
+  const track = (input: Input): void => void findings.inputs.push(input);
+  leniently(() => read(evaluate(instructions, { scope, track }, () => undefined)));
+  return findings;
+}
+
+export function leniently(work: () => unknown): void {
+  try {
+    work();
+  } catch (thrown) {
+    const isFileFault = (thrown as NodeJS.ErrnoException).syscall !== undefined;
+    if (!(thrown instanceof DiagnosticError) && !isFileFault) throw thrown;
+  }
+}
+
+export function readKeys(settings: Settings, isRead: (key: string) => boolean): void {
+  for (const key of settings.keys()) if (isRead(key.replace(/^\[[^\]]*\]/, ''))) leniently(() => settings.get(key));
+}
+
+/** Reads what the bundler will read. */
+export function readForBundle(given: Settings, symbolicName: string): void {
+  const settings = given.with({ macros: { bsn: () => symbolicName } });
+  readKeys(settings, (key) => /^[A-Z-]/.test(key) && !NOT_FOR_BUNDLES.test(key));
+  leniently(() => resourceInputs(settings));
+  for (const key of ['-classpath', '-sourcepath', '-manifest'])
+    leniently(() => {
+      for (const { name } of settings.merged(key)) settings.track(pathInput(resolvePath(settings.base, name)));
+    });
+}
+
+export function pathInput(path: string): Input {
+  return { kind: isFolder(path) ? 'folder' : 'file', path };
+}
