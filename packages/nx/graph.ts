@@ -7,7 +7,7 @@ import type {
   ProjectConfiguration,
 } from '@nx/devkit';
 import { displayPath, renderText } from '@nx-bnd/diagnostics';
-import { openWorkspace, projectFolders, type Project } from '@nx-bnd/workspace';
+import { openWorkspace, type Project, type ProjectRequest } from '@nx-bnd/workspace';
 import { projectOverrides, STEPS, type StepTargets } from './configured';
 import { workspacePath } from './inputs';
 import { PLUGIN, targetNames, workspaceOptions, type PluginOptions, type TargetNames } from './options';
@@ -28,6 +28,7 @@ export interface BndMetadata {
 
 type Node = Omit<ProjectConfiguration, 'root'>;
 
+const MARKER = /(^|\/)(bnd\.bnd|META-INF\/MANIFEST\.MF)$/;
 const TECHNOLOGIES = ['java', 'osgi'];
 
 export const createNodes: CreateNodes<PluginOptions> = [
@@ -56,11 +57,8 @@ async function inferProjects(
     configured.set(posix.dirname(file), await configuredSteps(root, file, defaultNames));
 
   const pathOf = (path: string): string => workspacePath(root, path) ?? displayPath(path, root);
-  const markers = files.filter((file) => /(^|\/)(bnd\.bnd|META-INF\/MANIFEST\.MF)$/.test(file));
-  const byHand = [...configured].filter(([, steps]) => STEPS.some((step) => steps[step]?.executor !== undefined));
-  const folders = new Set([...projectFolders(root, markers).map(pathOf), ...byHand.map(([folder]) => folder)]);
-  const requests = [...folders].map((folder) => ({ folder, overrides: projectOverrides(configured.get(folder) ?? {}) }));
-  const { projects } = await openWorkspace(root, workspaceOptions(options), requests);
+  const { projects } = await openWorkspace(root, workspaceOptions(options), projectRequests(files, configured));
+  const folders = new Set(projects.map(({ folder }) => pathOf(folder)));
 
   const bndruns = groupByProject(
     files.filter((file) => file.endsWith('.bndrun')),
@@ -91,6 +89,20 @@ async function inferProjects(
     add(ownFiles[0], projectRoot, folders.has(projectRoot) ? { targets } : { projectType: 'application', targets });
   }
   return results;
+}
+
+/** The folders that may be projects, and those that a `project.json` makes one. */
+function projectRequests(files: readonly string[], configured: ReadonlyMap<string, StepTargets>): ProjectRequest[] {
+  const markers = files.filter((file) => MARKER.test(file));
+  const folders = new Set(markers.map((file) => file.replace(MARKER, '') || '.'));
+  const requests = new Map<string, ProjectRequest>([...folders].map((folder) => [folder, folder]));
+  for (const [folder, steps] of configured) {
+    const overrides = projectOverrides(steps);
+    const namesExecutor = STEPS.some((step) => steps[step]?.executor !== undefined);
+    if (namesExecutor || (folders.has(folder) && Object.keys(overrides).length > 0))
+      requests.set(folder, { folder, overrides });
+  }
+  return [...requests.values()];
 }
 
 function projectNode(context: ProjectContext, pathOf: (path: string) => string): Node {

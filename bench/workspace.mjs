@@ -1,0 +1,129 @@
+// Builds generated workspaces with Nx, with bnd and with Maven, and times Nx's graph with and without the plugin.
+// node bench/workspace.mjs [--sizes 50,500] [--only nx,bnd,bnd-in-process,maven,graph] [--keep]
+import { spawnSync } from 'node:child_process';
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { delimiter, join } from 'node:path';
+import { parseArgs, stripVTControlCharacters } from 'node:util';
+import { ANNOTATIONS, EDIT, generateWorkspace, nameOf, TOOLS_POM, write } from './workspace/generate.mjs';
+
+const { values: flags } = parseArgs({
+  options: {
+    sizes: { type: 'string', default: '50,500' },
+    only: { type: 'string', default: 'nx,bnd,bnd-in-process,maven,graph' },
+    keep: { type: 'boolean' },
+  },
+});
+const sizes = flags.sizes.split(',').map(Number);
+const chosen = flags.only.split(',');
+const checkout = join(import.meta.dirname, '..');
+const scratch = mkdtempSync(join(tmpdir(), 'nx-bnd-bench-'));
+const tools = join(scratch, 'tools');
+const jdkTool = (name) => (process.env.JAVA_HOME ? join(process.env.JAVA_HOME, 'bin', name) : name);
+
+function run(cwd, command, args, env = {}) {
+  const start = performance.now();
+  const options = { cwd, env: { ...process.env, ...env }, encoding: 'utf8', maxBuffer: 1 << 28 };
+  const { status, stdout, stderr } = spawnSync(command, args, options);
+  if (status !== 0) throw new Error(`${command} ${args.join(' ')} failed:\n${`${stdout}${stderr}`.slice(-4000)}`);
+  return { seconds: (performance.now() - start) / 1000, output: stripVTControlCharacters(stdout) };
+}
+
+/** Without the daemon, as in CI, and with a cache that belongs to this workspace alone. */
+function nx(root, ...args) {
+  const { bin } = JSON.parse(readFileSync(join(checkout, 'node_modules/nx/package.json'), 'utf8'));
+  const env = { NX_DAEMON: 'false', NX_NO_CLOUD: 'true', NX_TUI: 'false', HOME: `${root}-home` };
+  mkdirSync(env.HOME, { recursive: true });
+  return run(root, process.execPath, [join(root, 'node_modules/nx', bin.nx), ...args], env);
+}
+
+const bnd = (root, ...args) =>
+  run(root, jdkTool('java'), ['-cp', [tools, join(tools, 'lib/*')].join(delimiter), 'BuildWorkspace', ...args]);
+
+const BUILDERS = {
+  nx: { output: 'generated', build: (root) => nx(root, 'run-many', '-t', 'bundle', '--output-style=static') },
+  bnd: { output: 'generated', build: bnd },
+  'bnd-in-process': { output: 'generated', build: (root) => bnd(root, 'in-process') },
+  maven: { output: 'target', suffix: '-1.0.0', build: (root) => run(root, 'mvn', ['-q', '-B', '-T2', 'package']) },
+};
+
+function newWorkspace(label, size) {
+  const root = join(scratch, `${label}-${size}`);
+  generateWorkspace(root, size, readFileSync(join(tools, `lib/${ANNOTATIONS[1]}-${ANNOTATIONS[2]}.jar`)));
+  mkdirSync(join(root, 'node_modules'));
+  symlinkSync(checkout, join(root, 'node_modules/nx-bnd'), 'junction');
+  symlinkSync(join(checkout, 'node_modules/nx'), join(root, 'node_modules/nx'), 'junction');
+  return root;
+}
+
+function timeBuilds(label, size) {
+  const { build, output, suffix = '' } = BUILDERS[label];
+  const root = newWorkspace(label, size);
+  const cold = build(root);
+  for (let index = 0; index < size; index++)
+    if (!existsSync(join(root, nameOf(index), output, `${nameOf(index)}${suffix}.jar`)))
+      throw new Error(`${label} did not build ${nameOf(index)}`);
+  const unchanged = build(root);
+  const [file, before, after] = EDIT;
+  write(root, { [file]: readFileSync(join(root, file), 'utf8').replace(before, after) });
+  const edited = build(root);
+  // A cache hit repeats its old output, so only the tasks that ran count.
+  const ran = edited.output.split(/^> nx run /m).filter((task) => /^\S+:compile\s*$/m.test(task.split('\n')[0]));
+  const recompiled = ran.filter((task) => /^Compiled /m.test(task)).length;
+  return { cold: cold.seconds, unchanged: unchanged.seconds, edited: edited.seconds, recompiled };
+}
+
+/** The same projects, targets and edges, written out as project.json files. */
+function timeGraph(size) {
+  const [inferred, written] = [newWorkspace('inferred', size), newWorkspace('written', size)];
+  const { nodes, dependencies } = JSON.parse(nx(inferred, 'graph', '--file=stdout').output).graph;
+  write(written, { 'nx.json': JSON.stringify({ analytics: false, neverConnectToCloud: true }) });
+  for (const { name, data } of Object.values(nodes)) {
+    const implicitDependencies = dependencies[name].map(({ target }) => target);
+    write(written, { [`${data.root}/project.json`]: JSON.stringify({ ...data, implicitDependencies }) });
+  }
+  const rounds = Array.from({ length: 5 }, () => [inferred, written].map((root) => nx(root, 'show', 'projects').seconds));
+  const [withPlugin, without] = [0, 1].map((side) => Math.min(...rounds.map((round) => round[side])));
+  return { withPlugin, without };
+}
+
+function prepareTools() {
+  write(tools, { 'pom.xml': TOOLS_POM });
+  run(tools, 'mvn', ['-q', '-B', 'dependency:copy-dependencies', '-DoutputDirectory=lib']);
+  run(tools, jdkTool('javac'), ['-cp', 'lib/*', '-d', '.', join(import.meta.dirname, 'workspace/BuildWorkspace.java')]);
+  // Maven downloads its plugins now, and not while it is timed.
+  if (chosen.includes('maven')) BUILDERS.maven.build(newWorkspace('warm-up', 1));
+}
+
+const seconds = (value) => `${value.toFixed(1)} s`;
+const times = (value) => `${value.toFixed(1)}×`;
+
+function report(size, results) {
+  console.log(`\n${size} bundles\n\n| tool | cold | nothing changed | one method body changed | cold, against Nx |`);
+  console.log('|---|---|---|---|---|');
+  for (const [label, { cold, unchanged, edited }] of Object.entries(results)) {
+    const ratio = results.nx ? times(cold / results.nx.cold) : '';
+    console.log(`| ${label} | ${[cold, unchanged, edited].map(seconds).join(' | ')} | ${ratio} |`);
+  }
+  if (results.nx) console.log(`\nProjects that Nx recompiled after the change: ${results.nx.recompiled}`);
+}
+
+try {
+  prepareTools();
+  const colds = [];
+  for (const size of sizes) {
+    const labels = chosen.filter((label) => label in BUILDERS);
+    const results = Object.fromEntries(labels.map((label) => [label, timeBuilds(label, size)]));
+    if (labels.length > 0) report(size, results);
+    if (results.nx) colds.push(results.nx.cold);
+    if (!chosen.includes('graph')) continue;
+    const { withPlugin, without } = timeGraph(size);
+    const extra = Math.round((withPlugin / without - 1) * 100);
+    console.log(`Graph: ${withPlugin.toFixed(2)} s inferred, ${without.toFixed(2)} s from project.json: ${extra}% more`);
+  }
+  if (colds.length > 1)
+    console.log(`\nNx's cold build of ${sizes.at(-1)} takes ${times(colds.at(-1) / colds[0])} that of ${sizes[0]}.`);
+} finally {
+  if (flags.keep) console.log(`The workspaces are in ${scratch}`);
+  else rmSync(scratch, { recursive: true, force: true });
+}
