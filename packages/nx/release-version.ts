@@ -7,7 +7,7 @@ import { compareVersions, formatVersion, parseLooseVersion, withoutQualifier } f
 import { BuildContext, openWorkspace, type Project } from '@nx-bnd/workspace';
 import { graphProjects } from './configured';
 import { registeredOptions, targetNames, workspaceOptions } from './options';
-import { versionDefinition, withVersion, withVersionHeader } from './version-file';
+import { NUMBERS, versionDefinition, withVersion, withVersionHeader } from './version-file';
 
 /** A project's `Bundle-Version`, for `nx release`. It deals in the three numbers, which are valid SemVer. */
 export class ReleaseVersion {
@@ -34,7 +34,7 @@ export class ReleaseVersion {
     const declared = this.definitions().map((it) => ({ file: it?.file, text: it?.raw.trim() }));
     const versions = declared.map(({ file, text = '0' }) => ({
       file: file ?? this.project.file,
-      version: parseLooseVersion(/^\d+(\.\d+){0,2}/.exec(text)![0])!,
+      version: parseLooseVersion(NUMBERS.exec(text)![0])!,
     }));
     const { file, version } = versions.sort((a, b) => compareVersions(b.version, a.version))[0];
     return { currentVersion: formatVersion(version), manifestPath: displayPath(file, this.build.workspace.root) };

@@ -1,8 +1,7 @@
 import { fail } from '@nx-bnd/diagnostics';
 import type { Definition, Settings } from '@nx-bnd/instructions';
 
-/** A key's value that starts with the version's numbers, such as `1.2.3.${tstamp}`. */
-const NUMBERS = /^\d+(\.\d+){0,2}/;
+export const NUMBERS = /^\d+(\.\d+){0,2}/;
 const LEADING_MACRO = /^\$[{(]([\w.-]+)[})]/;
 const MOST_MACROS = 20;
 
@@ -10,12 +9,14 @@ const MOST_MACROS = 20;
 export function versionDefinition(settings: Pick<Settings, 'definition'>): Definition | undefined {
   const header = settings.definition('Bundle-Version');
   let definition = header;
+  let following = '';
   for (let depth = 0; definition && depth < MOST_MACROS; depth++) {
     const value = definition.raw.trim();
     const numbers = NUMBERS.exec(value)?.[0];
-    const isWhole = numbers?.split('.').length === 3 || numbers === value;
-    if (isWhole) return definition.file === undefined ? undefined : definition;
-    const key = LEADING_MACRO.exec(value)?.[1];
+    if (numbers?.split('.').length === 3 || numbers === value + following)
+      return definition.file === undefined ? undefined : definition;
+    const [macro = '', key] = LEADING_MACRO.exec(value) ?? [];
+    following = value.slice(macro.length) + following;
     definition = key === undefined ? undefined : settings.definition(key);
   }
   return header && refuse(header, 'its numbers are computed');

@@ -1,0 +1,93 @@
+import { readFileSync } from 'node:fs';
+import { headersOf, javac, unzip } from '../test-support';
+import { NxWorkspace } from './support';
+import { jarDigests, SHOP } from './support/shop';
+
+const TAX = 'libs/util/src/main/java/util/Tax.java';
+
+/** The projects that javac ran for. A cache hit repeats old output, so it does not count. */
+function recompiled({ output, cached }: { output: string; cached: string[] }) {
+  const tasks = output.split(/^> nx run /m).filter((task) => /^Compiled /m.test(task));
+  const ids = tasks.map((task) => task.split(/\s/)[0]).filter((id) => !cached.includes(id));
+  return ids.map((id) => id.split(':')[0]).sort();
+}
+
+test('a batch recompiles only what a change of API reaches, and a failure stops only its dependents', async () => {
+  const workspace = new NxWorkspace(SHOP);
+  expect(recompiled(await workspace.nx('run-many -t bundle'))).toEqual(['api', 'app', 'fat', 'util']);
+  const before = jarDigests(workspace);
+
+  workspace.edit(TAX, 'net / 5', 'net / 4');
+  expect(recompiled(await workspace.nx('run-many -t bundle'))).toEqual(['util']);
+  const after = jarDigests(workspace);
+  expect(Object.keys(after).filter((name) => after[name] !== before[name])).toEqual(['fat', 'util']);
+
+  workspace.edit(TAX, 'RATE = 19', 'RATE = 20');
+  expect(recompiled(await workspace.nx('run-many -t bundle'))).toEqual(expect.arrayContaining(['api', 'fat', 'util']));
+  expect(jarDigests(workspace).api).not.toBe(after.api);
+
+  workspace.edit('libs/api/src/main/java/api/Cart.java', 'return util', '\n\nreturn nothing');
+  workspace.edit('libs/fat/bnd.bnd', /$/, 'X-Built: yes\n');
+  const { status, output } = await workspace.tryNx('run-many -t bundle');
+  expect(status).toBe(1);
+  expect(output).toContain('--> libs/api/src/main/java/api/Cart.java:3');
+  expect(output).not.toContain('> nx run app:');
+  expect(await headersOf(workspace.path('libs/fat/target/fat.jar'))).toMatchObject({ 'X-Built': 'yes' });
+});
+
+test('a broken bnd.bnd fails its own project and no other, and a missing JDK gets one sentence', async () => {
+  const workspace = new NxWorkspace({
+    'broken/bnd.bnd': 'Bundle-Version: 1.0.0\n-include: missing.bnd\n',
+    'sound/bnd.bnd': '',
+    'sound/src/main/resources/sound/note.txt': '',
+    'java/bnd.bnd': '',
+    'java/src/main/java/a/A.java': 'package a; class A {}',
+  });
+  const { status, output } = await workspace.tryNx('run-many -t bundle', { JAVA_HOME: workspace.path('nowhere') });
+  expect(status).toBe(1);
+  expect(output).toContain('--> broken/bnd.bnd:2');
+  expect(output).toContain('error[jdk-missing]');
+  expect(output).not.toMatch(/\n\s+at /);
+  expect(workspace.exists('sound/target/sound.jar')).toBe(true);
+});
+
+describe('executors that are configured by hand', () => {
+  test('work without the plugin and without batches', async () => {
+    const targets = {
+      javac: { executor: 'nx-bnd:compile', options: { sources: ['{projectRoot}/code'], classesFolder: 'out/classes', release: 11 } },
+      osgi: { executor: 'nx-bnd:bundle', dependsOn: ['javac'], options: { bndFile: 'a/osgi.bnd', output: 'out/a.jar' } },
+    };
+    const files = {
+      'a/project.json': JSON.stringify({ name: 'a', targets }),
+      'a/osgi.bnd': 'Bundle-SymbolicName: by.hand\n',
+      'a/code/a/A.java': 'package a; public class A {}',
+    };
+    const workspace = new NxWorkspace(files, { plugin: false });
+    await workspace.nx('run a:osgi', { NX_BATCH_MODE: 'false' });
+    expect(workspace.exists('out/classes/a/A.class')).toBe(true);
+    expect(await headersOf(workspace.path('out/a.jar'))).toMatchObject({
+      'Bundle-SymbolicName': 'by.hand',
+      'Require-Capability': expect.stringContaining('(version=11)'),
+    });
+  });
+
+  test('bundle classes that another tool compiled, and are cached by them', async () => {
+    const classes = javac({ 'a/A.java': 'package a; public class A {}', 'a/B.java': 'package a; class B {}' });
+    const targets = {
+      osgi: { executor: 'nx-bnd:bundle', options: { classes: ['{projectRoot}/target/classes'], output: 'dist/a.jar' } },
+    };
+    const workspace = new NxWorkspace({
+      'a/project.json': JSON.stringify({ name: 'a', targets }),
+      'a/bnd.bnd': 'Export-Package: a\n',
+      'a/target/classes/a/A.class': readFileSync(`${classes}/a/A.class`),
+    });
+    await workspace.nx('run a:osgi');
+    workspace.remove('dist');
+    expect((await workspace.nx('run a:osgi')).cached).toEqual(['a:osgi']);
+    expect(workspace.exists('dist/a.jar')).toBe(true);
+
+    workspace.write({ 'a/target/classes/a/B.class': readFileSync(`${classes}/a/B.class`) });
+    await workspace.nx('run a:osgi');
+    expect([...(await unzip(workspace.path('dist/a.jar'))).keys()]).toContain('a/B.class');
+  });
+});
