@@ -6,6 +6,7 @@ import { PLUGIN, type TargetNames } from './options';
 export interface StepOptions extends ProjectOverrides, WorkspaceOptions {
   readonly compileOnly?: boolean;
   readonly toolchain?: string;
+  readonly tests?: readonly string[];
 }
 
 export const STEPS: readonly Step[] = ['compile', 'bundle', 'test'];
@@ -43,7 +44,7 @@ const OVERRIDES = Object.keys({
   output: true,
   release: true,
   mergePlugins: true,
-} satisfies Record<keyof ProjectOverrides, true>) as (keyof ProjectOverrides)[];
+} satisfies Record<Exclude<keyof ProjectOverrides, 'instructions'>, true>) as (keyof ProjectOverrides)[];
 
 /** Later options win. The keys come in a fixed order, so equal results have equal JSON. */
 export function overridesOf(...options: (ProjectOverrides | undefined)[]): ProjectOverrides {

@@ -12,6 +12,7 @@ interface Job {
   readonly id: string;
   readonly target: TaskGraph['tasks'][string]['target'];
   readonly step: Step;
+  readonly tests?: readonly string[];
   readonly setup: {
     readonly options: StepOptions;
     /** Its project's overrides, where they are not those of the graph. */
@@ -92,7 +93,7 @@ function jobOf(
   const overrides = overridesOf(standing, options);
   const changed = JSON.stringify(overrides) === JSON.stringify(standing) ? {} : { [folder]: overrides };
   const setup = { options: workspaceOptions({}, options), changed, variables };
-  return { id, target, step: options.compileOnly ? 'compile' : step, setup };
+  return { id, target, step: options.compileOnly ? 'compile' : step, tests: options.tests, setup };
 }
 
 async function* runRound(view: GraphView, jobs: readonly Job[]): AsyncGenerator<BatchResult> {
@@ -102,7 +103,7 @@ async function* runRound(view: GraphView, jobs: readonly Job[]): AsyncGenerator<
     const workspace = await view.open(options, changed);
     const hashed = Object.keys(changed).length === 0 ? workspace : await view.open(options);
     const tasks = new Map<Task, Job>(
-      jobs.map((job) => [{ project: view.projectIn(workspace, job.target.project), step: job.step }, job]),
+      jobs.map((job) => [{ project: view.projectIn(workspace, job.target.project), step: job.step, tests: job.tests }, job]),
     );
     const general: Diagnostic[] = [];
     const build = new BuildContext(workspace, (diagnostic) => general.push(diagnostic));

@@ -29,8 +29,8 @@ interface StepRule {
   readonly movable: readonly string[];
 }
 
+/** A bundle's outputs hold a hash of all that it passes on, so direct dependencies are enough. */
 const DIRECT_OUTPUTS = { dependentTasksOutputFiles: '**/*' };
-const ALL_JARS = { dependentTasksOutputFiles: '**/*.jar', transitive: true };
 
 const RULES: Readonly<Record<Step, StepRule>> = {
   compile: {
@@ -52,7 +52,7 @@ const RULES: Readonly<Record<Step, StepRule>> = {
     description: 'Run the JUnit tests',
     executor: 'test',
     after: ['compile', 'bundle'],
-    reads: [DIRECT_OUTPUTS, ALL_JARS],
+    reads: [DIRECT_OUTPUTS],
     movable: [],
   },
 };
@@ -100,6 +100,8 @@ function stepTarget(context: ProjectContext, step: Step): TargetConfiguration {
 }
 
 function neededBundles({ project, names, locate }: ProjectContext, step: Step): DependsOn {
+  // The task only reports the error. If that is a cycle, Nx would refuse the whole run and not say where it is written.
+  if (hasErrors(project.diagnostics)) return [];
   const needed = project.dependencies.filter((it) => it.step !== 'test' || step === 'test');
   const others = needed.map((it) => locate(it.project));
   // Tests may use a project that builds on this one, and then `^` would close a cycle.
