@@ -2,6 +2,8 @@ import { ACCESS, type ClassFile, type Member } from '@nx-bnd/classfile';
 
 const ACCESSIBLE = ACCESS.public | ACCESS.protected;
 
+export const OBJECT = 'java/lang/Object';
+
 export type TypeKind = 'class' | 'interface' | 'enum' | 'annotation';
 
 /** A member that a reference through some type resolves to. */
@@ -40,6 +42,7 @@ export class JavaType {
 
   constructor(
     readonly file: ClassFile,
+    /** Object stands in for one that was not found. */
     readonly superclass: JavaType | undefined,
     /** In the order of `file.interfaces`. Undefined for one that was not found. */
     readonly interfaces: readonly (JavaType | undefined)[],
@@ -85,7 +88,8 @@ export class JavaType {
       ancestors.set(name, type);
       type?.ancestors.forEach((ancestor, ancestorName) => ancestors.set(ancestorName, ancestor));
     };
-    if (this.file.superName !== undefined) add(this.file.superName, this.superclass);
+    const { superName } = this.file;
+    if (superName !== undefined) add(superName, this.superclass?.name === superName ? this.superclass : undefined);
     this.file.interfaces.forEach((name, index) => add(name, this.interfaces[index]));
     return (this.allAncestors = ancestors);
   }

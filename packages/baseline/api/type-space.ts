@@ -1,7 +1,7 @@
 import { sameContent, type Entry } from '@nx-bnd/archive';
 import { dotted, parseClass, type ClassFile } from '@nx-bnd/classfile';
 import { fail } from '@nx-bnd/diagnostics';
-import { JavaType } from './java-type';
+import { JavaType, OBJECT } from './java-type';
 
 const DEEPEST_HIERARCHY = 500;
 
@@ -52,7 +52,8 @@ export class TypeSpace {
         },
       );
     this.linking.add(name);
-    const superclass = file.superName === undefined ? undefined : this.type(file.superName);
+    // Whatever a superclass that is missing has besides, it has the methods of Object.
+    const superclass = file.superName === undefined ? undefined : (this.type(file.superName) ?? this.type(OBJECT));
     const interfaces = file.interfaces.map((it) => this.type(it));
     this.linking.delete(name);
     const twin = this.twin?.file(name) === file ? this.twin.type(name) : undefined;

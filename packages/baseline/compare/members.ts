@@ -35,8 +35,9 @@ const RULES: readonly Rule[] = [
       (newer.isExtensible && was.owner.isOpen) ||
       (is.owner.isOpen && was.owner.name === is.owner.name)) && ['modifier-removed', 'final'],
   // JLS §13.4.16.
-  (was, is, { older }) => gains(was, is, ACCESS.abstract) && older.isExtensible && ['made-abstract'],
-  (was, is) => gains(is, was, ACCESS.abstract) && ['modifier-removed', 'abstract'],
+  (was, is, { older }) =>
+    gains(was, is, ACCESS.abstract) && older.isExtensible && !lostSpareBridge(was, older) && ['made-abstract'],
+  (was, is) => gains(is, was, ACCESS.abstract) && !bridgesAbstract(is) && ['modifier-removed', 'abstract'],
   (was, is, { older, newer }) => {
     const [before, after] = [older.restrictionsOn(was), newer.restrictionsOn(is)].map(
       (bits) => bits & RESTRICTION.nooverride,
@@ -69,6 +70,17 @@ const RULES: readonly Rule[] = [
     return difference !== undefined && ['annotations-changed', difference];
   },
 ];
+
+function bridgesAbstract({ bridgedIn, member }: Resolved): boolean {
+  return bridgedIn !== undefined && has(member, ACCESS.abstract);
+}
+
+/** Some compilers put bridges into interfaces. Classes have their own, so only a lambda relies on them. */
+function lostSpareBridge(was: Resolved, { type }: TypeView): boolean {
+  if (!bridgesAbstract(was) || !was.bridgedIn!.isInterface) return false;
+  const abstract = [...type.methods.values()].filter((method) => has(method, ACCESS.abstract));
+  return abstract.length > 1 && abstract.some(({ member }) => member.name === was.member.name);
+}
 
 function mayOverride(view: TypeView, method: Resolved): boolean {
   return view.isExtensible && (view.restrictionsOn(method) & RESTRICTION.nooverride) === 0;

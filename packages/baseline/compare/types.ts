@@ -1,5 +1,5 @@
 import { ACCESS, dotted } from '@nx-bnd/classfile';
-import { has, type JavaType } from '../api/java-type';
+import { has, OBJECT, type JavaType } from '../api/java-type';
 import { RESTRICTION, restrictionNames } from '../api/restrictions';
 import { annotationDifference } from './annotations';
 import type { Change, ChangeKind } from './change';
@@ -58,7 +58,7 @@ const RULES: readonly Rule[] = [
 function extraAncestors(type: JavaType, other: JavaType): [string, JavaType | undefined][] {
   return [...type.ancestors].filter(
     ([name, ancestor]) =>
-      !other.ancestors.has(name) && name !== 'java/lang/Object' && (!ancestor || has(ancestor.file, ACCESS.public)),
+      !other.ancestors.has(name) && name !== OBJECT && (!ancestor || has(ancestor.file, ACCESS.public)),
   );
 }
 

@@ -1,0 +1,4 @@
+import { executorOf } from '@nx-bnd/nx';
+import { baselineTask } from './work';
+
+export default executorOf(baselineTask);

@@ -1,0 +1,6 @@
+export { baseline } from './baseline';
+export { baselineProject, conventionalSources } from './project';
+export { withReports } from './report';
+export { jsonFields } from './report/json';
+export { renderSummary } from './report/text';
+export type * from './types';

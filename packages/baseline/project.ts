@@ -1,0 +1,67 @@
+import { join } from 'node:path';
+import { openArchive } from '@nx-bnd/archive';
+import { fail, type Report } from '@nx-bnd/diagnostics';
+import { isFile } from '@nx-bnd/files';
+import type { Instructions, Settings } from '@nx-bnd/instructions';
+import type { BuildContext, Project } from '@nx-bnd/workspace';
+import { headerClauses } from './api/exports';
+import { baseline, type BaselineRequest, type Candidate } from './baseline';
+import { findPreviousRelease } from './previous-release';
+import type { BaselineOptions, BaselineResult, PreviousOptions } from './types';
+
+export interface ProjectRequest extends Pick<BaselineRequest, 'root' | 'fixCommand'> {
+  readonly build: BuildContext;
+  readonly project: Project;
+  readonly options: BaselineOptions & PreviousOptions;
+  /** A JAR to judge in place of those that the project builds. */
+  readonly jar?: string;
+}
+
+/** The usual source folders, for a folder that is no project of ours. */
+export function conventionalSources(folder: string): string[] {
+  return ['src/main/java', 'src/main/resources', 'src'].map((path) => join(folder, path));
+}
+
+async function classpathOf({ build, project }: ProjectRequest, settings: readonly Settings[]): Promise<string[]> {
+  const { resolvePath } = await import('@nx-bnd/instructions');
+  const written = settings.flatMap((it) => it.clauses('-classpath').map(({ name }) => resolvePath(it.base, name)));
+  // The bundles of one project may extend each other's types.
+  const siblings = project.bundles.length > 1 ? project.bundles.map(({ path }) => path) : [];
+  return [...siblings, ...(await build.classpath(project, 'main')).map(({ path }) => path), ...written];
+}
+
+function instructionsFor(jar: string, { bundles, settings }: Project): Instructions {
+  const name = headerClauses(openArchive(jar), 'Bundle-SymbolicName')[0]?.name;
+  return (bundles.find(({ symbolicName }) => symbolicName === name) ?? settings).instructions;
+}
+
+/** Judges the bundles that a project has built against their previous releases. */
+export async function baselineProject(request: ProjectRequest, report: Report): Promise<BaselineResult[]> {
+  const { build, project, options, jar } = request;
+  const bundles = jar === undefined ? project.bundles : [{ path: jar, instructions: instructionsFor(jar, project) }];
+  if (options.previousFile !== undefined && bundles.length > 1)
+    fail(
+      'baseline-option',
+      `${project.name} makes ${bundles.length} bundles, so one file cannot be their previous release`,
+      {
+        help: 'name a file for each, as in -baseline: com.acme.api;file=api.jar, com.acme.impl;file=impl.jar',
+      },
+    );
+  const candidates: (Candidate & { settings: Settings })[] = [];
+  for (const { path, instructions } of bundles) {
+    if (!isFile(path)) fail('baseline-not-found', `${path} does not exist`, { help: 'build the bundle first' });
+    const settings = await build.evaluate(instructions, report, project);
+    const search = { jar: path, settings, options, repositories: () => build.repositories(project) };
+    candidates.push({ newer: path, older: await findPreviousRelease(search, report), settings });
+  }
+  const sourcepath = [
+    ...project.main.sources,
+    ...project.main.resources,
+    ...(jar ? conventionalSources(project.folder) : []),
+  ];
+  const classpath = await classpathOf(
+    request,
+    candidates.map(({ settings }) => settings),
+  );
+  return baseline({ ...request, candidates, folder: project.folder, sourcepath, classpath }, report);
+}

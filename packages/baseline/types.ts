@@ -1,0 +1,55 @@
+import type { Place } from '@nx-bnd/diagnostics';
+import type { PolicyOptions } from './apiconfig';
+import type { ChangeKind, Level } from './compare/change';
+import type { Delta } from './verdict';
+
+/** What the command and the executor both take. Paths are absolute. */
+export interface BaselineOptions extends PolicyOptions {
+  /** Raise the versions that are too low, where they are declared. */
+  readonly fix?: boolean;
+  /** Packages marked `x-internal` or `x-friends` are not API. */
+  readonly excludeInternal?: boolean;
+  /** What a usage problem is: `warning` (the default), `error` or `ignore`. */
+  readonly usageProblems?: string;
+  /** Further JARs and folders to find super types in. */
+  readonly classpath?: readonly string[];
+}
+
+/** How a project's previous release is found, in place of `-baseline` and `-baselinerepo`. */
+export interface PreviousOptions {
+  readonly previousFile?: string;
+  readonly previousVersion?: string;
+  readonly baselineRepository?: string;
+  /** `group:artifact`. */
+  readonly artifact?: string;
+}
+
+export interface ChangeResult extends Place {
+  readonly kind: ChangeKind;
+  readonly level: Level;
+  /** The binary name of the type. */
+  readonly type?: string;
+  /** Such as `total(Currency)`. */
+  readonly member?: string;
+  readonly message: string;
+  /** Why it asks for no step. */
+  readonly ignoredBy?: string;
+}
+
+export interface VerdictResult {
+  readonly name: string;
+  readonly delta: Delta;
+  readonly oldVersion: string | null;
+  readonly newVersion: string | null;
+  /** The lowest version that is enough. */
+  readonly suggestedVersion: string | null;
+  /** The version is too low, whatever is then reported. */
+  readonly mismatch: boolean;
+  readonly changes: readonly ChangeResult[];
+}
+
+/** One bundle against its previous release. */
+export interface BaselineResult {
+  readonly bundle: VerdictResult;
+  readonly packages: readonly VerdictResult[];
+}
