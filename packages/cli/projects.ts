@@ -16,11 +16,12 @@ export function workspaceOptions({ flag }: Invocation): WorkspaceOptions {
 export async function openProjects(
   folder: string,
   invocation: Invocation,
-  options?: AroundOptions,
+  { frozen, ...opening }: AroundOptions & Pick<WorkspaceOptions, 'frozen'> = {},
 ): Promise<{ workspace: Workspace; projects: Project[] }> {
   if (!isFolder(folder)) fail('file-system', `cannot use ${folder}: it is not a folder`, { help: 'check the path' });
   const { openWorkspaceAround, projectAt } = await import('@nx-bnd/workspace');
-  const workspace = await openWorkspaceAround(folder, workspaceOptions(invocation), options);
+  const options = workspaceOptions(invocation);
+  const workspace = await openWorkspaceAround(folder, { ...options, frozen: frozen ?? options.frozen }, opening);
   const below = workspace.projects.filter((project) => isInside(folder, project.folder));
   const around = projectAt(workspace, folder);
   if (below.length > 0 || around) return { workspace, projects: below.length > 0 ? below : [around!] };

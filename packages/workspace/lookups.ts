@@ -120,7 +120,7 @@ export async function answeredScope(
   instructions: Instructions,
   project: Project | undefined,
   read: (settings: Settings) => void,
-  mayAsk: (name: LookupName) => boolean = () => true,
+  { mayAsk = () => true, failures }: { mayAsk?: (name: LookupName) => boolean; failures?: Report } = {},
 ): Promise<Scope> {
   const folder = project?.folder ?? instructions.base;
   const answers = new Map<string, Outcome<string>>();
@@ -137,6 +137,7 @@ export async function answeredScope(
       );
     await Promise.all([...open].map(ask));
   }
+  if (failures) for (const { diagnostics } of answers.values()) diagnostics.forEach(failures);
   return projectScope(folder, (lookup, { report }) => {
     const { value, diagnostics } =
       answers.get(identity(lookup)) ??

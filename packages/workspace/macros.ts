@@ -86,8 +86,10 @@ const runsNothing: Macro = ({ name, args, settings }) => {
   return '';
 };
 
+export const NO_PROGRAMS = { system: runsNothing, system_allow_fail: runsNothing };
+
 /** A scope for reading instructions without running a program or asking a repository. */
 export function dryScope(folder: string, answer: Answer = () => ''): Scope {
   const { macros } = projectScope(folder, answer);
-  return { macros: { ...macros, system: runsNothing, system_allow_fail: runsNothing } };
+  return { macros: { ...macros, ...NO_PROGRAMS } };
 }

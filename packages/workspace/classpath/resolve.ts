@@ -173,7 +173,7 @@ async function entriesOf(
 ): Promise<PathEntry[]> {
   const { instructions } = project.settings;
   const read = (settings: Settings): PathEntry[] => pathEntries(settings, set);
-  const scope = await answeredScope(context, instructions, project, read, (name) => !name.startsWith('p_'));
+  const scope = await answeredScope(context, instructions, project, read, { mayAsk: (name) => !name.startsWith('p_') });
   return read(evaluate(instructions, { scope }, report));
 }
 

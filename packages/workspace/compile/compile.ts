@@ -23,6 +23,7 @@ export interface CompileRequest {
 }
 
 export interface Compiled {
+  readonly ok: boolean;
   readonly sources: number;
   readonly isUpToDate: boolean;
 }
@@ -139,10 +140,10 @@ export async function compileSet(request: CompileRequest, batch: Batch, report: 
   const key = hashOf([...(plan?.key ?? []), ...sources.flatMap(({ path, file }) => [path, readFileSync(file)])]);
   const isUpToDate =
     isFile(set.stamp) && isFolder(set.classes) && readFileSync(set.stamp, 'utf8') === stampOf(key, set.classes);
-  if (isUpToDate) return { sources: java.length, isUpToDate };
+  if (isUpToDate) return { ok: true, sources: java.length, isUpToDate };
 
   refuseForeignFolder(request);
-  await replaceFolder(set.classes, async (staging) => {
+  const ok = await replaceFolder(set.classes, async (staging) => {
     for (const { path, file } of sources.toReversed()) {
       if (path.endsWith('.java')) continue;
       mkdirSync(dirname(join(staging, path)), { recursive: true });
@@ -160,5 +161,5 @@ export async function compileSet(request: CompileRequest, batch: Batch, report: 
     writeAtomically(set.stamp, stampOf(key, staging));
     return true;
   });
-  return { sources: java.length, isUpToDate };
+  return { ok, sources: java.length, isUpToDate };
 }

@@ -7,7 +7,7 @@ const LEFTOVER = /^\.nx-bnd-(\d+)-.*\.(new|old)$/;
 const remove = (path: string): void => rmSync(path, { recursive: true, force: true, maxRetries: 3 });
 
 /** Has `fill` make the new content beside `folder`, and swaps it in if that succeeds. No file is ever half written. */
-export async function replaceFolder(folder: string, fill: (staging: string) => Promise<boolean>): Promise<void> {
+export async function replaceFolder(folder: string, fill: (staging: string) => Promise<boolean>): Promise<boolean> {
   // Renaming onto a symbolic link would replace the link and not its folder.
   const target = isFolder(folder) ? realpathSync.native(folder) : folder;
   const parent = dirname(target);
@@ -21,9 +21,10 @@ export async function replaceFolder(folder: string, fill: (staging: string) => P
     // In a container, a killed process may have had the same id.
     [staging, old].forEach(remove);
     mkdirSync(staging);
-    if (!(await fill(staging))) return;
+    if (!(await fill(staging))) return false;
     if (existsSync(target)) renameSync(target, old);
     renameSync(staging, target);
+    return true;
   } finally {
     [staging, old].forEach(remove);
   }
