@@ -1,31 +1,21 @@
-import { dotted, memberLabel, parseClass, type ClassFile, type Member } from '@nx-bnd/classfile';
+import { dotted, memberLabel, type Annotation, type ClassFile, type Member } from '@nx-bnd/classfile';
 import { DiagnosticError, error, warning, type Place, type Report } from '@nx-bnd/diagnostics';
 import { isSelected, selectors, type Settings } from '@nx-bnd/instructions';
-import { SourceFinder } from './source/finder';
-import type { AnnotatedClass, AnnotationInput } from './types';
+import type { AnnotationInput } from './types';
 
-/** What every stage works with: the input, its classes parsed once, and the way to report. */
+/** What every stage works with: the input, and the way to report. */
 export class Context {
   readonly settings: Settings;
-  readonly sources: SourceFinder;
-  private readonly parsed = new Map<string, ClassFile | undefined>();
+  readonly find: AnnotationInput['findClass'];
+  readonly findAnnotationType: AnnotationInput['findAnnotationType'];
 
   constructor(
     readonly input: AnnotationInput,
     readonly report: Report,
   ) {
     this.settings = input.settings;
-    this.sources = new SourceFinder(input.sourcepath, input.settings.base);
-  }
-
-  find(name: string): ClassFile | undefined {
-    if (!this.parsed.has(name)) this.parsed.set(name, this.input.findClass(name));
-    return this.parsed.get(name);
-  }
-
-  /** No annotation of the Java platform means anything here, so the JDK is not opened for them. */
-  findAnnotationType(name: string): ClassFile | undefined {
-    return name.startsWith('java/') ? undefined : this.find(name);
+    this.find = input.findClass;
+    this.findAnnotationType = input.findAnnotationType;
   }
 
   /** The bundle's classes that use an annotation of a wanted type. `instruction` narrows them, if it is given. */
@@ -35,13 +25,7 @@ export class Context {
       const patterns = selectors(this.settings.clauses(instruction));
       classes = patterns.length === 0 ? [] : classes.filter(({ name }) => isSelected(patterns, dotted(name)));
     }
-    return classes.map((annotated) => new Site(this, this.parse(annotated)));
-  }
-
-  private parse({ name, entry }: AnnotatedClass): ClassFile {
-    const parsed = this.parsed.get(name) ?? parseClass(entry);
-    this.parsed.set(name, parsed);
-    return parsed;
+    return classes.flatMap(({ name }) => this.find(name) ?? []).map((type) => new Site(this, type));
   }
 }
 
@@ -100,7 +84,16 @@ export class Site extends Culprit {
   }
 
   get place(): Place {
-    return this.context.sources.placeOf(this.owner, this.member, this.parameter);
+    return this.context.input.placeOf(this.owner, this.member);
+  }
+
+  /** The annotations on this class, then those on its members and their parameters. */
+  allAnnotations(): (readonly [Site, Annotation])[] {
+    const { annotations, fields, methods } = this.owner;
+    const ofMembers = [...fields, ...methods].flatMap((member) =>
+      [...member.annotations, ...member.parameterAnnotations.flat()].map((it) => [this.at(member), it] as const),
+    );
+    return [...annotations.map((annotation) => [this, annotation] as const), ...ofMembers];
   }
 
   /** Reports a type that this site needs, if it is not there. */

@@ -55,8 +55,17 @@ export class Description {
     const declarations = Array.from(this.prefixes, ([namespace, prefix]) => [`xmlns:${prefix}`, namespace]);
     const name = this.namespace === undefined ? root.name : `${this.prefix}:${root.name}`;
     const attributes = { ...Object.fromEntries(declarations), ...root.attributes };
-    return bytesEntry(writeXml({ ...root, name, attributes }), `the annotations of ${site.className}`);
+    return bytesEntry(writeXml(withPlainBlanks({ ...root, name, attributes })), `the annotations of ${site.className}`);
   }
+}
+
+/** Runtimes read the tabs and line ends in the attributes of bnd's descriptions as spaces (XML 1.0 §3.3.3). */
+function withPlainBlanks({ attributes = {}, children, ...node }: XmlNode): XmlNode {
+  const plain = Object.entries(attributes).map(([name, value]) => [
+    name,
+    value?.toString().replace(/\r\n|[\t\r\n]/g, ' '),
+  ]);
+  return { ...node, attributes: Object.fromEntries(plain), children: children?.map(withPlainBlanks) };
 }
 
 /** A component's name or a definition's id as a file name, which can leave neither its folder nor a header's clause. */

@@ -11,6 +11,8 @@ export interface Addition {
   readonly header: string;
   readonly value: string;
   readonly source: Culprit;
+  /** Whether a written clause that is the same replaces it. Otherwise only a whole header that is the same does. */
+  readonly isImplied?: boolean;
 }
 
 /** Each value once, and sorted, so that the order of the classes cannot matter. */
@@ -23,7 +25,9 @@ function additionsTo(header: string, additions: readonly Addition[]): Addition[]
 export function clausesOf(header: string, additions: readonly Addition[], settings: Settings): PlacedClause[] {
   const written = settings.clauses(header);
   const known = new Set(written.map(formatClause));
-  const added = additionsTo(header, additions).filter(({ value }) => !known.has(value));
+  const added = additionsTo(header, additions).filter(
+    ({ value, isImplied }) => !(known.has(value) && (isImplied || written.length === 1)),
+  );
   return [
     ...written,
     ...added.flatMap(({ value, source }) =>

@@ -1,5 +1,5 @@
-import type { Archive, Entries, Entry } from '@nx-bnd/archive';
-import type { ClassFile } from '@nx-bnd/classfile';
+import type { Entries } from '@nx-bnd/archive';
+import type { ClassFile, Member } from '@nx-bnd/classfile';
 import type { Place } from '@nx-bnd/diagnostics';
 import type { PlacedClause, Settings } from '@nx-bnd/instructions';
 
@@ -8,19 +8,19 @@ export interface AnnotatedClass {
   readonly name: string;
   /** Of the class, its members and their parameters, and of both retentions. */
   readonly annotationTypes: readonly string[];
-  readonly entry: Entry;
 }
 
 export interface AnnotationInput {
   readonly annotated: readonly AnnotatedClass[];
   /** Looks in the bundle, then on the class path, then in the JDK. */
   findClass(internalName: string): ClassFile | undefined;
+  /** As `findClass`, but spares the opening of the JDK, none of whose annotations mean anything here. */
+  findAnnotationType(internalName: string): ClassFile | undefined;
   /** The bundle's content. */
   readonly entries: Entries;
-  readonly classpath: readonly Archive[];
   readonly settings: Settings;
-  /** Absolute folders of Java sources, for the places of diagnostics. */
-  readonly sourcepath: readonly string[];
+  /** Where a class or one of its members stands in its Java source. */
+  placeOf(type: ClassFile, member?: Member): Place;
   /** The version that one of the bundle's packages declares, by `@Version`, `packageinfo` or its JAR's manifest. */
   packageVersion(packageName: string): string | undefined;
 }

@@ -2,6 +2,7 @@ import { processAnnotations, type AnnotationResult } from '@nx-bnd/annotations';
 import type { Entries } from '@nx-bnd/archive';
 import type { Report } from '@nx-bnd/diagnostics';
 import { classFinder } from './analysis/survey';
+import { SourcePlaces } from './source-places';
 import type { Build, Survey } from './types';
 
 /** What the bundle's annotations and service files add to it. */
@@ -12,12 +13,21 @@ export async function annotate(
   report: Report,
 ): Promise<AnnotationResult> {
   const { settings, classpath, sourcepath } = build;
-  const packageVersion = (name: string): string | undefined =>
-    survey.packages.get(name)?.declared.params.get('version') ?? classpath.exporter(name)?.params.get('version');
-  const annotated = [...survey.classes.values()].filter(({ annotationTypes }) => annotationTypes.length > 0);
   const findClass = classFinder(survey.classes, build);
+  const isOutsideJdk = (name: string): boolean =>
+    survey.classes.has(name) || classpath.archives.some((archive) => archive.entries.has(`${name}.class`));
+  const sources = new SourcePlaces(sourcepath, settings.base);
   return processAnnotations(
-    { annotated, findClass, entries, classpath: classpath.archives, settings, sourcepath, packageVersion },
+    {
+      annotated: [...survey.classes.values()].filter(({ annotationTypes }) => annotationTypes.length > 0),
+      entries,
+      settings,
+      findClass,
+      findAnnotationType: (name) => (isOutsideJdk(name) ? findClass(name) : undefined),
+      placeOf: (type, member) => sources.placeOf(type, member),
+      packageVersion: (name) =>
+        survey.packages.get(name)?.declared.params.get('version') ?? classpath.exporter(name)?.params.get('version'),
+    },
     report,
   );
 }

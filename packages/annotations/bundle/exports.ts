@@ -7,6 +7,7 @@ import { OSGI_ANNOTATIONS } from './osgi-annotations';
 import { expand } from './use';
 
 const EXPORT = `${OSGI_ANNOTATIONS}/Export`;
+const FORMER_EXPORT = 'aQute/bnd/annotation/Export';
 const REFERENCED = `${OSGI_ANNOTATIONS}/Referenced`;
 
 const SUBSTITUTIONS: Readonly<Record<string, string | undefined>> = {
@@ -17,6 +18,13 @@ const SUBSTITUTIONS: Readonly<Record<string, string | undefined>> = {
 
 /** A clause for each package with `@Export`. */
 export function annotatedExports(context: Context): PlacedClause[] {
+  for (const site of context.classesWith((type) => type === FORMER_EXPORT))
+    site.warning(
+      'annotation-obsolete',
+      "has bnd's former @Export, which exports nothing",
+      'use org.osgi.annotation.bundle.Export',
+      `The annotation aQute.bnd.annotation.Export applied to package ${packageOf(site.owner.name)} is deprecated`,
+    );
   return context
     .classesWith((type) => type === EXPORT)
     .flatMap((site) => {

@@ -8,24 +8,19 @@ import type { AnnotationWalk } from './walk';
 export function bundleAdditions(context: Context, walk: AnnotationWalk): Addition[] {
   const isPedantic = context.settings.is('-pedantic');
   const isMissing = (type: string): boolean =>
-    isPedantic && !/^(java|org\/osgi\/annotation)\//.test(type) && !walk.matters(type) && !context.find(type);
+    isPedantic &&
+    !/^(java|org\/osgi\/annotation)\//.test(type) &&
+    !walk.matters(type) &&
+    !context.findAnnotationType(type);
   const classes = context.classesWith((type) => walk.matters(type) || isMissing(type), '-bundleannotations');
   // An annotation type writes nothing until it is applied.
   return classes
     .filter(({ owner }) => !is('annotation', owner))
-    .flatMap(annotationsIn)
+    .flatMap((site) => site.allAnnotations())
     .flatMap(([source, annotation]) => {
       if (isMissing(annotation.type)) warnOfMissing(source, annotation);
       return walk.translate(annotation, { subject: source.owner, source, carriers: [] });
     });
-}
-
-function annotationsIn(site: Site): (readonly [Site, Annotation])[] {
-  const { annotations, fields, methods } = site.owner;
-  const ofMembers = [...fields, ...methods].flatMap((member) =>
-    [...member.annotations, ...member.parameterAnnotations.flat()].map((it) => [site.at(member), it] as const),
-  );
-  return [...annotations.map((annotation) => [site, annotation] as const), ...ofMembers];
 }
 
 function warnOfMissing(site: Site, { type }: Annotation): void {

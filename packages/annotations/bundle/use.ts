@@ -39,20 +39,28 @@ export function usedPackages(uses: ElementValue | undefined): string {
   return [...new Set(packages)].filter((name) => name !== DEFAULT_PACKAGE).join(',');
 }
 
+/** In an element, `Target.class` stands for the annotated class, which no default could name. */
+function withSubject(value: ElementValue, subject: ClassFile): ElementValue {
+  if (value.kind === 'array') return { kind: 'array', values: value.values.map((item) => withSubject(item, subject)) };
+  const isPlaceholder = value.kind === 'class' && value.descriptor === 'Ljava/lang/annotation/Target;';
+  return isPlaceholder ? { kind: 'class', descriptor: `L${subject.name};` } : value;
+}
+
 function scopeOf(use: Use, plainNames: ReadonlyMap<string, ElementValue>): Scope {
   const { subject, source } = use;
   const packageName = packageOf(subject.name);
+  const version = source.context.input.packageVersion(packageName);
   const variables: Record<string, string | undefined> = {
     ...Object.fromEntries(Array.from(plainNames, ([name, value]) => [name, valueText(value)])),
     '@class': dotted(subject.name),
     '@class-short': simpleName(subject),
     '@package': packageName,
-    '@version': source.context.input.packageVersion(packageName),
+    '@version': version && source.context.settings.expand(version),
   };
   // As macros, not variables, so that the macros in an element's value are expanded too.
   const macros: Record<string, Macro> = {};
   for (const [name, value] of carrierElements(use))
-    macros[`#${name}`] = () => (name === 'uses' ? usedPackages(value) : valueText(value));
+    macros[`#${name}`] = () => (name === 'uses' ? usedPackages : valueText)(withSubject(value, subject));
   return { variables, macros };
 }
 

@@ -41,7 +41,7 @@ export function processComponents(context: Context): Components {
       ...(options.flags.has('nocapabilities') ? [] : components.flatMap(serviceCapabilities)),
       ...(options.flags.has('norequirements') ? [] : components.flatMap(serviceRequirements)),
       ...(components.length === 0 ? [] : extenderRequirement(components, options)),
-    ],
+    ].map((addition) => ({ ...addition, isImplied: true })),
     services: components.flatMap(({ site, services, references }) =>
       [...services, ...references.map(({ service }) => service)].map((service) => [service, site] as const),
     ),

@@ -103,10 +103,10 @@ export function typedProperties(reading: Reading, site: Site, type: ClassFile, a
 
 const NEVER_PROPERTY_TYPES = /^(java|aQute\/bnd\/annotation|org\/osgi\/(annotation|service\/\w+\/annotations))\//;
 
-/** The properties from the annotations on the component's classes. A subclass's win. */
+/** The properties from the annotations on the component's classes and their members. A subclass's win. */
 export function appliedProperties(reading: Reading): Properties {
-  const applied = reading.classes.toReversed().flatMap((site) =>
-    site.owner.annotations.flatMap((annotation) => {
+  const applied = reading.classes.toReversed().flatMap((declarer) =>
+    declarer.allAnnotations().flatMap(([site, annotation]) => {
       const type = findPropertyType(site, annotation);
       return type?.annotation(PROPERTY_TYPE) ? [...typedProperties(reading, site, type, annotation)] : [];
     }),
@@ -114,7 +114,7 @@ export function appliedProperties(reading: Reading): Properties {
   return new Map(applied);
 }
 
-export function findPropertyType(site: Site, { type }: Annotation): ClassFile | undefined {
+function findPropertyType(site: Site, { type }: Annotation): ClassFile | undefined {
   if (NEVER_PROPERTY_TYPES.test(type)) return undefined;
   return (
     site.context.find(type) ??

@@ -9,7 +9,6 @@ import { checkField, checkParameter } from './field-rules';
 import { methodInjection, OPTIONAL, valueInjection, type Injection, type Misfit } from './injection';
 import { annotatedMembers, checkResult, type AnnotatedMember } from './members';
 import { ANY_SERVICE, REFERENCE, type Reading, type Reference } from './model';
-import { findPropertyType } from './properties';
 
 const CARDINALITIES: Readonly<Record<string, string>> = {
   OPTIONAL: '0..1',
@@ -67,7 +66,6 @@ function annotatedParameters(reading: Reading, constructor: Member | undefined):
 function written(site: Site, annotation: Annotation, name: string, service: string): Reference {
   const { member, parameter } = site;
   const annotations = (parameter === undefined ? member?.annotations : member?.parameterAnnotations[parameter]) ?? [];
-  for (const other of annotations) findPropertyType(site, other);
   return {
     site,
     annotations,

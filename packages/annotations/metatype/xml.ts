@@ -5,11 +5,6 @@ import { nestedAnnotations, text } from '../elements';
 import type { Attribute, Definition } from './definition';
 import type { Designation } from './designations';
 
-/** Words for people are one line, as in bnd's descriptions. Values stay exact. */
-function prose(words: string | undefined): string | undefined {
-  return words?.replace(/\r\n|[\t\r\n]/g, ' ');
-}
-
 /** The metatype resource (OSGi Compendium §105.7). */
 export function describeDefinition(definition: Definition, designations: readonly Designation[]): Entry {
   const { site, annotation, id, version } = definition;
@@ -22,8 +17,8 @@ export function describeDefinition(definition: Definition, designations: readonl
     name: 'OCD',
     attributes: {
       id,
-      name: prose(definition.name),
-      description: prose(text(annotation, 'description') ?? ''),
+      name: definition.name,
+      description: text(annotation, 'description') ?? '',
       ...description.extensions(site, site.owner.annotations),
     },
     children: [...definition.attributes.map((attribute) => attributeNode(attribute, version, description)), ...icons],
@@ -47,8 +42,8 @@ function attributeNode(attribute: Attribute, version: number, description: Descr
     type: type === 'Character' && version < 3 ? 'Char' : type,
     cardinality: attribute.cardinality || undefined,
     required: text(annotation, 'required') === 'false' ? false : undefined,
-    name: prose(attribute.name),
-    description: prose(text(annotation, 'description')),
+    name: attribute.name,
+    description: text(annotation, 'description'),
     min: text(annotation, 'min'),
     max: text(annotation, 'max'),
     default: attribute.defaults?.map((value) => value.replace(/[\\, ]/g, '\\$&')).join(','),
@@ -56,7 +51,7 @@ function attributeNode(attribute: Attribute, version: number, description: Descr
   };
   const children = attribute.options.map(({ label, value }) => ({
     name: 'Option',
-    attributes: { label: prose(label), value },
+    attributes: { label, value },
   }));
   return { name: 'AD', attributes, children };
 }

@@ -1,6 +1,7 @@
 import { basename } from 'node:path';
 import { warning, type Report } from '@nx-bnd/diagnostics';
-import { selectors, type PlacedClause } from '@nx-bnd/instructions';
+import { compareText } from '@nx-bnd/files';
+import { firstMatch, selectors, type PlacedClause, type Selector } from '@nx-bnd/instructions';
 import {
   cleanUpVersion,
   compareVersions,
@@ -62,7 +63,27 @@ function describeExport(match: Match, survey: Survey, build: Build, report: Repo
   return { name, params, types: selector.types, place: selector.place, versionOrigin };
 }
 
-/** `annotated` are the packages with `@Export`. They count unless a pattern decides first, or they are private by name. */
+/**
+ * As in bnd, `@Export` acts as a pattern after the written ones. Where one of those has taken or refused its package
+ * already, it adds an export that knows nothing of the package.
+ */
+function lateExport({ name, place }: PlacedClause, earlier: Selector, build: Build, report: Report): Export {
+  const version = defaultVersion(build);
+  const outcome = earlier.negated ? `is exported in spite of ${earlier.name}` : `is also selected by ${earlier.name}`;
+  report(
+    warning('export-overlap', `${name} has @Export and ${outcome}, which adds an export at ${version ?? '0.0.0'}`, {
+      ...earlier.place,
+      help: earlier.negated
+        ? 'to keep it private, name it in full in -privatepackage'
+        : 'narrow the pattern, or name the package in full before it',
+      phrase: `Export-Package duplicate package name (${name}) that uses the default version because no version is specified`,
+    }),
+  );
+  const params = new Map(version === undefined ? [] : [['version', version]]);
+  return { name, params: earlier.negated ? params : params.set('uses:', ''), place };
+}
+
+/** `annotated` are the packages with `@Export`. They count unless they are private by name. */
 export function selectExports(
   survey: Survey,
   annotated: readonly PlacedClause[],
@@ -71,18 +92,26 @@ export function selectExports(
 ): Export[] {
   const { settings } = build;
   const patterns = selectors([...settings.clauses('Export-Package'), ...settings.clauses('-exportcontents')]);
-  const privateByName = new Set(
-    [...settings.clauses('Private-Package'), ...settings.decorated('-privatepackage')].map(({ name }) => name),
-  );
-  const undecided = annotated.filter(
-    ({ name }) => !privateByName.has(name) && !patterns.some((pattern) => pattern.matches(name)),
-  );
-  const annotation = new Map(annotated.map((clause) => [clause.name, clause.params]));
+  const privates = [...settings.clauses('Private-Package'), ...settings.decorated('-privatepackage')];
+  const named = new Set([...privates, ...patterns].map(({ name }) => name));
+  const undecided: PlacedClause[] = [];
+  const late: Export[] = [];
+  for (const clause of annotated.filter(({ name }) => !named.has(name))) {
+    const earlier = firstMatch(patterns, clause.name);
+    if (earlier) late.push(lateExport(clause, earlier, build, report));
+    else undecided.push(clause);
+  }
+  const annotations = new Map(annotated.map((clause) => [clause.name, clause]));
+  const withAnnotation = ({ name, selector }: Match): Match => {
+    const { params = [], types = [] } = annotations.get(name) ?? {};
+    const joined = {
+      params: new Map([...params, ...selector.params]),
+      types: new Map([...types, ...(selector.types ?? [])]),
+    };
+    return { name, selector: { ...selector, ...joined } };
+  };
   return matchPackages([...patterns, ...selectors(undecided)], survey.packages.keys(), 'Export-Package', report)
-    .map(({ name, selector }) => ({
-      name,
-      selector: { ...selector, params: new Map([...(annotation.get(name) ?? []), ...selector.params]) },
-    }))
-    .map((match) => describeExport(match, survey, build, report))
-    .sort((left, right) => (left.name < right.name ? -1 : left.name > right.name ? 1 : 0));
+    .map((match) => describeExport(withAnnotation(match), survey, build, report))
+    .concat(late)
+    .sort((left, right) => compareText(left.name, right.name));
 }
