@@ -1,7 +1,7 @@
 // Builds the plugin, then bundles and baselines the example with it, as a user's workspace would.
 import { spawnSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { mkdirSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 
 process.chdir(join(import.meta.dirname, '..'));
 
@@ -14,6 +14,12 @@ function run(title, script, ...args) {
   const { status } = spawnSync(process.execPath, [script, ...args], { stdio: 'inherit', env });
   if (status !== 0) process.exit(status ?? 1);
 }
+
+// Nx looks for plugins here before node_modules, so this link makes the checkout its own installed plugin.
+const link = '.nx/installation/node_modules/nx-bnd';
+mkdirSync(dirname(link), { recursive: true });
+rmSync(link, { force: true });
+symlinkSync(process.cwd(), link, 'junction');
 
 run('npm run build', 'scripts/build.mjs');
 run('nx', nx, 'run', 'lib:bundle');

@@ -25,7 +25,8 @@ const filesets = (target) => target.inputs.flatMap((input) => input.fileset ?? [
 test('inferring starts no process, makes no request, and leaves no absolute path in the graph', async () => {
   const spies = [jest.spyOn(childProcess.ChildProcess.prototype, 'spawn'), jest.spyOn(net.Socket.prototype, 'connect')];
   const { root, projects, edges } = await infer({
-    'cnf/build.bnd': '-plugin.m: aQute.bnd.repository.maven.provider.MavenBndRepository;releaseUrl=http://127.0.0.1:9\nbase: api',
+    'cnf/build.bnd':
+      '-plugin.m: aQute.bnd.repository.maven.provider.MavenBndRepository;releaseUrl=http://127.0.0.1:9\nbase: api',
     'api/bnd.bnd': 'X: ${system;touch ran}',
     'app/bnd.bnd': '-buildpath: ${base};version=latest, org.example:far:1.0',
   });
@@ -64,7 +65,7 @@ test('tests may use a project that builds on theirs', async () => {
     'kit/bnd.bnd': '-buildpath: a',
   });
   expect(projects.a.targets.compile.dependsOn).toEqual([]);
-  expect(projects.a.targets.test.dependsOn).toContainEqual({ projects: ['kit'], target: 'bundle' });
+  expect(projects.a.targets.test.dependsOn).toContain('^bundle');
   expect(projects.kit.targets.test).toBeUndefined();
 });
 
@@ -88,7 +89,8 @@ test("a project.json's options become inputs and outputs", async () => {
 });
 
 describe('the fingerprint of what Nx cannot see', () => {
-  const digestOf = async ({ root, projects }) => [...(await fingerprints(root, Object.values(projects), {})).values()][0];
+  const digestOf = async ({ root, projects }) =>
+    [...(await fingerprints(root, Object.values(projects), {})).values()][0];
 
   test('is empty for a plain project, until the JDK is another than that of the graph', async () => {
     const graph = await infer({ 'a/bnd.bnd': '-include: -../../absent.bnd', 'a/src/main/java/A.java': '' });
@@ -104,7 +106,11 @@ describe('the fingerprint of what Nx cannot see', () => {
     ['behind a link', '../link/file', 'outer/file'],
   ])('follows a file %s, and is the same in every checkout', async (_, resource, file) => {
     const checkout = async () => {
-      const parent = tempFolder({ 'root/a/bnd.bnd': `-includeresource: ${resource}`, 'root/docs/inner/bnd.bnd': '', [file]: '1' });
+      const parent = tempFolder({
+        'root/a/bnd.bnd': `-includeresource: ${resource}`,
+        'root/docs/inner/bnd.bnd': '',
+        [file]: '1',
+      });
       symlinkSync(join(parent, 'outer'), join(parent, 'root/link'));
       return { parent, ...(await infer({}, {}, join(parent, 'root'))) };
     };

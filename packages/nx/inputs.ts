@@ -23,7 +23,7 @@ export function isUnwatched(path: string): boolean {
 }
 
 function escapeGlob(path: string): string {
-  return path.replace(/[\\*?[\]{}()!|]/g, '\\$&');
+  return path.replace(/[\\*?[\]{}()!]/g, '\\$&');
 }
 
 /** The glob that makes Nx hash a file or folder, unless Nx cannot. */

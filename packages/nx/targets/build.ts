@@ -39,14 +39,14 @@ const RULES: Readonly<Record<Step, StepRule>> = {
     executor: 'bundle',
     after: [],
     reads: [{ dependentTasksOutputFiles: '**/*.api-hash' }],
-    movable: ['{workspaceRoot}/{options.classesFolder}'],
+    movable: ['{options.classesFolder}'],
   },
   bundle: {
     description: 'Build the OSGi bundle',
     executor: 'bundle',
     after: ['compile'],
     reads: [DIRECT_OUTPUTS],
-    movable: ['{workspaceRoot}/{options.output}'],
+    movable: ['{options.output}'],
   },
   test: {
     description: 'Run the JUnit tests',
