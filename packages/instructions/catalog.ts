@@ -11,9 +11,9 @@ const SUPPORTED = `
   -noclassforname -nodefaultversion -noee -noextraheaders -noimportjava -nojunit -nomanifest -noproxyinterfaces
   -nosubstitution -nouses -output -outputmask -pedantic -plugin -pom -preprocessmatchers -privatepackage -profile
   -provider-policy -releaserepo -removeheaders -reproducible -require-bnd -resolve -resourceonly -runblacklist -runbundles
-  -runee -runenv -runfw -runkeep -runpath -runprogramargs -runproperties -runprovidedcapabilities -runrepos -runrequires
+  -runee -runenv -runfw -runkeep -runlibraries -runpath -runprogramargs -runproperties -runprovidedcapabilities -runrepos -runrequires
   -runstartlevel -runstorage -runsystemcapabilities -runsystempackages -runvm -snapshot -sourcepath -sources -standalone
-  -strict -sub -testpath -wab -wablib`;
+  -strict -sub -testpackages -testpath -undertest -wab -wablib`;
 
 /** They change no bundle: they concern bnd's IDE, its Gradle plugin, its launcher or its own reports. */
 const IGNORED = `
@@ -36,10 +36,9 @@ export const REFUSED_INSTRUCTIONS: Readonly<Record<string, string>> = {
   '-metatype': 'use the standard annotations of org.osgi.service.metatype.annotations',
   '-prepare': 'run the command in an Nx target that compile depends on',
   '-sign': 'run jarsigner on the bundle in an Nx target',
-  '-testpackages': 'list the packages in -privatepackage',
-  '-undertest': 'list the test packages in -privatepackage',
   '-upto': 'remove it: nx-bnd behaves as bnd 7.4',
   '-versionpolicy': 'use -consumer-policy and -provider-policy',
+  'Bundle-Includes': 'rename it to -includeresource',
 };
 
 export type Support = 'supported' | 'ignored' | 'refused';

@@ -87,9 +87,10 @@ export function checkInstructions(settings: Settings, report: Report): void {
   checkRequiredBnd(settings, report);
   if (settings.is('-pedantic')) checkRepeats(settings, report);
   for (const key of settings.keys()) {
-    const problem = key.startsWith('-')
-      ? checkInstruction(key, settings)
-      : (checkHeader(key, settings) ?? checkMissingHyphen(key, settings));
+    const problem =
+      key.startsWith('-') || instructionCatalog().has(key)
+        ? checkInstruction(key, settings)
+        : (checkHeader(key, settings) ?? checkMissingHyphen(key, settings));
     if (problem) report(problem);
   }
 }

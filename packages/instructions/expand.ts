@@ -4,7 +4,7 @@ import { compareText } from '@nx-bnd/files';
 import { glob } from './glob';
 import { checkLength, LIMITS, refuseExpansion } from './limits';
 import { isEscape, readCall, startsCall, type WrittenCall } from './macro-syntax';
-import { builtInMacros, callBuiltIn } from './macros';
+import { builtInMacros } from './macros';
 import type { Session } from './macros/built-in';
 import { isMet } from './macros/condition';
 import { portablePath } from './paths';
@@ -184,7 +184,7 @@ export class Expander {
     const call = { name, args, place, settings, report: evaluation.report };
     const result = supplied
       ? supplied(call)
-      : callBuiltIn(builtIn!, { ...call, session: evaluation, property: (key) => this.property(key) });
+      : builtIn!({ ...call, session: evaluation, property: (key) => this.property(key) });
     return result === undefined ? undefined : this.text(result, { ...frame, place });
   }
 

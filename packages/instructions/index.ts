@@ -1,8 +1,10 @@
 export { checkInstructions } from './check';
-export { glob } from './glob';
+export { explain, type Explanation, type Fate, type KeyHistory } from './explain';
+export { glob, globSource } from './glob';
 export { javaRegex, type JavaRegex } from './java/regex';
 export { instructionsOf, loadInstructions, type LoadOptions } from './load';
-export { checkArguments } from './macros';
+export { macrosOf } from './macros';
+export { badArgument, type MacroTable } from './macros/built-in';
 export { mergedKeys } from './merge';
 export { portablePath, resolvePath } from './paths';
 export { parseProperties } from './properties';

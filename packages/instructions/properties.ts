@@ -37,6 +37,7 @@ class PropertyReader {
     const key = this.readUntil(/[\\:= \t\f]/g, []);
     const breaks: number[] = [];
     this.skipBlanks();
+    while (this.continues()) this.nextRow();
     const hasSeparator = /[:=]/.test(this.lines[this.row][this.column] ?? '');
     if (hasSeparator) this.column++;
     this.skipBlanks();
@@ -70,14 +71,23 @@ class PropertyReader {
       this.column = end;
       if (line[end] !== '\\') return text;
       if (end + 1 < line.length) text += this.escape(line);
-      else if (this.row + 1 === this.lines.length) return text;
+      else if (!this.continues()) return text;
       else {
-        this.row++;
-        this.column = 0;
-        this.skipBlanks();
+        this.nextRow();
         breaks.push(text.length);
       }
     }
+  }
+
+  private continues(): boolean {
+    const line = this.lines[this.row];
+    return this.column === line.length - 1 && line[this.column] === '\\' && this.row + 1 < this.lines.length;
+  }
+
+  private nextRow(): void {
+    this.row++;
+    this.column = 0;
+    this.skipBlanks();
   }
 
   private escape(line: string): string {

@@ -1,22 +1,29 @@
 import { at } from '@nx-bnd/diagnostics';
 import { globSource, needsRegex } from './glob';
-import { javaRegex } from './java/regex';
+import { javaRegex, type JavaRegex } from './java/regex';
 import type { PlacedClause, Selector } from './types';
 import { wildcardMatcher } from './wildcard';
 
 const NO_PARAMS: ReadonlyMap<string, string> = new Map();
 
 /** A trailing `.*` also stands for nothing, so `a.*` selects `a` itself. */
-function matcher(pattern: string, ignoresCase: boolean): (name: string) => boolean {
-  const stem = pattern.endsWith('.*') ? pattern.slice(0, -2) : undefined;
-  if (!ignoresCase && !needsRegex(pattern)) {
-    const whole = wildcardMatcher(pattern);
-    if (!stem) return whole;
-    const bare = wildcardMatcher(stem);
-    return (name) => whole(name) || bare(name);
-  }
-  const source = stem ? `${globSource(stem)}(?:\\..*)?` : globSource(pattern);
-  return javaRegex(ignoresCase ? `(?i)${source}` : source).matches;
+function stemOf(pattern: string): string | undefined {
+  return pattern.length > 2 && pattern.endsWith('.*') ? pattern.slice(0, -2) : undefined;
+}
+
+function regexOf(pattern: string, literal: string | undefined, ignoresCase: boolean): JavaRegex {
+  const stem = stemOf(pattern);
+  const wild = stem === undefined ? globSource(pattern) : `${globSource(stem)}(\\..*)?`;
+  return javaRegex((ignoresCase ? '(?i)' : '') + (literal?.replace(/[^\w\x80-\uffff]/g, '\\$&') ?? wild));
+}
+
+/** Undefined for the few patterns that need a regular expression. */
+function quickMatcher(pattern: string, literal: string | undefined): Selector['matches'] | undefined {
+  if (literal !== undefined) return (name) => name === literal;
+  if (needsRegex(pattern)) return undefined;
+  const [whole, stem] = [wildcardMatcher(pattern), stemOf(pattern)];
+  const bare = stem === undefined ? undefined : wildcardMatcher(stem);
+  return bare ? (name) => whole(name) || bare(name) : whole;
 }
 
 /** Reads one pattern: `!` negates, `=` makes it literal, and a final `:i` ignores case. */
@@ -30,11 +37,15 @@ export function selector(source: PlacedClause | string): Selector {
   if (ignoresCase) pattern = pattern.slice(0, -2);
   const isQuoted = pattern.startsWith('=');
   const literal = isQuoted ? pattern.slice(1) : pattern.includes('*') || needsRegex(pattern) ? undefined : pattern;
-  const matches = at(clause.place, (): Selector['matches'] => {
-    if (literal === undefined) return matcher(pattern, ignoresCase);
-    return ignoresCase ? (name) => name.toLowerCase() === literal.toLowerCase() : (name) => name === literal;
-  });
-  return { ...clause, negated, literal: ignoresCase ? undefined : literal, matches };
+  let compiled: JavaRegex | undefined;
+  const regex = (): JavaRegex => (compiled ??= at(clause.place, () => regexOf(pattern, literal, ignoresCase)));
+  return {
+    ...clause,
+    negated,
+    literal: ignoresCase ? undefined : literal,
+    matches: (ignoresCase ? undefined : quickMatcher(pattern, literal)) ?? regex().matches,
+    replace: (name, template) => at(clause.place, () => regex().rewrite(name, template)) ?? name,
+  };
 }
 
 export function selectors(clauses: Iterable<PlacedClause | string>): Selector[] {

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { EOL, homedir, release, tmpdir, userInfo } from 'node:os';
 import { delimiter, join, sep } from 'node:path';
 import { isFile } from '@nx-bnd/files';
-import { findJdk, type Jdk } from '@nx-bnd/jdk';
+import type { Jdk } from '@nx-bnd/jdk';
 import type { Session } from './macros/built-in';
 
 type Property = (session: Session) => string | undefined;
@@ -29,7 +29,8 @@ function ofMachine(name: string, read: Property): Record<string, Property> {
 
 function ofJdk(name: string, read: (jdk: Jdk) => string | undefined): Record<string, Property> {
   return ofMachine(name, ({ env }) => {
-    const jdk = findJdk(env);
+    // eslint-disable-next-line @typescript-eslint/no-require-imports -- few files ask about the JDK
+    const jdk = (require('@nx-bnd/jdk') as typeof import('@nx-bnd/jdk')).findJdk(env);
     return jdk && read(jdk);
   });
 }

@@ -93,4 +93,6 @@ export interface Selector extends PlacedClause {
   readonly literal: string | undefined;
   /** Disregards `negated`. */
   matches(name: string): boolean;
+  /** `template` with `$1` and its kin filled in from the pattern's groups. A name that does not match stays. */
+  replace(name: string, template: string): string;
 }

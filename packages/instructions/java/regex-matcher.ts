@@ -55,8 +55,9 @@ export class Matcher {
     this.tried = program.hasReferences || states > MOST_BITS ? undefined : new Bits(states);
   }
 
-  matchesWhole(): boolean {
-    return this.run(this.program.start, 0, this.text.length, this.tried) >= 0;
+  whole(): Spans | undefined {
+    const end = this.run(this.program.start, 0, this.text.length, this.tried);
+    return end < 0 ? undefined : this.spans(0, end);
   }
 
   /** Each match in turn, as `Matcher.find` gives them. */
@@ -65,7 +66,7 @@ export class Matcher {
     for (let start = 0; start <= text.length;) {
       const end = this.run(program.start, start, undefined, tried);
       if (end >= 0) {
-        yield [start, end, ...slots.slice(2, 2 * program.groupCount + 2)];
+        yield this.spans(start, end);
         slots.fill(-1);
         this.from = end;
         // The forks on the way to this match did not fail, and the next search may meet the last of them.
@@ -73,6 +74,10 @@ export class Matcher {
       }
       start = end > start ? end : start + (text.codePointAt(start)! > 0xffff ? 2 : 1);
     }
+  }
+
+  private spans(start: number, end: number): Spans {
+    return [start, end, ...this.slots.slice(2, 2 * this.program.groupCount + 2)];
   }
 
   /** The end of the first match at `start`, or -1. A failure leaves the slots as they were. */
@@ -99,7 +104,8 @@ export class Matcher {
           break;
         }
         case 'fork': {
-          const state = position * this.program.forkCount + step.id;
+          const isEmptyRound = step.loop !== undefined && slots[step.loop] === position;
+          const state = position * this.program.forkCount + step.id + Number(isEmptyRound);
           if (tried?.has(state)) step = undefined;
           else {
             tried?.add(state);

@@ -2,10 +2,13 @@ import { fail } from '@nx-bnd/diagnostics';
 import { LIMITS } from '../limits';
 import type { Node, Syntax } from './regex-parser';
 
-/** Each step names its successor. A `fork` tries `next` first, then `other`. */
+/**
+ * Each step names its successor. A `fork` tries `next` first, then `other`. Inside a loop that may take no characters,
+ * `loop` is that loop's slot, and the fork has a second id for a round that has taken none yet.
+ */
 export type Step =
   | (Extract<Node, { kind: 'character' | 'anchor' | 'reference' }> & { readonly next: Step })
-  | { readonly kind: 'fork'; readonly id: number; next: Step; other: Step }
+  | { readonly kind: 'fork'; readonly id: number; readonly loop: number | undefined; next: Step; other: Step }
   | { readonly kind: 'save'; readonly slot: number; readonly next: Step }
   /** Ends a loop whose last round, begun at the position in `slot`, took no characters. */
   | { readonly kind: 'progress'; readonly slot: number; readonly next: Step; readonly exit: Step }
@@ -54,21 +57,32 @@ function lengths(node: Node): readonly [number, number] {
 export function compileRegex(pattern: string, syntax: Syntax): Program {
   let [size, forkCount, slotCount] = [0, 0, 2 * syntax.groupCount + 2];
 
-  const fork = (next: Step, other: Step): Step & { kind: 'fork' } => ({ kind: 'fork', id: forkCount++, next, other });
+  let innermost: number | undefined;
+
+  function fork(next: Step, other: Step): Step & { kind: 'fork' } {
+    const id = forkCount;
+    forkCount += innermost === undefined ? 1 : 2;
+    return { kind: 'fork', id, loop: innermost, next, other };
+  }
+
+  function round(node: Node, loop: Step, exit: Step): Step {
+    if (lengths(node)[0] > 0) return link(node, loop);
+    const outer = innermost;
+    const slot = (innermost = slotCount++);
+    const body = link(node, { kind: 'progress', slot, next: loop, exit });
+    innermost = outer;
+    return { kind: 'save', slot, next: body };
+  }
 
   function repeat({ node, least, most, isLazy }: Node & { kind: 'repeat' }, exit: Step): Step {
     let step = exit;
     if (most === Infinity) {
       const loop = (step = fork(exit, exit));
-      const slot = lengths(node)[0] === 0 ? slotCount++ : undefined;
-      loop[isLazy ? 'other' : 'next'] =
-        slot === undefined
-          ? link(node, loop)
-          : { kind: 'save', slot, next: link(node, { kind: 'progress', slot, next: loop, exit }) };
+      loop[isLazy ? 'other' : 'next'] = round(node, loop, exit);
     } else
-      for (let round = least; round < most; round++)
-        step = isLazy ? fork(exit, link(node, step)) : fork(link(node, step), exit);
-    for (let round = 0; round < least; round++) step = link(node, step);
+      for (let count = least; count < most; count++)
+        step = isLazy ? fork(exit, round(node, step, exit)) : fork(round(node, step, exit), exit);
+    for (let count = 0; count < least; count++) step = link(node, step);
     return step;
   }
 

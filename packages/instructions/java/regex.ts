@@ -8,6 +8,8 @@ import { compileRegex, type Program } from './regex-program';
 export interface JavaRegex {
   /** Whether the whole text matches. */
   matches(text: string): boolean;
+  /** `replacement` with the groups of the whole text's match. Undefined if it does not match. */
+  rewrite(text: string, replacement: string): string | undefined;
   /** Whether any part of the text matches. */
   test(text: string): boolean;
   /** As Java's `Matcher.replaceAll`, for at most `limit` matches. */
@@ -19,7 +21,11 @@ export interface JavaRegex {
 export function javaRegex(pattern: string): JavaRegex {
   const program = compileRegex(pattern, parseRegex(pattern));
   return {
-    matches: (text) => new Matcher(program, text).matchesWhole(),
+    matches: (text) => new Matcher(program, text).whole() !== undefined,
+    rewrite(text, replacement) {
+      const spans = new Matcher(program, text).whole();
+      return spans && substitute(replacement, text, spans, program);
+    },
     test: (text) => !new Matcher(program, text).all().next().done,
     replace(text, replacement, limit = Infinity) {
       let [result, from] = ['', 0];

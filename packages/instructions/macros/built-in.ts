@@ -20,13 +20,13 @@ export interface BuiltInCall extends MacroCall {
 /** A list is joined with commas. */
 export type Result = string | number | boolean | readonly string[] | undefined;
 
-export type BuiltInMacro = (args: readonly string[], call: BuiltInCall) => Result;
+export type BuiltInMacro<Call = BuiltInCall> = (args: readonly string[], call: Call) => Result;
 
 /**
  * The key is the macro's usage, from which its name and the number of its arguments are read:
  * `[…]` marks what is optional, and `…` what may be repeated.
  */
-export type MacroTable = Readonly<Record<string, BuiltInMacro>>;
+export type MacroTable<Call = BuiltInCall> = Readonly<Record<string, BuiltInMacro<Call>>>;
 
 export function badArgument(message: string, help: string): never {
   return fail('macro-argument', message.slice(0, 400), { help });

@@ -3,16 +3,14 @@ export const SUPPLIED_MACROS = {
   'while a bundle is built':
     'bsn classes ee exporters exports findname findpath imports md5 packageattribute packages permissions sha1',
   'in a workspace':
-    'driver gestalt p_allsourcepath p_bootclasspath p_buildpath p_dependson p_output p_sourcepath p_testpath repo repos',
+    'driver findproviders gestalt ide p_allsourcepath p_bootclasspath p_buildpath p_dependson p_output p_sourcepath p_testpath projectswhere repo repos',
 } as const;
 
 /** bnd's macros that nx-bnd lacks, and what to do instead. */
 export const REFUSED_MACROS: Readonly<Record<string, string>> = {
   js: 'use other macros, or run a script with ${system}',
-  findproviders: 'name the bundles, or let -runrequires find them',
   global: 'use ${env}',
   user: 'use ${env}',
-  ide: 'set the value in a .bnd file',
   repodigests: 'use the lock file',
 };
 

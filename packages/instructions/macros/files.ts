@@ -65,7 +65,7 @@ function listing(show: (path: string) => string): BuiltInMacro {
       .map((child) => portablePath(join(folder, child)));
     // As in bnd, the selectors see the absolute path.
     const wanted = selectors(patterns.length > 0 ? items(patterns) : ['*']);
-    return paths.filter((path) => wanted.length > 0 && isSelected(wanted, path)).map(show);
+    return paths.filter((path) => wanted.length > 0 && isSelected(wanted, path)).map((path) => show(path));
   };
 }
 

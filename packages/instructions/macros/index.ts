@@ -1,5 +1,6 @@
 import { fail } from '@nx-bnd/diagnostics';
-import type { BuiltInCall, BuiltInMacro } from './built-in';
+import type { MacroCall } from '../types';
+import type { BuiltInCall, MacroTable } from './built-in';
 import { FILE_MACROS } from './files';
 import { LIST_MACROS } from './lists';
 import { MACHINE_MACROS } from './machine';
@@ -10,9 +11,9 @@ import { TIME_MACROS } from './time';
 import { VERSION_MACROS } from './versions';
 
 /** A usage such as `subst;TEXT;REGEX[;REPLACEMENT]`, as `MacroTable` describes it. */
-export const nameOfUsage = (usage: string): string => usage.split(/[;[]/, 1)[0];
+const nameOfUsage = (usage: string): string => usage.split(/[;[]/, 1)[0];
 
-export function checkArguments(usage: string, args: readonly string[]): void {
+function checkArguments(usage: string, args: readonly string[]): void {
   const count = (text: string): number => text.split(';').length - 1;
   const hasTooMany = !usage.includes('…') && args.length > count(usage);
   if (!hasTooMany && args.length >= count(usage.split('[', 1)[0])) return;
@@ -23,26 +24,36 @@ export function checkArguments(usage: string, args: readonly string[]): void {
   });
 }
 
-let byName: ReadonlyMap<string, readonly [usage: string, run: BuiltInMacro]> | undefined;
-
-export function builtInMacros(): NonNullable<typeof byName> {
-  const tables = [
-    TEXT_MACROS,
-    LIST_MACROS,
-    NUMBER_MACROS,
-    VERSION_MACROS,
-    TIME_MACROS,
-    PATH_MACROS,
-    FILE_MACROS,
-    MACHINE_MACROS,
-  ];
-  return (byName ??= new Map(
-    tables.flatMap((table) => Object.entries(table)).map((entry) => [nameOfUsage(entry[0]), entry]),
-  ));
+/** The macros of a table by their names, each checking the number of its arguments. */
+export function macrosOf<Call extends MacroCall>(
+  table: MacroTable<Call>,
+): Map<string, (call: Call) => string | undefined> {
+  return new Map(
+    Object.entries(table).map(([usage, run]) => [
+      nameOfUsage(usage),
+      (call) => {
+        checkArguments(usage, call.args);
+        return run(call.args, call)?.toString();
+      },
+    ]),
+  );
 }
 
-export function callBuiltIn([usage, run]: readonly [string, BuiltInMacro], call: BuiltInCall): string | undefined {
-  checkArguments(usage, call.args);
-  const result = run(call.args, call);
-  return result === undefined ? undefined : String(result);
+export function builtInTable(): MacroTable {
+  return {
+    ...TEXT_MACROS,
+    ...LIST_MACROS,
+    ...NUMBER_MACROS,
+    ...VERSION_MACROS,
+    ...TIME_MACROS,
+    ...PATH_MACROS,
+    ...FILE_MACROS,
+    ...MACHINE_MACROS,
+  };
+}
+
+let builtIns: ReadonlyMap<string, (call: BuiltInCall) => string | undefined> | undefined;
+
+export function builtInMacros(): NonNullable<typeof builtIns> {
+  return (builtIns ??= macrosOf(builtInTable()));
 }

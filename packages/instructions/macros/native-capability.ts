@@ -9,8 +9,6 @@ const PROCESSORS = [
   'x86,pentium,i386,i486,i586,i686',
   'aarch64,arm64',
   'PowerPC,power,ppc',
-  'PowerPC-64,ppc64',
-  'PowerPC-64-LE,ppc64le',
   'Ignite,psc1k',
   'ARM',
   'Sparc',

@@ -58,8 +58,7 @@ export const TEXT_MACROS: MacroTable = {
   'trim;TEXT': ([text]) => trim(text),
   'toupper;TEXT': ([text]) => text.toUpperCase(),
   'tolower;TEXT': ([text]) => text.toLowerCase(),
-  'unescape[;TEXT…]': (texts) =>
-    texts.join('').replace(/\\([^])/g, (escape, letter: string) => UNESCAPED[letter] ?? escape),
+  'unescape[;TEXT…]': (texts) => texts.join('').replace(/\\([nrtbf])/g, (_escape, letter: string) => UNESCAPED[letter]),
   'subst;TEXT;REGEX[;REPLACEMENT[;COUNT]]': ([text, pattern, replacement = '', count]) =>
     javaRegex(pattern).replace(text, replacement, count === undefined ? undefined : parseInteger(count)),
   'replacestring;TEXT;REGEX[;REPLACEMENT]': ([text, pattern, replacement = '']) =>

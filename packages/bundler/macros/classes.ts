@@ -1,0 +1,75 @@
+import { ACCESS, dotted, type ClassFile } from '@nx-bnd/classfile';
+import { classFinder, type FindClass } from '../analysis/survey';
+import type { BundleClass, Survey } from '../types';
+import { parseQueries, type AnalyserCall, type Queries } from './call';
+
+/** As in source code, which is how bnd's patterns see all names but those of annotations. */
+const sourceName = (internalName: string): string => internalName.replace(/[/$]/g, '.');
+
+/** `start` and all that `next` leads to. Damaged class files may lead in a circle. */
+function reachable(start: readonly string[], next: (name: string) => readonly string[]): string[] {
+  const names = new Set(start);
+  for (const name of names) for (const further of next(name)) names.add(further);
+  return [...names];
+}
+
+function annotationsOf(type: ClassFile | undefined): ClassFile['annotations'] {
+  if (type === undefined) return [];
+  const members = [...type.fields, ...type.methods];
+  const onParameters = type.methods.flatMap(({ parameterAnnotations }) => parameterAnnotations.flat());
+  return [...type.annotations, ...members.flatMap(({ annotations }) => annotations), ...onParameters];
+}
+
+function classQueries(classes: Survey['classes'], find: FindClass): Queries<BundleClass> {
+  const parent = (name: string): string[] => [find(name)?.superName ?? []].flat();
+  const interfaces = (name: string): readonly string[] => find(name)?.interfaces ?? [];
+  const lineage = ({ name }: BundleClass): string[] => reachable([name], parent);
+  const annotations = (name: string): readonly string[] =>
+    classes.get(name)?.annotationTypes ?? annotationsOf(find(name)).map(({ type }) => type);
+  const indirect = (name: string): string[] => reachable(annotations(name), annotations);
+  const isAbstract = ({ access }: BundleClass): boolean => (access & ACCESS.abstract) !== 0;
+  const isInner = ({ name }: BundleClass): boolean =>
+    ((find(name)!.nesting?.access ?? ACCESS.static) & ACCESS.static) === 0;
+  const retains = (name: string, isVisible: boolean): boolean =>
+    annotationsOf(find(name)).some(({ visible }) => visible === isVisible);
+
+  const queries = {
+    ANY: { holds: () => true },
+    PUBLIC: { holds: ({ access }) => (access & ACCESS.public) !== 0 },
+    ABSTRACT: { holds: isAbstract },
+    CONCRETE: { holds: (it) => !isAbstract(it) },
+    INNER: { holds: isInner },
+    STATIC: { holds: (it) => !isInner(it) },
+    DEFAULT_CONSTRUCTOR: {
+      holds: ({ name }) =>
+        find(name)!.methods.some((it) => it.name === '<init>' && it.descriptor === '()V' && it.access & ACCESS.public),
+    },
+    RUNTIMEANNOTATIONS: { holds: ({ name }) => retains(name, true) },
+    CLASSANNOTATIONS: { holds: ({ name }) => retains(name, false) },
+    NAMED: { names: ({ name }) => [sourceName(name)] },
+    VERSION: { names: ({ name, major }) => [`${major}.${find(name)!.minor}`] },
+    EXTENDS: { names: (it) => lineage(it).slice(1).map(sourceName) },
+    IMPLEMENTS: { names: (it) => reachable(lineage(it).flatMap(interfaces), interfaces).map(sourceName) },
+    IMPORTS: { names: (it) => lineage(it).flatMap((name) => importsOf(classes.get(name))) },
+    ANNOTATED: { names: ({ name }) => annotations(name).map(dotted) },
+    INDIRECTLY_ANNOTATED: { names: ({ name }) => indirect(name).map(dotted) },
+    HIERARCHY_ANNOTATED: { names: (it) => lineage(it).flatMap(annotations).map(dotted) },
+    HIERARCHY_INDIRECTLY_ANNOTATED: { names: (it) => lineage(it).flatMap(indirect).map(dotted) },
+  } satisfies Queries<BundleClass>;
+  const { EXTENDS, IMPLEMENTS, IMPORTS, ANNOTATED } = queries;
+  return { ...queries, EXTENDING: EXTENDS, IMPLEMENTING: IMPLEMENTS, IMPORTING: IMPORTS, ANNOTATION: ANNOTATED };
+}
+
+function importsOf(summary: BundleClass | undefined): string[] {
+  return summary ? [summary.package, ...summary.referred] : [];
+}
+
+/** `${classes}`: those of the bundle that meet every query. */
+export function queryClasses(args: readonly string[], { analysis, build }: AnalyserCall): string[] {
+  const classes = analysis.classes ?? new Map<string, BundleClass>();
+  const tests = parseQueries(args, classQueries(classes, classFinder(classes, build)));
+  return [...classes.values()]
+    .filter((it) => tests.every((test) => test(it)))
+    .map(({ name }) => dotted(name))
+    .sort();
+}
