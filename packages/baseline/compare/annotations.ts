@@ -1,4 +1,5 @@
 import {
+  dotted,
   Member,
   typeName,
   type Annotation,
@@ -6,28 +7,24 @@ import {
   type Declaration,
   type ElementValue,
 } from '@nx-bnd/classfile';
-import { shortName } from './wording';
-
-type Namer = (internalName: string) => string;
-const fullName: Namer = (name) => name;
 
 export function formatConstant(value: Constant | undefined): string {
   if (value === undefined) return 'none';
   return typeof value === 'string' ? JSON.stringify(value) : Object.is(value, -0) ? '-0' : String(value);
 }
 
-export function formatValue(value: ElementValue | undefined, name = fullName): string {
+export function formatValue(value: ElementValue | undefined): string {
   switch (value?.kind) {
     case undefined:
       return 'none';
     case 'array':
-      return `{${value.values.map((item) => formatValue(item, name)).join(', ')}}`;
+      return `{${value.values.map(formatValue).join(', ')}}`;
     case 'annotation':
-      return formatAnnotation(value.annotation, name);
+      return formatAnnotation(value.annotation);
     case 'class':
       return `${typeName(value.descriptor)}.class`;
     case 'enum':
-      return `${name(value.type)}.${value.value}`;
+      return `${dotted(value.type)}.${value.value}`;
     case 'boolean':
       return String(value.value);
     default:
@@ -35,35 +32,64 @@ export function formatValue(value: ElementValue | undefined, name = fullName): s
   }
 }
 
-function formatAnnotation({ type, elements }: Annotation, name: Namer): string {
-  if (elements.size === 0) return `@${name(type)}`;
-  const pairs = [...elements].map(([key, value]) => `${key}=${formatValue(value, name)}`);
-  return `@${name(type)}(${pairs.sort().join(', ')})`;
+function formatAnnotation({ type, elements }: Annotation): string {
+  if (elements.size === 0) return `@${type}`;
+  const pairs = [...elements].map(([key, value]) => `${key}=${formatValue(value)}`);
+  return `@${type}(${pairs.sort().join(', ')})`;
 }
 
-/** As for bnd, it does not matter where in a declaration an annotation stands, and deprecation is no change. */
-function annotationsOf(declaration: Declaration | undefined): Annotation[] {
-  if (!declaration || declaration.pool.u2(declaration.attributesAt) === 0) return [];
-  const onParameters = declaration instanceof Member ? declaration.parameterAnnotations.flat() : [];
-  const all = [...declaration.annotations, ...onParameters, ...declaration.typeAnnotations];
-  return all.filter(({ type }) => type !== 'java/lang/Deprecated');
+const hasTypeAnnotations = new WeakMap<object, boolean>();
+const textsByDeclaration = new WeakMap<Declaration, readonly string[]>();
+const NONE: readonly string[] = [];
+const INITIAL_OF_RUNTIME = 'R'.charCodeAt(0);
+
+/** Most members have none, and one pass over the initials of their attributes tells (JVMS §4.7). */
+function hasAnnotationTable({ pool, attributesAt }: Declaration): boolean {
+  for (let count = pool.u2(attributesAt), at = attributesAt + 2; count > 0; count--, at += 6 + pool.u4(at + 2))
+    if (pool.bytes[pool.offsets[pool.u2(at)] + 2] === INITIAL_OF_RUNTIME) return true;
+  return false;
+}
+
+function typeAnnotationsOf(declaration: Declaration): readonly Annotation[] {
+  const { pool } = declaration;
+  if (!hasTypeAnnotations.has(pool)) hasTypeAnnotations.set(pool, pool.bytes.includes('TypeAnnotations'));
+  return hasTypeAnnotations.get(pool) ? declaration.typeAnnotations : [];
+}
+
+/** Sorted. As for bnd, it does not matter where in a declaration one stands, and deprecation is no change. */
+function annotationTexts(declaration: Declaration | undefined): readonly string[] {
+  if (!declaration) return NONE;
+  let texts = textsByDeclaration.get(declaration);
+  if (texts) return texts;
+  let all = typeAnnotationsOf(declaration);
+  if (hasAnnotationTable(declaration))
+    all = all.concat(
+      declaration.annotations,
+      ...(declaration instanceof Member ? declaration.parameterAnnotations : []),
+    );
+  if (all.length === 0) return NONE;
+  texts = all
+    .filter(({ type }) => type !== 'java/lang/Deprecated')
+    .map(formatAnnotation)
+    .sort();
+  textsByDeclaration.set(declaration, texts);
+  return texts;
+}
+
+function without(texts: readonly string[], others: readonly string[]): string[] {
+  const rest = [...texts];
+  for (const other of others) if (rest.includes(other)) rest.splice(rest.indexOf(other), 1);
+  return [...new Set(rest)];
 }
 
 /** Such as `gained @Nullable and lost @Beta`. Undefined if they carry the same annotations. */
 export function annotationDifference(older?: Declaration, newer?: Declaration): string | undefined {
   if (older === newer) return undefined;
-  const lost = annotationsOf(older);
-  const gained = annotationsOf(newer).filter((annotation) => {
-    const text = formatAnnotation(annotation, fullName);
-    const index = lost.findIndex((it) => it.type === annotation.type && formatAnnotation(it, fullName) === text);
-    if (index >= 0) lost.splice(index, 1);
-    return index < 0;
-  });
-  if (lost.length + gained.length === 0) return undefined;
-  const texts = (annotations: Annotation[], name: Namer): string =>
-    [...new Set(annotations.map((it) => formatAnnotation(it, name)))].join(', ');
-  const movedPackage = texts(lost, shortName) === texts(gained, shortName);
-  const name: Namer = movedPackage ? (it) => it.replaceAll('/', '.') : shortName;
-  const parts = [gained.length > 0 && `gained ${texts(gained, name)}`, lost.length > 0 && `lost ${texts(lost, name)}`];
-  return parts.filter(Boolean).join(' and ');
+  const before = annotationTexts(older);
+  const after = annotationTexts(newer);
+  if (before.length === after.length && before.every((text, index) => text === after[index])) return undefined;
+  const full = [without(after, before).join(', '), without(before, after).join(', ')];
+  const short = full.map((text) => text.replace(/@[\w$/]*\//g, '@'));
+  const [gained, lost] = short[0] === short[1] ? full.map(dotted) : short;
+  return [gained && `gained ${gained}`, lost && `lost ${lost}`].filter(Boolean).join(' and ');
 }

@@ -38,6 +38,8 @@ export const CHANGE_KINDS = {
 
 export type ChangeKind = keyof typeof CHANGE_KINDS;
 
+export type Finding = readonly [kind: ChangeKind, detail?: string];
+
 /** What a change is about. */
 export interface Subject {
   /** The type that clients see it through: the new one, if there is one. */

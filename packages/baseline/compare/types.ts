@@ -2,11 +2,10 @@ import { ACCESS, dotted } from '@nx-bnd/classfile';
 import { has, OBJECT, type JavaType } from '../api/java-type';
 import { RESTRICTION, restrictionNames } from '../api/restrictions';
 import { annotationDifference } from './annotations';
-import type { Change, ChangeKind } from './change';
+import type { Change, Finding } from './change';
 import { compareMembers } from './members';
 import type { TypeView } from './type-view';
 
-type Finding = readonly [kind: ChangeKind, detail?: string];
 type Rule = (older: TypeView, newer: TypeView) => Finding | false;
 
 const gains = (older: TypeView, newer: TypeView, flag: number): boolean =>
