@@ -9,7 +9,7 @@ export interface Packed {
   readonly method: typeof STORED | typeof DEFLATED;
   readonly crc: number;
   readonly size: number;
-  readonly data: Buffer;
+  readonly data: Uint8Array;
 }
 
 /** The content of one file, read on demand and not kept. It has no path: the map that holds it gives it one. */

@@ -3,3 +3,6 @@ export { bytesEntry, entriesBelow, fileEntry, folderOf, type Entries, type Entry
 export { isSafePath } from './read-zip';
 export { sameContent } from './same-content';
 export { jarBytes, writeJar, type JarOptions } from './write-jar';
+export { prepareJar } from './prepare';
+export type { PreparedJar } from './prepared-jar';
+export { readAll } from './read-all';

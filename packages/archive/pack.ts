@@ -2,11 +2,17 @@ import { crc32, deflateRawSync } from 'node:zlib';
 import { DEFLATED, STORED, type Entry, type Packed } from './entry';
 import { ZipEntry } from './zip-entry';
 
+/** zlib keeps this much of its window for looking ahead. */
+const LOOKAHEAD = 262;
+
 export function packBytes(bytes: Buffer, store: boolean): Packed {
-  const stored: Packed = { method: STORED, crc: crc32(bytes), size: bytes.length, data: bytes };
-  if (store || bytes.length === 0) return stored;
-  const data = deflateRawSync(bytes, { chunkSize: bytes.length + 64 });
-  return data.length < bytes.length ? { ...stored, method: DEFLATED, data } : stored;
+  const crc = crc32(bytes);
+  const size = bytes.length;
+  // Clearing zlib's full tables takes longer than compressing a class, so they are sized to the input.
+  const windowBits = Math.min(15, 32 - Math.clz32(size + LOOKAHEAD));
+  const data =
+    store || size === 0 ? bytes : deflateRawSync(bytes, { windowBits, memLevel: windowBits - 7, chunkSize: size + 64 });
+  return data.length < size ? { method: DEFLATED, crc, size, data } : { method: STORED, crc, size, data: bytes };
 }
 
 /** Compressed bytes go from JAR to JAR as they are. */

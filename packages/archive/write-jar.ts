@@ -1,7 +1,7 @@
 import { fail } from '@nx-bnd/diagnostics';
 import { beginFile } from '@nx-bnd/files';
 import { MANIFEST_PATH } from '@nx-bnd/osgi';
-import { folderOf, type Entries } from './entry';
+import { folderOf, type Entries, type Entry, type Packed } from './entry';
 import { packEntry } from './pack';
 import { isSafePath } from './read-zip';
 import { DEFAULT_TIME, EMPTY, ZipWriter } from './zip-writer';
@@ -25,11 +25,11 @@ function inJarOrder(entries: Entries): string[] {
   return [...(entries.has(MANIFEST_PATH) ? [MANIFEST_PATH] : []), ...signatures, ...rest];
 }
 
-function layOut(
-  entries: Entries,
-  { time = DEFAULT_TIME, store = false, folders: empty = [] }: JarOptions,
-  emit: (block: Buffer) => void,
-): void {
+/** Packs an entry and passes it to `add`, which returns where its data went. */
+type Place = (entry: Entry, add: (packed: Packed) => number) => void;
+
+function layOut(entries: Entries, options: JarOptions, emit: (block: Buffer) => void, place?: Place): void {
+  const { time = DEFAULT_TIME, store = false, folders: empty = [] } = options;
   const writer = new ZipWriter(emit, time);
   const folders = new Set(['']);
   const addFolder = (folder: string): void => {
@@ -45,7 +45,8 @@ function layOut(
         help: 'use a relative path without ".."',
       });
     addFolder(folderOf(path));
-    writer.add(path, packEntry(entry, store));
+    if (place) place(entry, (packed) => writer.add(path, packed));
+    else writer.add(path, packEntry(entry, store));
   }
   for (const folder of empty.filter(isSafePath).sort()) addFolder(folder);
   writer.finish();
@@ -58,13 +59,17 @@ export function jarBytes(entries: Entries, options: JarOptions = {}): Buffer {
   return Buffer.concat(blocks);
 }
 
-/** As `jarBytes`, into a file that is afterwards old or new, never partial. */
-export async function writeJar(file: string, entries: Entries, options: JarOptions = {}): Promise<void> {
+export function writeJarWith(file: string, entries: Entries, options: JarOptions, place?: Place): void {
   const pending = beginFile(file);
   try {
-    layOut(entries, options, pending.write);
+    layOut(entries, options, pending.write, place);
     pending.commit();
   } finally {
     pending.discard();
   }
+}
+
+/** As `jarBytes`, into a file that is afterwards old or new, never partial. */
+export async function writeJar(file: string, entries: Entries, options: JarOptions = {}): Promise<void> {
+  writeJarWith(file, entries, options);
 }

@@ -29,8 +29,7 @@ export function tooLarge({ origin, file }: ZipOrigin, cause: string): never {
 export const ENCRYPTED = -1;
 
 export class ZipEntry implements Entry {
-  /** Set once the content has been checked against its checksum. */
-  verified = false;
+  private verified = false;
 
   constructor(
     private readonly zip: ZipOrigin,
@@ -68,9 +67,12 @@ export class ZipEntry implements Entry {
 
   read(): Buffer {
     const bytes = this.method === STORED ? this.raw() : this.inflate(this.raw());
-    if (bytes.length !== this.size || crc32(bytes) !== this.crc) damaged(this.zip, `${this.path} fails its checksum`);
-    this.verified = true;
-    return bytes;
+    return this.verify(bytes) ? bytes : damaged(this.zip, `${this.path} fails its checksum`);
+  }
+
+  /** Whether `bytes` are this entry's content. */
+  verify(bytes: Buffer): boolean {
+    return (this.verified = bytes.length === this.size && crc32(bytes) === this.crc);
   }
 
   /** Ready to be copied into another archive. Damage is never copied along. */

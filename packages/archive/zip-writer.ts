@@ -73,7 +73,8 @@ export class ZipWriter {
     this.time = dosTime(time);
   }
 
-  add(name: string, packed: Packed): void {
+  /** Returns the offset of the entry's data. */
+  add(name: string, packed: Packed): number {
     const { body, directory } = this;
     const nameLength = Buffer.byteLength(name);
     const offset = body.total;
@@ -92,6 +93,7 @@ export class ZipWriter {
     directory.view.setUint32(central + 6 + SHARED_FIELDS + 10, offset, true);
     directory.bytes.write(name, central + CENTRAL_HEADER.size);
     this.count++;
+    return offset + LOCAL_HEADER.size + nameLength;
   }
 
   finish(): void {

@@ -1,4 +1,4 @@
-import { bytesEntry, writeJar } from '@nx-bnd/archive';
+import { bytesEntry, prepareJar, writeJar, type JarOptions } from '@nx-bnd/archive';
 import { collect, distinct, hasErrors, type Diagnostic, type Outcome, type Report } from '@nx-bnd/diagnostics';
 import { checkInstructions, evaluate, type Settings } from '@nx-bnd/instructions';
 import { clause, Headers, MANIFEST_PATH, parseClauses, writeManifest } from '@nx-bnd/osgi';
@@ -22,7 +22,7 @@ import { setPackageHeaders } from './headers/package-headers';
 import { jarOptions } from './jar-options';
 import { withAnalyserMacros } from './macros';
 import { isPackageFolder, packageOfFolder } from './package-names';
-import { type Analysis, type Build, type Bundle, type BundleRequest, type Draft } from './types';
+import { type Analysis, type Build, type Bundle, type BundleRequest, type Draft, type HeadStart } from './types';
 
 async function gatherContent(build: Build, report: Report): Promise<Content> {
   const { entries: existing, copied } = selectPackages(withAnalyserMacros(build, new Map(), {}), report);
@@ -77,6 +77,16 @@ function withFinalVersion(build: Build): Build {
   return { ...build, settings: settings.with({ variables: { 'Bundle-Version': bundleVersionOf(settings) } }) };
 }
 
+async function startEarly(
+  output: string | undefined,
+  { entries, summaries }: Content,
+  { store = false }: JarOptions,
+): Promise<HeadStart | undefined> {
+  const jar = output === undefined ? undefined : await prepareJar(output, entries, store);
+  if (jar) summaries.recall(jar);
+  return jar && { jar, summaries };
+}
+
 async function assemble(request: BundleRequest, given: Settings, report: Report): Promise<Bundle> {
   checkInstructions(given, report);
   const symbolicName = symbolicNameOf(given, request.defaultName);
@@ -91,6 +101,7 @@ async function assemble(request: BundleRequest, given: Settings, report: Report)
     classpath: await openClasspath(request, settings, report),
   };
   const content = await gatherContent(early, report);
+  const headStart = await startEarly(request.output, content, options);
   const calculated = await calculate(content, early, report);
   const { analysis } = calculated;
   const build = withFinalVersion(withAnalyserMacros(early, content.entries, analysis));
@@ -118,6 +129,7 @@ async function assemble(request: BundleRequest, given: Settings, report: Report)
     entries: draft.entries,
     jarOptions: { ...options, folders: content.emptyFolders },
     analysis,
+    headStart,
   };
 }
 
@@ -133,6 +145,7 @@ export async function buildBundle(request: BundleRequest): Promise<Outcome<Bundl
   return { value: hasErrors(diagnostics) ? undefined : value, diagnostics };
 }
 
-export function writeBundle(bundle: Bundle, file: string): Promise<void> {
-  return writeJar(file, bundle.entries, bundle.jarOptions);
+export function writeBundle({ entries, jarOptions, headStart }: Bundle, file: string): Promise<void> {
+  if (headStart?.jar.file !== file) return writeJar(file, entries, jarOptions);
+  return headStart.jar.write(entries, jarOptions, (files) => headStart.summaries.notesOn(files));
 }

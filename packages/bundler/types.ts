@@ -1,9 +1,10 @@
-import type { Entries, Entry, JarOptions } from '@nx-bnd/archive';
+import type { Entries, Entry, JarOptions, PreparedJar } from '@nx-bnd/archive';
 import type { ClassSummary } from '@nx-bnd/classfile';
 import type { Place } from '@nx-bnd/diagnostics';
 import type { Environment, Instructions, PlacedClause, Scope, Selector, Settings, Track } from '@nx-bnd/instructions';
 import type { Headers, Manifest } from '@nx-bnd/osgi';
 import type { MergePlugin } from '@nx-bnd/resources';
+import type { Summaries } from './analysis/summaries';
 import type { ArchiveCache } from './archive-cache';
 import type { Classpath } from './classpath';
 import type { PomContext } from './extras/pom';
@@ -28,6 +29,8 @@ export interface BundleRequest {
   readonly defaultName?: string;
   /** What `-pom` takes from a project. */
   readonly pom?: PomContext;
+  /** Where `writeBundle` will put it. A large bundle is then compressed during its analysis, and reuses the JAR there. */
+  readonly output?: string;
   /** Shared by the bundles of one batch. */
   readonly archives?: ArchiveCache;
 }
@@ -41,6 +44,13 @@ export interface Bundle {
   readonly entries: Entries;
   readonly jarOptions: JarOptions;
   readonly analysis: Analysis;
+  readonly headStart?: HeadStart;
+}
+
+/** The work that was begun on the JAR at `BundleRequest.output`. */
+export interface HeadStart {
+  readonly jar: PreparedJar;
+  readonly summaries: Summaries;
 }
 
 export type Params = ReadonlyMap<string, string>;

@@ -1,0 +1,68 @@
+import { readFileSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { crc32 } from 'node:zlib';
+import { statOf, writeAtomically } from '@nx-bnd/files';
+import { COLUMNS, type PackedFiles } from './pack-files';
+
+/** Which files a JAR was packed from, and where in it their bytes lie. It only saves time: any doubt discards it. */
+export interface Ledger extends PackedFiles {
+  readonly files: readonly string[];
+  /** What the caller had learnt about each file. */
+  readonly notes: unknown;
+}
+
+interface Contents {
+  readonly maker: string;
+  readonly jar: string;
+  readonly files: readonly string[];
+  readonly notes: unknown;
+}
+
+const HEADER_BYTES = 8;
+
+function ledgerFile(jar: string): string {
+  return join(dirname(jar), `.${basename(jar)}.ledger`);
+}
+
+function stampOf(file: string): string {
+  const stats = statOf(file);
+  return [stats?.ino, stats?.size, stats?.mtimeMs, stats?.ctimeMs].join(' ');
+}
+
+/** Another installation may pack or scan otherwise. */
+function maker(store: boolean): string {
+  return [stampOf(__filename), process.versions.zlib, process.arch, store].join(' ');
+}
+
+export function readLedger(jar: string, store: boolean): Ledger | undefined {
+  try {
+    if (statOf(jar) === undefined) return undefined;
+    const bytes = readFileSync(ledgerFile(jar));
+    if (bytes.readUInt32LE(0) !== crc32(bytes.subarray(4))) return undefined;
+    const tableEnd = HEADER_BYTES + bytes.readUInt32LE(4);
+    const contents = JSON.parse(bytes.toString('utf8', tableEnd)) as Contents;
+    if (contents.maker !== maker(store) || contents.jar !== stampOf(jar)) return undefined;
+    const data = readFileSync(jar);
+    const table = new Float64Array(new Uint8Array(bytes.subarray(HEADER_BYTES, tableEnd)).buffer);
+    const isSound = contents.jar === stampOf(jar) && table.length === contents.files.length * COLUMNS;
+    return isSound ? { table, data, files: contents.files, notes: contents.notes } : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+export function writeLedger(jar: string, store: boolean, { table, files, notes }: Omit<Ledger, 'data'>): void {
+  const contents: Contents = { maker: maker(store), jar: stampOf(jar), files, notes };
+  const bytes = Buffer.concat([
+    Buffer.alloc(HEADER_BYTES),
+    new Uint8Array(table.buffer, 0, table.byteLength),
+    Buffer.from(JSON.stringify(contents)),
+  ]);
+  bytes.writeUInt32LE(table.byteLength, 4);
+  bytes.writeUInt32LE(crc32(bytes.subarray(4)), 0);
+  try {
+    writeAtomically(ledgerFile(jar), bytes);
+  } catch {
+    // The JAR is written, and the next build can do without.
+  }
+}

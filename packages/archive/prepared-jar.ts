@@ -1,0 +1,95 @@
+import { statOf } from '@nx-bnd/files';
+import { FileEntry, type Entries, type Entry } from './entry';
+import { FileReader } from './file-reader';
+import { readLedger, writeLedger } from './ledger';
+import { packEntry } from './pack';
+import {
+  COLUMN,
+  COLUMNS,
+  digestOf,
+  FILES_IN_SHARE,
+  hasStamp,
+  packedAt,
+  setStamp,
+  type PackedFiles,
+} from './pack-files';
+import { Packing } from './packing';
+import { writeJarWith, type JarOptions } from './write-jar';
+
+interface Row {
+  readonly of: PackedFiles;
+  readonly at: number;
+}
+
+/**
+ * A large JAR whose files are compressed while the caller still works on it. Files that are as they were in the
+ * previous JAR at that path are not even read: their bytes come from that JAR, along with the caller's notes on them.
+ */
+export class PreparedJar {
+  /** As given to the previous `write`. */
+  readonly previousNotes: unknown;
+  /** The files that did not change, each with its position in the list that those notes were made for. */
+  readonly unchanged = new Map<Entry, number>();
+  private readonly rows = new Map<Entry, Row>();
+  private readonly changed: FileEntry[] = [];
+  private readonly packing: Packing;
+
+  constructor(
+    readonly file: string,
+    entries: Entries,
+    private readonly store: boolean,
+  ) {
+    const ledger = readLedger(file, store);
+    const positions = new Map<string, number>();
+    ledger?.files.forEach((path, position) => positions.set(path, position));
+    const [reader, now] = [new FileReader(), Date.now()];
+    for (const entry of entries.values()) {
+      if (!(entry instanceof FileEntry)) continue;
+      const position = positions.get(entry.file);
+      if (ledger && position !== undefined && isUnchanged(entry.file, ledger.table, position * COLUMNS, reader, now)) {
+        this.unchanged.set(entry, position);
+        this.rows.set(entry, { of: ledger, at: position * COLUMNS });
+      } else this.changed.push(entry);
+    }
+    this.previousNotes = ledger?.notes;
+    this.packing = new Packing(
+      this.changed.map(({ file }) => file),
+      store,
+    );
+  }
+
+  /** `entries` may differ from those that were prepared. `takeNotes` gives JSON to keep about a list of files. */
+  async write(entries: Entries, options: JarOptions, takeNotes: (files: readonly Entry[]) => unknown): Promise<void> {
+    const { rows, store } = this;
+    const shares = await this.packing.finish();
+    this.changed.forEach((entry, index) =>
+      rows.set(entry, { of: shares[Math.floor(index / FILES_IN_SHARE)], at: (index % FILES_IN_SHARE) * COLUMNS }),
+    );
+    const written: Entry[] = [];
+    const table = new Float64Array(entries.size * COLUMNS);
+    writeJarWith(this.file, entries, options, (entry, add) => {
+      const row = rows.get(entry);
+      const offset = add(row ? packedAt(row.of, row.at) : packEntry(entry, store));
+      if (row === undefined) return;
+      const at = (written.push(entry) - 1) * COLUMNS;
+      for (let column = 0; column < COLUMNS; column++) table[at + column] = row.of.table[row.at + column];
+      table[at + COLUMN.offset] = offset;
+    });
+    const files = written.map(({ origin }) => origin);
+    writeLedger(this.file, store, {
+      table: table.subarray(0, written.length * COLUMNS),
+      files,
+      notes: takeNotes(written),
+    });
+  }
+}
+
+/** By its stamp, or else by its content, since a compiler rewrites the classes that it leaves alone. */
+function isUnchanged(file: string, table: Float64Array, row: number, reader: FileReader, now: number): boolean {
+  const stats = statOf(file);
+  if (stats?.size !== table[row + COLUMN.size]) return false;
+  if (hasStamp(table, row, stats)) return true;
+  const [high, low] = digestOf(reader.read(file));
+  setStamp(table, row, stats, now);
+  return high === table[row + COLUMN.digestHigh] && low === table[row + COLUMN.digestLow];
+}
