@@ -106,12 +106,13 @@ export async function baseline(request: BaselineRequest, report: Report): Promis
 
   for (const candidate of candidates) {
     const newer = openRelease(candidate.newer, surroundings);
+    const older = candidate.older === undefined ? undefined : openRelease(candidate.older, surroundings, newer);
+    await Release.preload(older ? [newer, older] : [newer]);
     const scope = await scopeOf(candidate.settings);
     const criteria: Criteria = { scope, policy, filters, excludeInternal: options.excludeInternal ?? false };
     releases.push(newer);
     await checkUsage(newer, criteria, sources, severity, report);
-    if (candidate.older === undefined) continue;
-    const older = openRelease(candidate.older, surroundings, newer);
+    if (!older) continue;
     const assessment = assess({ older, newer }, criteria);
     warnOfMissingTypes([...apiTypes(newer, criteria), ...apiTypes(older, criteria)], report);
     const result = await resultOf(assessment, sources);

@@ -1,7 +1,7 @@
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { openArchive } from '@nx-bnd/archive';
 import { fail, type Report } from '@nx-bnd/diagnostics';
-import { isFile } from '@nx-bnd/files';
+import { isFile, statOf } from '@nx-bnd/files';
 import type { Instructions, Settings } from '@nx-bnd/instructions';
 import type { BuildContext, Project } from '@nx-bnd/workspace';
 import { headerClauses } from './api/exports';
@@ -27,7 +27,7 @@ async function classpathOf({ build, project }: ProjectRequest, settings: readonl
   const written = settings.flatMap((it) => it.clauses('-classpath').map(({ name }) => resolvePath(it.base, name)));
   // The bundles of one project may extend each other's types.
   const siblings = project.bundles.length > 1 ? project.bundles.map(({ path }) => path) : [];
-  return [...siblings, ...(await build.classpath(project, 'main')).map(({ path }) => path), ...written];
+  return [...siblings, ...(await build.classpath(project, 'main')).map(({ path }) => path), ...written].filter(statOf);
 }
 
 function instructionsFor(jar: string, { bundles, settings }: Project): Instructions {
@@ -51,7 +51,8 @@ export async function baselineProject(request: ProjectRequest, report: Report): 
   for (const { path, instructions } of bundles) {
     if (!isFile(path)) fail('baseline-not-found', `${path} does not exist`, { help: 'build the bundle first' });
     const settings = await build.evaluate(instructions, report, project);
-    const search = { jar: path, settings, options, repositories: () => build.repositories(project) };
+    const defaultGroup = project.bndWorkspace && basename(project.bndWorkspace);
+    const search = { jar: path, defaultGroup, settings, options, repositories: () => build.repositories(project) };
     candidates.push({ newer: path, older: await findPreviousRelease(search, report), settings });
   }
   const sourcepath = [

@@ -42,6 +42,18 @@ export class Release {
     this.classesByFolder = groupByFolder(this.space.classes.keys());
   }
 
+  /** Reads ahead the classes that may be API: first the top-level ones, and then the nested ones that those name. */
+  static async preload(releases: readonly Release[]): Promise<void> {
+    const load = (wants: (release: Release, name: string) => boolean): Promise<unknown> =>
+      Promise.all(releases.map((it) => it.space.preload(it.exportedClasses.filter((name) => wants(it, name)))));
+    await load((release, name) => release.outermostOf(name) === undefined);
+    await load((release, name) => release.mayBeApi(name));
+  }
+
+  private get exportedClasses(): string[] {
+    return [...this.exports.keys()].flatMap((name) => this.classesByFolder.get(slashed(name)) ?? []);
+  }
+
   /** Undefined unless the package is exported, and holds a public type or a `package-info`. */
   package(name: string): ApiPackage | undefined {
     if (!this.packages.has(name)) this.packages.set(name, this.readPackage(name));
@@ -92,21 +104,28 @@ export class Release {
     if (!exported) return undefined;
     const types = new Map<string, JavaType>();
     for (const className of this.classesByFolder.get(folder) ?? [])
-      if (this.isDeclaredAccessible(className)) types.set(className, this.space.type(className)!);
+      if (this.isApi(className)) types.set(className, this.space.type(className)!);
     const info = this.holds(`${folder}/package-info`) ? this.space.file(`${folder}/package-info`) : undefined;
     return types.size > 0 || info ? { ...exported, info, types } : undefined;
   }
 
-  /** Most nested classes are not API, and the class around them says so, which spares inflating them. */
-  private isDeclaredAccessible(name: string): boolean {
+  /** The top-level class around a nested one. */
+  private outermostOf(name: string): string | undefined {
     const dollar = name.indexOf('$', name.lastIndexOf('/') + 2);
-    const outer = dollar < 0 ? undefined : name.slice(0, dollar);
-    if (outer !== undefined && this.holds(outer)) {
-      const isLocal = /\$\d/.test(name.slice(dollar));
-      if (isLocal || !isAccessible({ access: this.accessOfNested(outer).get(name) ?? ACCESS.public })) return false;
-    }
-    const file = this.space.file(name)!;
-    return has(file, ACCESS.public) && !has(file, ACCESS.synthetic) && file.name === name;
+    return dollar >= 0 && this.holds(name.slice(0, dollar)) ? name.slice(0, dollar) : undefined;
+  }
+
+  /** Most nested classes are not API, and the class around them says so, which spares inflating them. */
+  private mayBeApi(name: string): boolean {
+    const outer = this.outermostOf(name);
+    if (outer === undefined) return true;
+    const isLocal = /\$\d/.test(name.slice(outer.length));
+    return !isLocal && isAccessible({ access: this.accessOfNested(outer).get(name) ?? ACCESS.public });
+  }
+
+  private isApi(name: string): boolean {
+    const file = this.mayBeApi(name) ? this.space.file(name)! : undefined;
+    return file?.name === name && has(file, ACCESS.public) && !has(file, ACCESS.synthetic);
   }
 
   private accessOfNested(outer: string): ReadonlyMap<string, number> {

@@ -1,6 +1,6 @@
 import { openArchive, type Archive, type Entry } from '@nx-bnd/archive';
 import { packageOf, parseClass, type ClassFile } from '@nx-bnd/classfile';
-import { statOf } from '@nx-bnd/files';
+
 import type { Jdk } from '@nx-bnd/jdk';
 import { bundleClasses } from './bundle-classes';
 import { exportsOf, type ExportedPackage } from './exports';
@@ -36,7 +36,7 @@ export class Surroundings {
     private readonly jdk: Jdk,
     classpath: readonly string[],
   ) {
-    this.libraries = classpath.filter(statOf).map((path) => new Library(openArchive(path)));
+    this.libraries = classpath.map((path) => new Library(openArchive(path)));
   }
 
   get hasClasspath(): boolean {

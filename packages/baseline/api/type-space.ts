@@ -1,5 +1,5 @@
-import { sameContent, type Entry } from '@nx-bnd/archive';
-import { dotted, parseClass, type ClassFile } from '@nx-bnd/classfile';
+import { readAll, sameContent, type Entry } from '@nx-bnd/archive';
+import { dotted, ClassFile, parseClass } from '@nx-bnd/classfile';
 import { fail } from '@nx-bnd/diagnostics';
 import { JavaType, OBJECT } from './java-type';
 
@@ -32,11 +32,27 @@ export class TypeSpace {
     return this.types.get(name);
   }
 
+  /** Inflates these classes in bulk, which costs far less than one by one when they are asked for. */
+  async preload(names: readonly string[]): Promise<void> {
+    const wanted = new Map<Entry, string>();
+    for (const name of names)
+      if (!this.files.has(name) && !this.isAsInTwin(name)) wanted.set(this.classes.get(name)!, name);
+    await readAll(wanted.keys(), (entry, bytes) => {
+      // The bytes of a file on disk are only lent.
+      const own = entry.file === entry.origin ? Buffer.from(bytes) : bytes;
+      this.files.set(wanted.get(entry)!, new ClassFile(own, entry));
+    });
+  }
+
+  private isAsInTwin(name: string): boolean {
+    const twinEntry = this.twin?.classes.get(name);
+    return twinEntry !== undefined && sameContent(this.classes.get(name)!, twinEntry);
+  }
+
   private read(name: string): ClassFile | undefined {
     const entry = this.classes.get(name);
     if (!entry) return this.outside(name);
-    const twinEntry = this.twin?.classes.get(name);
-    return twinEntry && sameContent(entry, twinEntry) ? this.twin!.file(name) : parseClass(entry);
+    return this.isAsInTwin(name) ? this.twin!.file(name) : parseClass(entry);
   }
 
   private link(name: string): JavaType | undefined {
@@ -56,7 +72,7 @@ export class TypeSpace {
     const superclass = file.superName === undefined ? undefined : (this.type(file.superName) ?? this.type(OBJECT));
     const interfaces = file.interfaces.map((it) => this.type(it));
     this.linking.delete(name);
-    const twin = this.twin?.file(name) === file ? this.twin.type(name) : undefined;
+    const twin = this.twin?.files.get(name) === file ? this.twin.type(name) : undefined;
     const isSame =
       twin && twin.superclass === superclass && twin.interfaces.every((it, index) => it === interfaces[index]);
     return isSame ? twin : new JavaType(file, superclass, interfaces);

@@ -9,9 +9,10 @@ import {
   type BaselineOptions,
   type BaselineResult,
 } from '@nx-bnd/baseline';
-import { fail, type Report } from '@nx-bnd/diagnostics';
-import { isFile, isFolder, isInside } from '@nx-bnd/files';
+import { fail, hasErrors, type Report } from '@nx-bnd/diagnostics';
+import { isFile, isFolder } from '@nx-bnd/files';
 import { wrongUsage, type Command, type Invocation } from '../command';
+import { openProjects, REPOSITORY_OPTIONS } from '../projects';
 
 const PROJECT_FILES = ['bnd.bnd', 'META-INF/MANIFEST.MF'];
 const SEARCH_OPTIONS = ['previous-version', 'baseline-repository', 'artifact'];
@@ -34,17 +35,14 @@ async function inProject(
   invocation: Invocation,
   report: Report,
 ): Promise<BaselineResult[]> {
-  const { BuildContext, openWorkspaceAround, projectAt, runTasks, tasksFor } = await import('@nx-bnd/workspace');
-  const { cwd, flag, value } = invocation;
-  const workspace = await openWorkspaceAround(folder, flag('offline') ? { offline: true } : {});
-  const own = projectAt(workspace, folder);
-  const projects = own
-    ? [own]
-    : workspace.projects.filter((it) => isInside(folder, it.folder) && it.bundles.length > 0);
+  const { BuildContext, runTasks, tasksFor } = await import('@nx-bnd/workspace');
+  const { cwd, value } = invocation;
+  const { workspace, projects: found } = await openProjects(folder, invocation);
+  const projects = found.filter((it) =>
+    jars.length > 0 ? it.folder === folder : it.bundles.length > 0 || hasErrors(it.diagnostics),
+  );
   if (projects.length === 0)
-    fail('not-a-bundle-project', `${folder} holds no project that makes a bundle`, {
-      help: 'name the folder of a bnd.bnd, or two JARs',
-    });
+    fail('project-missing', `no project in ${folder} makes a bundle`, { help: 'name the folder of its bnd.bnd' });
   const build = new BuildContext(workspace, report);
   let isBuilt = true;
   for await (const { status, diagnostics } of runTasks(build, jars.length > 0 ? [] : tasksFor(projects, 'bundle'))) {
@@ -128,7 +126,7 @@ const command: Command = {
       value: 'NAME',
     },
     artifact: { description: 'What a Maven repository knows the bundle by', value: 'GROUP:ARTIFACT' },
-    offline: { description: 'Make no request: use only what is already downloaded' },
+    ...REPOSITORY_OPTIONS,
   },
   emptyFields: { packages: [], bundle: null },
   async run(invocation) {
