@@ -16,10 +16,12 @@ import type { Destination } from './types';
 
 /** The repositories that a project knows. */
 export interface Surroundings {
-  /** The folder that the paths of `plugins` and `repositories` start from. */
-  readonly base: string;
   readonly plugins: readonly PlacedClause[];
+  /** The folder that the paths of `plugins` start from. */
+  readonly base: string;
   readonly repositories: readonly RepositoryDeclaration[];
+  /** The folder that the paths of `repositories` start from. */
+  readonly root: string;
   readonly client: HttpClient;
 }
 
@@ -60,10 +62,14 @@ export function openDestination(wanted: PlacedClause, pathBase: string, surround
   return { ...common, publish: (publication, permissions) => publishToIndexed(folder, publication, permissions) };
 }
 
-function findRepository(wanted: string, pathBase: string, { base, plugins, repositories }: Surroundings): Declared {
+function findRepository(
+  wanted: string,
+  pathBase: string,
+  { plugins, base, repositories, root }: Surroundings,
+): Declared {
   const known: Declared[] = [
     ...plugins.flatMap((plugin) => describeRepositories({ base, plugins: [plugin] }).map((spec) => ({ spec, plugin }))),
-    ...describeRepositories({ base, repositories }).map((spec) => ({ spec })),
+    ...describeRepositories({ base, root, repositories }).map((spec) => ({ spec })),
   ];
   const named = known.find(({ spec }) => spec.name === wanted);
   if (named) return named;

@@ -18,7 +18,9 @@ export interface LocatedEntry extends IndexEntry {
   readonly end: number;
 }
 
-const TAGS = /<!--[^]*?-->|<(\/?)((?:[\w.-]+:)?)(resource|repository)(?=[\s/>])(?:"[^"]*"|'[^']*'|[^>"'])*>/g;
+/** Comments and their like are matched too, so that a tag inside one is not taken for real. */
+const TAGS =
+  /<!--[^]*?-->|<!\[CDATA\[[^]*?\]\]>|<![^>]*>|<\?[^]*?\?>|<(\/?)((?:[^\s<>/=:"']*:)?)(resource|repository)(?=[\s/>])(?:"[^"]*"|'[^']*'|[^>"'])*>/g;
 
 /** ASCII, so that it suits an index in any encoding. */
 function escape(text: string): string {

@@ -1,8 +1,8 @@
+import type { MavenCoordinates } from '@nx-bnd/bundler';
 import { fail } from '@nx-bnd/diagnostics';
 import { childNamed, childrenNamed, childText, parseXml, writeXml, type XmlElement, type XmlNode } from '@nx-bnd/files';
 import { compareMavenVersions } from '@nx-bnd/repository';
 import { isSnapshot } from './rules';
-import type { MavenCoordinates } from './types';
 
 // maven-metadata.xml, as the Maven Repository Metadata Model defines it.
 

@@ -1,9 +1,19 @@
+import type { MavenCoordinates } from '@nx-bnd/bundler';
 import type { Resource } from '@nx-bnd/osgi';
 
-export interface MavenCoordinates {
-  readonly groupId: string;
-  readonly artifactId: string;
-  readonly version: string;
+export interface PublishOptions {
+  /** A repository's name, address or path, in place of `-releaserepo`. */
+  readonly repository?: string;
+  /** The folder that a path in `repository` starts from. */
+  readonly cwd: string;
+  readonly force?: boolean;
+  readonly development?: boolean;
+  readonly dryRun?: boolean;
+  /** The Maven group, in place of `-groupid`. */
+  readonly groupId?: string;
+  /** For a project or a JAR that has no OSGi headers. */
+  readonly symbolicName?: string;
+  readonly bundleVersion?: string;
 }
 
 /** What a Maven repository gets besides the JAR. */
@@ -39,4 +49,10 @@ export interface Destination {
   readonly name: string;
   readonly isDevelopment: boolean;
   publish(publication: Publication, permissions: Permissions): Promise<Delivery>;
+}
+
+export interface Published extends Delivery {
+  readonly symbolicName: string;
+  readonly version: string;
+  readonly repository: string;
 }

@@ -27,7 +27,7 @@ class PreprocessedEntry implements Entry {
     // As in bnd, every line ends in a line feed, the last one too.
     const lines = splitLines(decoded.text);
     if (lines.at(-1) !== '') lines.push('');
-    return encodeText(settings.expand(lines.join('\n'), { file: this.origin }), decoded);
+    return encodeText(settings.expandFile(lines.join('\n'), this.template.file ?? this.origin), decoded);
   }
 }
 

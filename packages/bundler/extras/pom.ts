@@ -20,7 +20,7 @@ export interface PomContext {
 /** What `-pom` adds. */
 export function pomEntries(headers: Headers, build: Build, report: Report): Map<string, Entry> {
   const { settings, classpath } = build;
-  const { defaultGroup, libraries = [] }: PomContext = {};
+  const { defaultGroup, libraries = [] } = build.request.pom ?? {};
   const plan = planPom(settings, headers, defaultGroup, report);
   const dependencies = pomDependencies(settings, () =>
     libraries.flatMap(({ path, params }) =>

@@ -10,6 +10,7 @@ const STAYS_AT_ROOT = /^(META-INF|OSGI-INF|OSGI-OPT|WEB-INF)\//;
 /** A web application bundle (OSGi Compendium §128.3): the content moves to `WEB-INF/classes`, and `-wab` fills the root. */
 export async function asWebBundle(content: Content, build: Build, report: Report): Promise<Content> {
   const { settings, classpath } = build;
+  const { mergePlugins, download } = build.request;
   const move = (path: string): string => (STAYS_AT_ROOT.test(path) ? path : `${CLASSES}/${path}`);
   const existing = new Map(Array.from(content.entries, ([path, entry]) => [move(path), entry]));
   const libraries = settings.clauses('-wablib').map((library) => ({
@@ -18,7 +19,10 @@ export async function asWebBundle(content: Content, build: Build, report: Report
     params: new Map([...library.params, ['lib:', 'true']]),
   }));
   const clauses = [...libraries, ...settings.clauses('-wab')];
-  const web = await includeResources({ settings, classpath: classpath.archives, existing, clauses }, report);
+  const web = await includeResources(
+    { settings, classpath: classpath.archives, existing, clauses, mergePlugins, download },
+    report,
+  );
 
   // What `lib:=true` put on the class path has moved with the rest. The "." that it brought is the web root now.
   const written = settings.clauses('Bundle-ClassPath').map(({ name }) => name);

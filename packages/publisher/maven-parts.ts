@@ -1,0 +1,143 @@
+import { basename, join } from 'node:path';
+import {
+  entriesBelow,
+  fileEntry,
+  folderOf,
+  jarBytes,
+  openArchive,
+  type Archive,
+  type Entries,
+  type Entry,
+} from '@nx-bnd/archive';
+import {
+  dependencyOn,
+  embeddedPoms,
+  planPom,
+  pomDependencies,
+  pomXml,
+  SOURCES_FOLDER,
+  wantsPom,
+  type MavenCoordinates,
+  type PomDependency,
+} from '@nx-bnd/bundler';
+import { warning, type Report } from '@nx-bnd/diagnostics';
+import { isFile, isFolder, listFiles } from '@nx-bnd/files';
+import type { Settings } from '@nx-bnd/instructions';
+import { cleanUpVersion, Headers } from '@nx-bnd/osgi';
+import { doNotCopy } from '@nx-bnd/resources';
+import type { BuildContext, ClasspathEntry, Project } from '@nx-bnd/workspace';
+import type { MavenParts } from './types';
+
+/** A JAR with what it was made from. */
+export interface Provenance {
+  readonly archive: Archive;
+  readonly headers: Headers;
+  readonly settings: Settings;
+  readonly project: Project | undefined;
+}
+
+interface Surroundings {
+  readonly context: BuildContext;
+  readonly groupId: string | undefined;
+  readonly report: Report;
+}
+
+export async function mavenParts(bundle: Provenance, surroundings: Surroundings): Promise<MavenParts> {
+  const { archive, headers, settings, project } = bundle;
+  const sourceFiles = project ? projectSources(project, bundle) : entriesBelow(archive.entries, SOURCES_FOLDER);
+  const sources = sourceFiles.size > 0 ? jarBytes(sourceFiles) : undefined;
+  const own = project || surroundings.groupId ? undefined : ownPom(bundle);
+  if (own) return { ...own, sources };
+  const coordinates = coordinatesOf(bundle, surroundings);
+  const calculated =
+    project && !settings.definition('-maven-dependencies') ? await dependenciesOf(project, settings, surroundings) : [];
+  const pom = Buffer.from(
+    pomXml(
+      coordinates,
+      headers,
+      pomDependencies(settings, () => calculated),
+    ),
+  );
+  return { ...coordinates, pom, sources };
+}
+
+/** The POM that a JAR from elsewhere carries for itself, and not for a library that it has absorbed. */
+function ownPom({ archive, headers }: Provenance): Omit<MavenParts, 'sources'> | undefined {
+  const version = cleanUpVersion(headers.get('Bundle-Version') ?? '0');
+  const [pom, rival] = embeddedPoms(archive).filter((it) => cleanUpVersion(it.version) === version);
+  const entry = pom && !rival ? archive.entries.get(pom.path) : undefined;
+  return entry && { ...pom, pom: entry.read() };
+}
+
+function coordinatesOf(
+  { headers, settings, project }: Omit<Provenance, 'archive'>,
+  { groupId, report }: Surroundings,
+): MavenCoordinates {
+  const grouped = groupId === undefined ? settings : settings.with({ variables: { '-groupid': groupId } });
+  const plan = planPom(grouped, headers, project?.bndWorkspace && basename(project.bndWorkspace), report);
+  // OSGi cannot write a snapshot as Maven does. With -pom, the JAR says what its version is, and we keep to that.
+  const version = wantsPom(settings) ? plan.version : plan.version.replace(/\.SNAPSHOT$/, '-SNAPSHOT');
+  return { groupId: plan.groupId, artifactId: plan.artifactId, version };
+}
+
+/** The project's sources. Of a project with several bundles, those of the packages that this one holds. */
+function projectSources({ main, bundles }: Project, { archive, settings }: Provenance): Entries {
+  const sources = new Map<string, Entry>();
+  const isHeld = (folder: string): boolean =>
+    archive.folders.has(folder) || archive.folders.has(`WEB-INF/classes/${folder}`);
+  for (const root of [...main.sources, ...main.resources].filter(isFolder).reverse())
+    for (const path of listFiles(root, doNotCopy(settings)))
+      if (bundles.length === 1 || isHeld(folderOf(path))) sources.set(path, fileEntry(join(root, path)));
+  return sources;
+}
+
+/** One for each entry of `-buildpath`. */
+async function dependenciesOf(
+  project: Project,
+  settings: Settings,
+  surroundings: Surroundings,
+): Promise<PomDependency[]> {
+  const dependencies: PomDependency[] = [];
+  for (const entry of await surroundings.context.classpath(project, 'main')) {
+    if (entry.clause === undefined) continue;
+    const found = await identify(entry, surroundings);
+    if (found) dependencies.push({ ...found, ...dependencyOn(found, entry.clause.params, settings) });
+    else
+      surroundings.report(
+        warning(
+          'pom-dependency-unknown',
+          `the POM leaves out ${entry.clause.name}, whose Maven coordinates are not known`,
+          {
+            ...entry.clause.place,
+            help: 'add -maven-dependencies.NAME: NAME;groupId=…;artifactId=…;version=…',
+          },
+        ),
+      );
+  }
+  return dependencies;
+}
+
+async function identify(
+  { path, project, coordinate }: ClasspathEntry,
+  surroundings: Surroundings,
+): Promise<(MavenCoordinates & PomDependency) | undefined> {
+  if (coordinate) {
+    const parts = coordinate.split(':');
+    const [version, [groupId, artifactId, type, classifier]] = [parts.pop()!, parts];
+    return { groupId, artifactId, version, type: type === 'jar' ? undefined : type, classifier };
+  }
+  const bundle = project?.bundles.find((it) => it.path === path) ?? project?.bundles[0];
+  if (bundle) {
+    const built = isFile(bundle.path) ? openArchive(bundle.path).manifest?.main : undefined;
+    const headers =
+      built ??
+      new Headers([
+        ['Bundle-SymbolicName', bundle.symbolicName],
+        ['Bundle-Version', bundle.version],
+      ]);
+    const settings = await surroundings.context.evaluate(bundle.instructions, surroundings.report, project);
+    return { ...coordinatesOf({ headers, settings, project }, surroundings) };
+  }
+  const [pom, rival] = embeddedPoms(openArchive(path));
+  return pom && !rival ? { groupId: pom.groupId, artifactId: pom.artifactId, version: pom.version } : undefined;
+}

@@ -1,0 +1,47 @@
+import { basename, join } from 'node:path';
+import { fail, type Report } from '@nx-bnd/diagnostics';
+import { isFile, isFolder } from '@nx-bnd/files';
+import { BuildContext, openWorkspace, runTasks, tasksFor, type Project, type Workspace } from '@nx-bnd/workspace';
+import { subjectsOf, type Subject } from './publish';
+import type { PublishOptions } from './types';
+import { plainInstructions, symbolicNameFrom } from './wrap';
+
+/** Whether `folder` holds Java sources, and nothing that makes it a project of `workspace`. */
+export function isPlainProject(workspace: Workspace, folder: string): boolean {
+  const isKnown = workspace.projects.some((project) => project.folder === folder);
+  return !isKnown && !isFile(join(folder, 'bnd.bnd')) && isFolder(join(folder, 'src'));
+}
+
+/** A plain project is a workspace of its own. */
+export async function buildPlainProject(
+  { root, options: workspaceOptions }: Workspace,
+  folder: string,
+  options: PublishOptions,
+  report: Report,
+): Promise<[BuildContext, Subject[]]> {
+  const instructions = plainInstructions(
+    options.symbolicName ?? symbolicNameFrom(basename(folder)),
+    options.bundleVersion,
+  );
+  const workspace = await openWorkspace(root, workspaceOptions, [{ folder, overrides: { instructions } }]);
+  const context = new BuildContext(workspace, report);
+  return [context, await buildProjects(context, workspace.projects, report)];
+}
+
+/** Brings their bundles up to date. If any fails, none is published. */
+export async function buildProjects(
+  context: BuildContext,
+  projects: readonly Project[],
+  report: Report,
+): Promise<Subject[]> {
+  const failed = new Set<string>();
+  for await (const { task, status, diagnostics } of runTasks(context, tasksFor(projects, 'bundle'))) {
+    diagnostics.forEach(report);
+    if (status === 'failed') failed.add(task.project.name);
+  }
+  if (failed.size > 0)
+    fail('nothing-to-publish', `nothing is published, because ${[...failed].join(', ')} did not build`, {
+      help: 'correct the errors above',
+    });
+  return projects.flatMap(subjectsOf);
+}
