@@ -125,6 +125,8 @@ function fromDeclaration(declaration: RepositoryDeclaration, base: string): Repo
     refuse('a repository has no url', 'write a URL, a path, or {"url": …}');
   for (const key of Object.keys(given).filter((it) => !KEYS.includes(it)))
     refuse(`a repository has no option "${key}"`, `use ${nearest(key, KEYS) ?? KEYS.join(', ')}`);
+  for (const [key] of Object.entries(given).filter(([, value]) => value !== undefined && typeof value !== 'string'))
+    refuse(`the ${key} of a repository is not a string`, 'put it in quotes');
   const [, prefix, address] = /^(?:(maven|osgi|p2|folder)\+)?(.*)$/s.exec(given.url.trim()) ?? [];
   const url = toUrl(address, base);
   const isAddress = /^\w{2,}:/.test(address);

@@ -71,7 +71,12 @@ export class Downloads {
         const fault = thrown instanceof DiagnosticError ? thrown.diagnostic : undefined;
         if (!isKnown || this.wantsFresh || fault?.code !== 'connection-failed') throw thrown;
         const since = new Date(record.checked).toISOString().slice(0, 10);
-        this.report(warning('stale-copy', `${fault.message}; using what it said on ${since}`, { help: fault.help }));
+        this.report(
+          warning('stale-copy', fault.message, {
+            details: [`the copy in the cache is from ${since}`],
+            help: fault.help,
+          }),
+        );
         return copy;
       }
     });

@@ -7,3 +7,12 @@ export { compareMavenVersions } from './maven/version';
 export { openRepositories } from './open';
 export { readIndex, type IndexEntry, type OsgiIndex } from './osgi-index';
 export type * from './types';
+export {
+  clearAddress,
+  viewAddress,
+  viewSettings,
+  type AddressView,
+  type EntryView,
+  type SettingsView,
+} from './inspect';
+export { search, type SearchHit } from './search';

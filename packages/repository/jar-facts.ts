@@ -34,7 +34,7 @@ export function readJarFacts(file: string): JarFacts {
 }
 
 function unreadable(what: string, { message, file }: Diagnostic): Diagnostic {
-  return warning('bundle-unreadable', `${what} is passed over: ${message}`, { file, help: 'replace it, or remove it' });
+  return warning('bundle-unreadable', `${what} cannot be read: ${message}`, { file, help: 'replace it, or remove it' });
 }
 
 /** A listed JAR under its symbolic name. `label` names it in messages. */

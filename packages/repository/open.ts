@@ -10,10 +10,11 @@ import { p2Kind } from './kinds/p2';
 import type { LockFile } from './lock';
 import { parseCoordinate } from './maven/coordinate';
 import { Maven } from './maven/maven';
-import { pinnedDocument } from './pinned-document';
+import { isPinnedDocument, pinnedDocument } from './pinned-document';
 import { best, selectInMaven, selectOnServers } from './selection';
 import { remotesOfSettings } from './settings/match';
 import type { Remote } from './settings/model';
+import { requireFolders, strictly } from './strict';
 import type { Artifact, Repositories, Repository, RepositoryKind, RepositoryOptions } from './types';
 
 const KINDS: Readonly<Record<RepositoryKind, Kind>> = {
@@ -79,9 +80,18 @@ export function openRepositories(options: RepositoryOptions, report: Report): Re
     fetch: (dependencies) => maven.fetch(dependencies),
     classpath: (dependencies) => maven.classpath(dependencies),
     download: async (url) => (await pinnedDocument(toUrl(url, options.base), connection))?.path,
+    isPinned: (url) => isPinnedDocument(toUrl(url, options.base), connection),
     saveLock: (others = []) => connection.lock.save(others.flatMap((other) => lockFiles.get(other) ?? [])),
 
-    async find(name, only) {
+    async find(name, only, { strict = false } = {}) {
+      if (strict) {
+        for (const { spec } of membersFor(name, only)) requireFolders(spec);
+        // Answers are remembered without their warnings, so these must be asked for anew.
+        return openRepositories(
+          { ...options, lock: options.lock && { file: options.lock.file } },
+          strictly(report),
+        ).find(name, only);
+      }
       const declared = await Promise.all(membersFor(name, only).map((member) => toRepository(member).find(name)));
       const anywhere = name.includes(':') ? mavenAmong(only) : undefined;
       if (anywhere === undefined) return distinct(declared.flat());

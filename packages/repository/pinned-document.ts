@@ -4,14 +4,23 @@ import { fileNameIn, type Document } from './downloads';
 import { NOTHING } from './lock';
 import { checksumOfLock, knownChecksum } from './verify';
 
-/** A file that is named by its address, as for `-include`. The lock file knows it by a digest of that address. */
+/** The lock file holds no addresses, so it knows one by its digest. */
+function lockKey(url: URL): string {
+  return `${fileNameIn(url)}#${digestOf(url.origin + url.pathname + url.search).slice(0, 16)}`;
+}
+
+export function isPinnedDocument(url: URL, { lock }: Connection): boolean {
+  return (lock.peek('sha256', lockKey(url)) ?? lock.peek('choices', lockKey(url))) !== undefined;
+}
+
+/** A file that is named by its address, as for `-include`. */
 export async function pinnedDocument(
   url: URL,
   { lock, downloads }: Connection,
   id?: string,
 ): Promise<Document | undefined> {
   if (url.protocol === 'file:') return downloads.document(url);
-  const key = `${fileNameIn(url)}#${digestOf(url.origin + url.pathname).slice(0, 16)}`;
+  const key = lockKey(url);
   const isAbsent = lock.peek('choices', key) === NOTHING;
   const pin = isAbsent ? undefined : lock.pinned('sha256', key);
   const file = pin

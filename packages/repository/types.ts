@@ -115,8 +115,11 @@ export interface RepositoryOptions extends ConnectionOptions {
 export interface Repositories {
   readonly all: readonly Repository[];
   readonly client: HttpClient;
-  /** The versions in all repositories, or in the named ones, lowest first. Disregards the lock file's choices. */
-  find(name: string, repositories?: readonly string[]): Promise<Artifact[]>;
+  /**
+   * The versions in all repositories, or in the named ones, lowest first. Disregards the lock file's choices.
+   * With `strict`, whatever cannot be read is an error, and the files need not be pinned even in frozen mode.
+   */
+  find(name: string, repositories?: readonly string[], options?: { readonly strict?: boolean }): Promise<Artifact[]>;
   /** The one version that a `-buildpath` clause or `${repo}` stands for. The lock file pins it. */
   select(selection: Selection): Promise<Artifact | undefined>;
   /** Exactly these Maven artifacts, in order. Ask for all at once: they are fetched side by side. */
@@ -125,6 +128,8 @@ export interface Repositories {
   classpath(dependencies: readonly MavenDependency[]): Promise<MavenFile[]>;
   /** The path of a cached copy of an `http:`, `https:` or `file:` URL, as for `-include`. Undefined if there is none. */
   download(url: string): Promise<string | undefined>;
+  /** Whether the lock file decides what `download` gives. It makes no request. */
+  isPinned(url: string): boolean;
   /** Rewrites the lock file to hold just what this and `others` have resolved since they were opened. */
   saveLock(others?: readonly Repositories[]): { readonly changed: boolean; readonly artifacts: number };
 }

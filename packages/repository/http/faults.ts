@@ -40,9 +40,10 @@ function retryAfterMs(header: string | undefined): number | undefined {
   return Number.isNaN(wait) ? undefined : Math.max(0, wait);
 }
 
+const CLIENT_CERTIFICATE_HELP = 'the server may want a client certificate: check <clientCertificate> of its <server>';
 const PASSING_STATUSES = [408, 429, 500, 502, 503, 504];
 
-export function faultOfStatus(route: Route, { status, headers }: HttpReply): Fault {
+export function faultOfStatus(route: Route, { status, headers, body }: HttpReply): Fault {
   if (status === 407) return proxyRefusal(route);
   const answer = `${shown(route.url)} answered ${status} ${STATUS_CODES[status] ?? ''}`.trimEnd();
   if (status === 401 || status === 403) {
@@ -50,6 +51,9 @@ export function faultOfStatus(route: Route, { status, headers }: HttpReply): Fau
     const sentLogin = route.server?.password !== undefined && !route.anonymous;
     return { diagnostic: diagnosticFor(route, code, answer, loginHelp(route)), general: status === 401 && sentLogin };
   }
+  // nginx completes the handshake, and only then says what it lacked.
+  if (status === 400 && body.includes('SSL certificate'))
+    return { diagnostic: diagnosticFor(route, 'tls-failed', answer, CLIENT_CERTIFICATE_HELP), general: true };
   const passing = PASSING_STATUSES.includes(status);
   const wait = retryAfterMs(headers['retry-after']);
   const later = wait ? `the server asks for a pause of ${Math.ceil(wait / 1000)} s: try again then` : 'try again later';
@@ -60,7 +64,7 @@ export function faultOfStatus(route: Route, { status, headers }: HttpReply): Fau
 const TLS_HELP: readonly (readonly [code: RegExp, help: string])[] = [
   [/ALTNAME|UND_ERR_PRX_TLS/, 'use the host name that is in the certificate'],
   [/EXPIRED|NOT_YET_VALID/, "check this machine's clock, or have the certificate renewed"],
-  [/ALERT/, 'the server may want a client certificate: check <clientCertificate> in the <server> entry'],
+  [/ALERT/, CLIENT_CERTIFICATE_HELP],
   [/WRONG_VERSION|PACKET_LENGTH/, 'the server does not speak TLS on this port: try http:'],
   [/CERT|UNABLE_TO_|INVALID_CA|^ERR_(SSL|TLS)_/, "name the company's CA certificate in <trust> of a <server> entry"],
 ];
@@ -100,7 +104,10 @@ export function faultOfError(route: Route, thrown: unknown): Fault {
   const what =
     isUnreachable && route.proxy ? `the proxy for ${route.url.origin}` : isUnreachable ? route.url.origin : address;
   const cause = isTimeout ? 'it took too long to answer' : (CAUSES[code] ?? (message || code));
-  const help = 'check the address, the network and the proxy (`nx-bnd com info URL`), or use --offline';
+  const help =
+    code === 'UND_ERR_SOCKET' && route.url.protocol === 'https:'
+      ? `try again; if it stays so, ${CLIENT_CERTIFICATE_HELP}`
+      : 'check the address, the network and the proxy (`nx-bnd com info URL`), or use --offline';
   const diagnostic = diagnosticFor(route, 'connection-failed', `cannot reach ${what}: ${cause}`, help);
   return { diagnostic, passing: code !== 'ENOTFOUND', general: isUnreachable || isTimeout };
 }

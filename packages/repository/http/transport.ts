@@ -16,7 +16,7 @@ export interface Request {
   readonly received?: (bytes: number) => void;
 }
 
-/** Makes one request, and reads its whole reply. `url` shares its origin with the route. */
+/** Makes one request, and reads its whole reply. */
 export type Transport = (route: Route, request: Request) => Promise<HttpReply>;
 
 const CONNECT_TIMEOUT_MS = 15_000;
@@ -37,20 +37,35 @@ function withoutWarnings<T>(work: () => T): T {
   }
 }
 
+/** undici's SOCKS agent would wait for ever for a TLS handshake. */
+function withIdleLimit(
+  connect: Undici.buildConnector.connector,
+  timeout = SILENCE_TIMEOUT_MS,
+): Undici.buildConnector.connector {
+  return (options, done) =>
+    connect(options, (...outcome) => {
+      const [, socket] = outcome;
+      socket?.setTimeout(timeout, () => socket.destroy(Object.assign(new Error('timed out'), { code: 'ETIMEDOUT' })));
+      done(...outcome);
+    });
+}
+
 /** Company proxies allow CONNECT to port 443 only, so plain HTTP goes to them in absolute form (RFC 9112 §3.2.2). */
 function forwardingProxy({ url, proxy }: Route): Proxy | undefined {
   return url.protocol === 'http:' && proxy?.protocol !== 'socks' ? proxy : undefined;
 }
 
 async function openDispatcher(route: Route, settings: ConnectionSettings, login?: Login): Promise<Undici.Dispatcher> {
-  const { Agent, Pool, ProxyAgent, Socks5ProxyAgent } = await import('undici');
+  const { Agent, buildConnector, Pool, ProxyAgent, Socks5ProxyAgent } = await import('undici');
   const { proxy, server } = route;
   const timeout = server?.timeout ?? CONNECT_TIMEOUT_MS;
   const requestTls = { ...(await tlsOptions(route, settings)), timeout } as Undici.buildConnector.BuildOptions;
   if (proxy === undefined || forwardingProxy(route)) return new Agent({ connect: requestTls });
-  // undici documents `requestTls` for this agent, but its types lack it.
-  const socksOptions = { username: login?.username, password: login?.password, requestTls };
-  if (proxy.protocol === 'socks') return withoutWarnings(() => new Socks5ProxyAgent(proxyAddress(proxy), socksOptions));
+  if (proxy.protocol === 'socks') {
+    // undici documents `requestTls` for this agent, but its types lack it.
+    const options = { ...login, requestTls, connect: withIdleLimit(buildConnector({ timeout }), server?.timeout) };
+    return withoutWarnings(() => new Socks5ProxyAgent(proxyAddress(proxy), options));
+  }
   return new ProxyAgent({
     uri: proxyAddress(proxy),
     token: login && authorization(login),

@@ -1,4 +1,4 @@
-import { compareVersions } from '@nx-bnd/osgi';
+import { compareVersions, Namespace } from '@nx-bnd/osgi';
 import type { Connection } from '../connection';
 import type { RepositorySpec } from '../declarations';
 import type { Maven } from '../maven/maven';
@@ -20,6 +20,12 @@ export interface Contents extends Pick<Repository, 'bundles'> {
 }
 
 export type Kind = (spec: RepositorySpec, context: KindContext) => Contents;
+
+/** bnd's indexes describe each release of a multi-release JAR as a resource with no file, for the resolver alone. */
+export function isSynthetic({ resource }: Bundle): boolean {
+  const identity = resource.capabilities.find(({ namespace }) => namespace === Namespace.identity);
+  return identity?.attributes.get('type') === 'bnd.synthetic';
+}
 
 export function lowestFirst<T extends Artifact>(artifacts: readonly T[]): T[] {
   return artifacts.toSorted((left, right) => compareVersions(left.version, right.version));

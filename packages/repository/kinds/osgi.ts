@@ -6,7 +6,7 @@ import { once } from '../memo';
 import { readIndex, type IndexEntry, type OsgiIndex } from '../osgi-index';
 import type { Bundle } from '../types';
 import { bundleFile, follow, idFor } from './bundle-file';
-import { byName, type Kind } from './kind';
+import { byName, isSynthetic, type Kind } from './kind';
 
 export const MAX_INDEXES = 2000;
 
@@ -61,5 +61,5 @@ export const osgiKind: Kind = (spec, { connection }) => {
   };
 
   const bundles = once(async () => (await Promise.all(spec.urls.map(load))).flat());
-  return { bundles, listed: byName(bundles) };
+  return { bundles, listed: byName(async () => (await bundles()).filter((bundle) => !isSynthetic(bundle))) };
 };

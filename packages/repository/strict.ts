@@ -1,0 +1,25 @@
+import { DiagnosticError, fail, type Report } from '@nx-bnd/diagnostics';
+import { isFolder } from '@nx-bnd/files';
+import { localPath } from './address';
+import type { RepositorySpec } from './declarations';
+
+// For callers to whom "there is none" is itself a verdict, as it is to the baseline.
+
+const PASSED_OVER = ['bundle-unreadable', 'listing-incomplete', 'stale-copy'];
+
+/** Turns the warnings about what a search passes over into failures. */
+export function strictly(report: Report): Report {
+  return (diagnostic) => {
+    if (PASSED_OVER.includes(diagnostic.code)) throw new DiagnosticError({ ...diagnostic, severity: 'error' });
+    report(diagnostic);
+  };
+}
+
+export function requireFolders({ kind, name, urls, place }: RepositorySpec): void {
+  const folders = kind === 'osgi' ? [] : urls.filter(({ protocol }) => protocol === 'file:').map(localPath);
+  for (const folder of folders.filter((it) => !isFolder(it)))
+    fail('repository-missing', `the folder ${folder} of the repository ${name} does not exist`, {
+      ...place,
+      help: 'correct its path, or create it if nothing has been released yet',
+    });
+}
