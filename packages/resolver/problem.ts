@@ -27,12 +27,14 @@ export interface Posed {
   readonly places: ReadonlyMap<Requirement, Place | undefined>;
 }
 
+export const BLACKLISTED = '-runblacklist excludes it';
+
 function provides(resource: Resource, wanted: Requirement): boolean {
   return resource.capabilities.some((capability) => matchesAttributes(wanted, capability));
 }
 
 function exclusion(resource: Resource, blacklist: readonly Requirement[]): string | undefined {
-  if (blacklist.some((entry) => provides(resource, entry))) return '-runblacklist excludes it';
+  if (blacklist.some((entry) => provides(resource, entry))) return BLACKLISTED;
   if (resource.symbolicName.startsWith('ee.')) return 'bundles named ee.* are only for compiling';
   const isFramework = resource.capabilities.some(
     (capability) => capability.namespace === Namespace.package && nameOf(capability) === 'org.osgi.framework',

@@ -1,11 +1,11 @@
 import { openArchive } from '@nx-bnd/archive';
-import { at, collect, fail, warning, type Report } from '@nx-bnd/diagnostics';
+import { collect, fail, warning, type Report } from '@nx-bnd/diagnostics';
 import { isFile } from '@nx-bnd/files';
 import { Namespace, platformRequirement, type Requirement, type Resource } from '@nx-bnd/osgi';
 import type { Application } from './application';
 import { referencesTo } from './explain/components';
 import { explainFailure } from './explain/failure';
-import { filterOf, typeOf, wantedName } from './matching';
+import { typeOf, wantedName } from './matching';
 import type { Need, Problem, Solution } from './model';
 import { augmenter, poseProblem } from './problem';
 import { listedBundles, orderRunBundles, standsFor, type RunBundle } from './run-bundles';
@@ -42,9 +42,7 @@ function withPlatformFilter({ resource, localFile }: Stocked): Resource {
       return resource.requirements;
     const filter = openArchive(localFile).manifest?.main.get('Eclipse-PlatformFilter')?.trim();
     if (!filter) return resource.requirements;
-    const platform = platformRequirement(filter);
-    at({ file: localFile }, () => filterOf(platform));
-    return [...resource.requirements, platform];
+    return [...resource.requirements, platformRequirement(filter)];
   };
   const { symbolicName, version, capabilities } = resource;
   return {

@@ -10,6 +10,7 @@ import {
   type Resource,
 } from '@nx-bnd/osgi';
 import { javaCapabilities, javaRelease } from './java';
+import { nameOf } from './matching';
 import { platformCapabilities } from './platform';
 import { runProperties } from './properties';
 
@@ -17,7 +18,7 @@ const SYSTEM_BUNDLE = 'system.bundle';
 const NAMING: readonly string[] = [Namespace.identity, Namespace.bundle, Namespace.host];
 
 /** The release of `-runee`, or else of the installed JDK. */
-export function releaseOf(settings: Settings): number {
+function releaseOf(settings: Settings): number {
   const name = settings.get('-runee')?.trim();
   const { file, line } = settings.definition('-runee') ?? (settings.instructions as { file?: string; line?: number });
   return (
@@ -35,10 +36,10 @@ export function releaseOf(settings: Settings): number {
 }
 
 /** What bundles on the framework's class path, or in a distro, add to the system. */
-export function lentCapabilities(resources: readonly Resource[]): Capability[] {
-  return resources
-    .flatMap(({ capabilities }) => capabilities)
-    .filter(({ namespace }) => !NAMING.includes(namespace) && namespace !== Namespace.content);
+function lentCapabilities(resources: readonly Resource[]): Capability[] {
+  return resources.flatMap(({ capabilities, symbolicName }) =>
+    capabilities.filter((it) => !NAMING.includes(it.namespace) || nameOf(it) !== symbolicName),
+  );
 }
 
 export interface SystemParts {
@@ -67,7 +68,7 @@ export function systemResource(settings: Settings, { framework, runpath, distro 
     })),
     ...declared('-runprovidedcapabilities'),
     ...(distro.length > 0
-      ? distro.flatMap((resource) => resource.capabilities)
+      ? lentCapabilities(distro)
       : [
           ...lentCapabilities([...(framework ? [framework] : []), ...runpath]),
           ...javaCapabilities(releaseOf(settings)),

@@ -28,8 +28,11 @@ export async function explainFailure(
       cause.need.requirement.namespace === Namespace.service ? await usersOf(cause.need) : [],
     );
   };
+  // Beside a uses conflict, a substitution is only a way out that was tried.
+  const hasUsesConflict = causes.some((cause) => cause.kind === 'uses');
+  const telling = causes.filter((cause) => cause.kind !== 'substituted' || !hasUsesConflict);
   const explained: Diagnostic[] = [];
-  for (const cause of causes.slice(0, MAX_CAUSES_READ)) {
+  for (const cause of telling.slice(0, MAX_CAUSES_READ)) {
     const first =
       ('rivals' in cause ? cause.rivals[0].chain : cause.chain)[0] ?? ('need' in cause ? cause.need : undefined);
     const { file, line } = places.get(first?.requirement) ?? [...places.values()][0] ?? {};
@@ -38,7 +41,7 @@ export async function explainFailure(
   const distinct = uniqueBy(explained, ({ message, help }) => `${message}\n${help}`);
   const shown = distinct.slice(0, MAX_CAUSES);
   if (kind === 'exhausted') return [limitReached(posed, shown)];
-  if (distinct.length === shown.length && causes.length <= MAX_CAUSES_READ) return shown;
+  if (distinct.length === shown.length && telling.length <= MAX_CAUSES_READ) return shown;
   return [
     ...shown,
     info('more-causes', 'other choices of bundles fail for further reasons', { help: 'fix those above first' }),

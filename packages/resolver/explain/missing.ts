@@ -22,9 +22,9 @@ import {
   versionOf,
 } from '../matching';
 import type { Cause, Offer } from '../model';
-import type { Posed } from '../problem';
+import { BLACKLISTED, type Posed } from '../problem';
 import { Catalogue } from '../solver/catalogue';
-import { asks, cascade, formatFilter, nameIn, nounOf, rangeText, wanted, wireText, wishOf } from './words';
+import { asks, cascade, formatFilter, nameIn, rangeText, wanted, wireText, wishOf } from './words';
 
 type Missing = Extract<Cause, { kind: 'missing' }>;
 
@@ -143,12 +143,16 @@ export class MissingExplainer {
   private advice({ need: { requirer, requirement } }: Missing, hasNearMisses: boolean): string {
     const { name } = wishOf(requirement);
     const isRoot = requirer === this.posed.problem.root;
-    if (hasNearMisses)
-      return `add a ${nounOf(requirement)} that fits to a repository, or change what ${isRoot ? '-runrequires' : requirer.symbolicName} asks for`;
+    const reasons = this.everything
+      .offersFor(requirement, requirer)
+      .map(({ resource }) => this.posed.excluded.get(resource));
+    if (reasons.includes(BLACKLISTED)) return 'take it out of -runblacklist, or add another provider to a repository';
+    if (hasNearMisses && name !== 'org.osgi.framework')
+      return `add a bundle that fits to a repository, or change what ${isRoot ? '-runrequires' : requirer.symbolicName} asks for`;
     const span = requirement.namespace === Namespace.package ? javaPackages().get(name ?? '') : undefined;
     if (span?.until === Infinity) return `it is part of Java from ${environmentName(span.since)} on: raise -runee`;
     if (span) return `it was part of Java up to ${environmentName(span.until)}: add a bundle that exports it`;
-    if (name === 'org.osgi.framework') return 'name a framework in -runfw';
+    if (name === 'org.osgi.framework') return 'name a framework in -runfw that provides it';
     if (name === 'osgi.component')
       return 'add a Declarative Services runtime, such as org.apache.felix.scr, to a repository';
     if (isRoot && !requirement.directives.has('filter'))

@@ -1,10 +1,13 @@
+import { DiagnosticError } from '@nx-bnd/diagnostics';
 import { compareText } from '@nx-bnd/files';
 import { compareVersions, Namespace, type Requirement, type Resource } from '@nx-bnd/osgi';
 import { append, obtain } from '../collections';
 import {
   effectiveTime,
+  filterOf,
   isFragment,
   isReexport,
+  label,
   nameAttribute,
   nameOf,
   satisfies,
@@ -25,10 +28,24 @@ function compareOffers(left: Offer, right: Offer): number {
   return (
     compareText(nameOf(right.capability), nameOf(left.capability)) ||
     compareVersions(versionOf(right.capability), versionOf(left.capability)) ||
-    right.capability.attributes.size - left.capability.attributes.size ||
+    (left.capability.namespace === Namespace.package
+      ? 0
+      : right.capability.attributes.size - left.capability.attributes.size) ||
     compareText(right.resource.symbolicName, left.resource.symbolicName) ||
     compareVersions(right.resource.version, left.resource.version)
   );
+}
+
+/** Its requirements. A filter that cannot be parsed fails here, where it is known whose it is. */
+function readable(resource: Resource): readonly Requirement[] {
+  try {
+    resource.requirements.forEach(filterOf);
+    return resource.requirements;
+  } catch (thrown) {
+    if (!(thrown instanceof DiagnosticError)) throw thrown;
+    const help = `correct that bundle, or put bnd.identity;id=${resource.symbolicName} in -runblacklist`;
+    throw new DiagnosticError({ ...thrown.diagnostic, message: `in ${label(resource)}, ${thrown.message}`, help });
+  }
 }
 
 /** Answers who provides what. It reads the requirements of as few resources as it can. */
@@ -54,7 +71,7 @@ export class Catalogue {
     const { isEffective = (requirement) => effectiveTime(requirement) === 'resolve' } = this.problem;
     const place = ({ namespace }: Requirement): number => (FIRST_CHECKED.includes(namespace) ? 0 : 1);
     return obtain(this.requirements, resource, () =>
-      resource.requirements
+      readable(resource)
         .filter((requirement) => requirement.directives.get('resolution') !== 'dynamic' && isEffective(requirement))
         .sort((left, right) => place(left) - place(right)),
     );
@@ -94,7 +111,7 @@ export class Catalogue {
   }
 
   hostRequirement(fragment: Resource): Requirement | undefined {
-    return fragment.requirements.find(({ namespace }) => namespace === Namespace.host);
+    return readable(fragment).find(({ namespace }) => namespace === Namespace.host);
   }
 
   hostsOf(fragment: Resource): readonly Offer[] {

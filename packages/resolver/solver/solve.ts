@@ -1,6 +1,6 @@
 import { Namespace, type Requirement, type Resource } from '@nx-bnd/osgi';
-import { isFragment, isOptional } from '../matching';
-import type { Cause, Failure, Problem, Solution } from '../model';
+import { isFragment } from '../matching';
+import type { Cause, Failure, Problem, Solution, Wire } from '../model';
 import { Catalogue, type Rank } from './catalogue';
 import { Answer, Choices, Presence } from './choices';
 import { ClassSpaces } from './class-space';
@@ -15,7 +15,7 @@ export function solve(problem: Problem): Solution | Failure {
   const budget = { steps: problem.maxSteps ?? MAX_STEPS };
   const catalogue = new Catalogue(problem);
   const outcome = searchFully(catalogue, budget);
-  if (outcome.kind === 'solved') return trim(problem, outcome, budget);
+  if (outcome.kind === 'solved') return refine(catalogue, outcome, budget);
   return outcome.kind === 'exhausted' ? outcome : withFurtherGaps(outcome, catalogue, budget);
 }
 
@@ -57,23 +57,32 @@ function search(
   return { outcome: { kind: 'solved', resources, wires }, mayMiss };
 }
 
-/** Each requirement has taken its best provider. Now bundles that must be there anyway stand in for the others. */
-function trim(problem: Problem, solution: Solution, budget: Budget): Solution {
-  const narrowed = { ...problem, resources: solution.resources };
-  const catalogue = new Catalogue(narrowed);
-  const indispensable = new Set<Resource>();
-  let hasRivals = false;
-  for (const { requirement, requirer, resource } of solution.wires) {
-    const offers = catalogue.offersFor(requirement, requirer);
-    if (offers.some((offer) => offer.resource !== resource)) hasRivals = true;
-    else if (!isOptional(requirement)) indispensable.add(resource);
-  }
-  if (!hasRivals) return solution;
-  const asked = askedFor(problem.root, solution);
-  const rank: Rank = (it) =>
-    (asked.has(it) ? 0 : 4) + (problem.isListed?.(it) ? 0 : 2) + (indispensable.has(it) ? 0 : 1);
-  const trimmed = searchFully(new Catalogue(narrowed, rank), budget);
-  return trimmed.kind === 'solved' ? trimmed : solution;
+/**
+ * Each requirement has taken its best provider. As in bnd, what the run asks for now goes before those, and then
+ * bundles that must be there anyway stand in for the others.
+ */
+function refine(catalogue: Catalogue, first: Solution, budget: Budget): Solution {
+  const { problem } = catalogue;
+  const again = (ranked: Catalogue, fallback: Solution): Solution => {
+    const outcome = searchFully(ranked, budget);
+    return outcome.kind === 'solved' ? outcome : fallback;
+  };
+  const hasRival = ({ requirement, requirer, resource }: Wire, among: ReadonlySet<Resource>): boolean =>
+    catalogue.offersFor(requirement, requirer).some((it) => it.resource !== resource && among.has(it.resource));
+
+  const asked = askedFor(problem.root, first);
+  const byAsking: Rank = (resource) => (asked.has(resource) ? 0 : 4);
+  const second = first.wires.some((wire) => hasRival(wire, asked))
+    ? again(new Catalogue(problem, byAsking), first)
+    : first;
+
+  const chosen = new Set(second.resources);
+  const unrivalled = second.wires.filter((wire) => !hasRival(wire, chosen));
+  if (unrivalled.length === second.wires.length) return second;
+  const indispensable = new Set(unrivalled.map(({ resource }) => resource));
+  const listed = new Set(second.resources.filter((resource) => problem.isListed?.(resource)));
+  const rank: Rank = (it) => byAsking(it) + (listed.has(it) ? 0 : 2) + (indispensable.has(it) ? 0 : 1);
+  return again(new Catalogue({ ...problem, resources: second.resources }, rank), second);
 }
 
 /** What the run names, and the bundles that those require by name. */
