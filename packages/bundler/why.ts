@@ -1,9 +1,7 @@
-import { join } from 'node:path';
-import { folderOf } from '@nx-bnd/archive';
 import { dotted, findMentions, memberLabel, parseClass, type Mention } from '@nx-bnd/classfile';
-import { isFile } from '@nx-bnd/files';
 import { formatClause } from '@nx-bnd/osgi';
 import { without } from './headers/package-headers';
+import { SourcePlaces } from './source-places';
 import type { Analysis, BundleClass } from './types';
 
 /** One reason for an import. */
@@ -27,20 +25,19 @@ export interface Explanation {
   readonly causes: readonly Cause[];
 }
 
-function causesIn(summary: BundleClass, packageName: string, sourcepath: readonly string[]): Cause[] {
+function causesIn(summary: BundleClass, packageName: string, sources: SourcePlaces): Cause[] {
   const isReferred = summary.referred.includes(packageName);
   if (!isReferred && summary.reflection === undefined) return [];
-  const type = parseClass(summary.entry);
-  const file = sourcepath.map((root) => join(root, folderOf(type.name), type.sourceFile ?? '')).find(isFile);
-  const base = { class: dotted(type.name), file };
-  const causes = findMentions(type, packageName).map(({ member, type, how }): Cause => ({
-    ...base,
+  const owner = parseClass(summary.entry);
+  const name = dotted(owner.name);
+  const causes = findMentions(owner, packageName).map(({ member, type, how }): Cause => ({
+    class: name,
     member: member && memberLabel(member),
     type,
     how,
-    line: member?.line,
+    ...sources.placeOf(owner, member),
   }));
-  return causes.length === 0 && isReferred ? [{ ...base, how: 'other' }] : causes;
+  return causes.length === 0 && isReferred ? [{ class: name, how: 'other', ...sources.placeOf(owner) }] : causes;
 }
 
 function proxyCauses({ classes }: Analysis): Cause[] {
@@ -76,10 +73,16 @@ function reasonsFor(name: string, { imports, exports, packages, referred, implie
 }
 
 /** Why the bundle imports a package, or does not. */
-export function explainImport(name: string, analysis: Analysis, sourcepath: readonly string[]): Explanation {
+export function explainImport(
+  name: string,
+  analysis: Analysis,
+  sourcepath: readonly string[],
+  base: string,
+): Explanation {
+  const sources = new SourcePlaces(sourcepath, base);
   const imported = analysis.imports.find((it) => it.name === name);
   const others = [...analysis.classes.values()].filter((summary) => summary.package !== name);
-  const direct = others.flatMap((summary) => causesIn(summary, name, sourcepath));
+  const direct = others.flatMap((summary) => causesIn(summary, name, sources));
   const onlyByProxy = direct.length === 0 && analysis.referred.has(name) && !analysis.implied.has(name);
   return {
     package: name,

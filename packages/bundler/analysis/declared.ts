@@ -4,9 +4,11 @@ import { error, warning, type Report } from '@nx-bnd/diagnostics';
 import { decodeText } from '@nx-bnd/files';
 import { parseProperties } from '@nx-bnd/instructions';
 import { parseVersion } from '@nx-bnd/osgi';
+import type { SourcePlaces } from '../source-places';
 import type { Declared } from '../types';
+import { MACRO_START } from './patterns';
 
-const VERSION_ANNOTATIONS = ['org/osgi/annotation/versioning/Version', 'aQute/bnd/annotation/Version'];
+const VERSION_ANNOTATION = 'org/osgi/annotation/versioning/Version';
 export const PROVIDER_ANNOTATIONS = [
   'org/osgi/annotation/versioning/ProviderType',
   'aQute/bnd/annotation/ProviderType',
@@ -14,18 +16,26 @@ export const PROVIDER_ANNOTATIONS = [
 
 const NOTHING: Declared = { params: new Map() };
 
-function fromAnnotations(entries: Entries, packageName: string, report: Report): Declared | undefined {
+function fromAnnotations(
+  entries: Entries,
+  packageName: string,
+  report: Report,
+  sources?: SourcePlaces,
+): Declared | undefined {
   const entry = entries.get(`${slashed(packageName)}/package-info.class`);
   if (entry === undefined) return undefined;
   const params = new Map<string, string>();
-  for (const { type, elements } of parseClass(entry).annotations) {
+  const packageInfo = parseClass(entry);
+  for (const { type, elements } of packageInfo.annotations) {
     if (PROVIDER_ANNOTATIONS.includes(type)) params.set('provide:', 'true');
-    const element = VERSION_ANNOTATIONS.includes(type) ? elements.get('value') : undefined;
+    const element = type === VERSION_ANNOTATION ? elements.get('value') : undefined;
     if (element?.kind !== 'string') continue;
     const version = element.value;
-    const problem = { file: entry.file, help: 'write a literal such as @Version("1.2.0") in package-info.java' };
-    const usesMacro = /\$[{([<«‹]/.test(version);
+    const usesMacro = MACRO_START.test(version);
     if (usesMacro || parseVersion(version)) params.set('version', version);
+    if (!usesMacro && params.has('version')) continue;
+    const place = sources?.placeOf(packageInfo) ?? { file: entry.file };
+    const problem = { ...place, help: 'write a literal such as @Version("1.2.0") in package-info.java' };
     if (usesMacro)
       report(
         warning('version-not-literal', `@Version("${version}") on ${packageName} depends on the build that reads it`, {
@@ -33,7 +43,7 @@ function fromAnnotations(entries: Entries, packageName: string, report: Report):
           phrase: `In class ${packageName}.package-info, Version("${version}") does not have a literal version value and uses Bnd macros.`,
         }),
       );
-    else if (!params.has('version'))
+    else
       report(
         error('bad-version', `@Version("${version}") on ${packageName} is not an OSGi version`, {
           ...problem,
@@ -52,8 +62,8 @@ function fromPackageinfo(entries: Entries, packageName: string, report: Report):
 }
 
 /** What a package says of itself: by annotations in `package-info`, or else in a `packageinfo` file. */
-export function readDeclared(entries: Entries, packageName: string, report: Report): Declared {
-  const annotated = fromAnnotations(entries, packageName, report);
+export function readDeclared(entries: Entries, packageName: string, report: Report, sources?: SourcePlaces): Declared {
+  const annotated = fromAnnotations(entries, packageName, report, sources);
   if (annotated?.params.has('version')) return annotated;
   const written = fromPackageinfo(entries, packageName, report);
   if (annotated && written)

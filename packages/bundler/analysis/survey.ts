@@ -2,6 +2,7 @@ import { groupByFolder, type Entries } from '@nx-bnd/archive';
 import { packageOf, packageOfLoaded, parseClass, typesInSignature, type ClassFile } from '@nx-bnd/classfile';
 import { error, type Report } from '@nx-bnd/diagnostics';
 import { isPackageFolder, packageOfFolder, someOf } from '../package-names';
+import { SourcePlaces } from '../source-places';
 import { placeOf, type Build, type BundleClass, type BundlePackage, type Survey } from '../types';
 import { readDeclared } from './declared';
 import { isClassPath, type Summaries } from './summaries';
@@ -71,6 +72,7 @@ export function surveyPackages(
   if (misplaced.size > 0) reportMisplaced(misplaced, build, report);
 
   const findClass = classFinder(classes, build);
+  const sources = new SourcePlaces(build.sourcepath, build.settings.base);
   const packages = new Map<string, BundlePackage>();
   for (const name of [...classesByPackage.keys()].sort()) {
     const own = classesByPackage.get(name)!;
@@ -81,7 +83,7 @@ export function surveyPackages(
       if (summary.reflection) for (const other of reflectedPackages(summary, findClass, build)) referred.add(other);
     }
     referred.delete(name);
-    packages.set(name, { name, classes: own, referred, exposed, declared: readDeclared(space, name, report) });
+    packages.set(name, { name, classes: own, referred, exposed, declared: readDeclared(space, name, report, sources) });
   }
   const referred = new Set([...packages.values()].flatMap((it) => [...it.referred]));
   return { packages, classes, referred, implied: new Map(), conditional };

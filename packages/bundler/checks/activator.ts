@@ -2,7 +2,6 @@ import { ACCESS, packageOf, slashed, type ClassFile } from '@nx-bnd/classfile';
 import { error, nearest, warning } from '@nx-bnd/diagnostics';
 import { classFinder, type FindClass } from '../analysis/survey';
 import { isQualifiedName } from '../package-names';
-import { placeOf } from '../types';
 import type { Subject } from './check';
 
 const ACTIVATOR = 'org/osgi/framework/BundleActivator';
@@ -35,8 +34,8 @@ function flawOf(type: ClassFile, name: string, findClass: FindClass): readonly [
   return undefined;
 }
 
-export function checkActivator({ draft, analysis, build, report }: Subject): void {
-  const place = placeOf(build.settings, 'Bundle-Activator');
+export function checkActivator({ draft, analysis, build, placeOf, report }: Subject): void {
+  const place = placeOf('Bundle-Activator');
   const name = draft.main.get('Bundle-Activator')?.trim();
   const help = 'name one public class in the bundle that implements org.osgi.framework.BundleActivator';
   const refuse = (flaw: string, phrase: string, advice = help): void =>

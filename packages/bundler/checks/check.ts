@@ -1,20 +1,22 @@
-import { at, error, nearest, warning, type Report } from '@nx-bnd/diagnostics';
+import { at, error, nearest, warning, type Place, type Report } from '@nx-bnd/diagnostics';
 import type { PlacedClause } from '@nx-bnd/instructions';
 import { isDirective, isEmptyRange, parseClauses, parseRange } from '@nx-bnd/osgi';
-import { placeOf, type Analysis, type Build, type Draft } from '../types';
+import type { Analysis, Build, Draft } from '../types';
 
 export interface Subject {
   readonly draft: Draft;
   readonly analysis: Analysis;
   readonly build: Build;
   readonly report: Report;
+  /** The key or the annotation that a header comes from. */
+  readonly placeOf: (header: string) => Place;
 }
 
 export type Check = (subject: Subject) => void;
 
 /** A header of the finished manifest. */
-export function clausesOf({ draft, build }: Subject, header: string): PlacedClause[] {
-  const place = placeOf(build.settings, header);
+export function clausesOf({ draft, placeOf }: Subject, header: string): PlacedClause[] {
+  const place = placeOf(header);
   return at(place, () => parseClauses(draft.main.get(header))).map((clause) => ({ ...clause, place }));
 }
 

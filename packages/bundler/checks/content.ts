@@ -2,7 +2,6 @@ import { at, error, warning } from '@nx-bnd/diagnostics';
 import { javaRegex } from '@nx-bnd/instructions';
 import { splitList } from '@nx-bnd/osgi';
 import { someOf } from '../package-names';
-import { placeOf } from '../types';
 import { clausesOf, type Subject } from './check';
 
 /** Headers that name files in the bundle, with bnd's words for one that is missing. */
@@ -23,13 +22,15 @@ function namedFiles(subject: Subject, header: string): string[] {
 const RESERVED_BY_WINDOWS = String.raw`(CON|PRN|AUX|NUL|COM[1-9]|LPT[1-9])(\.[^/]+)?|CLOCK\$|\$(Mft|MftMirr|LogFile|Volume|AttrDef|Bitmap|Boot|BadClus|Secure|Upcase|Extend|Quota|ObjId|Reparse)`;
 
 /** `-invalidfilenames` replaces the pattern, and may include it as `${@}`. */
-function refusedPaths({ draft, build: { settings } }: Subject): string[] {
+function refusedPaths(subject: Subject): string[] {
+  const { draft } = subject;
+  const { settings } = subject.build;
   const own = settings.with({ variables: { '@': RESERVED_BY_WINDOWS } }).get('-invalidfilenames');
   if (own === undefined) {
     const reserved = new RegExp(`(^|/)(${RESERVED_BY_WINDOWS})(/|$)`, 'i');
     return [...draft.entries.keys()].filter((path) => reserved.test(path));
   }
-  const regex = at(placeOf(settings, '-invalidfilenames'), () => javaRegex(`(?i)${own}`));
+  const regex = at(subject.placeOf('-invalidfilenames'), () => javaRegex(`(?i)${own}`));
   return [...draft.entries.keys()].filter((path) => path.split('/').some((name) => regex.matches(name)));
 }
 
@@ -39,7 +40,7 @@ export function checkContent(subject: Subject): void {
   if (refused.length > 0)
     report(
       error('reserved-file-name', `Windows could not unpack ${someOf(refused)}`, {
-        ...placeOf(build.settings, '-invalidfilenames'),
+        ...subject.placeOf('-invalidfilenames'),
         help: 'rename the file, or set -invalidfilenames to the names that you want refused',
         phrase: `Invalid file/directory names for Windows in JAR: [${refused.join(', ')}]`,
       }),
@@ -56,7 +57,7 @@ export function checkContent(subject: Subject): void {
     for (const path of namedFiles(subject, header).filter((name) => !draft.entries.has(name)))
       report(
         error('file-not-in-bundle', `${header} names ${path}, which is not in the bundle`, {
-          ...placeOf(build.settings, header),
+          ...subject.placeOf(header),
           help: 'add it with -includeresource, or correct the path',
           phrase: `${phrase} ${path}`,
         }),

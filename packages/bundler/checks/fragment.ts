@@ -1,6 +1,5 @@
 import { error, warning } from '@nx-bnd/diagnostics';
 import { headerOf } from '../classpath';
-import { placeOf } from '../types';
 import { checkDirectives, checkRange, clausesOf, type Subject } from './check';
 
 const IDENTITY_DIRECTIVES = {
@@ -87,7 +86,7 @@ export function checkFragment(subject: Subject): void {
           ? `a framework extension cannot have ${header}`
           : `a fragment is never started, so ${header} has no effect`,
         {
-          ...placeOf(build.settings, header),
+          ...subject.placeOf(header),
           help: isExtension && header === 'Bundle-Activator' ? 'use ExtensionBundle-Activator' : 'remove the header',
         },
       ),

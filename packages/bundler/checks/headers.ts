@@ -1,6 +1,5 @@
 import { error, warning } from '@nx-bnd/diagnostics';
 import { parseVersion } from '@nx-bnd/osgi';
-import { placeOf } from '../types';
 import { checkDirectives, checkRange, clausesOf, type Subject } from './check';
 
 interface Rule {
@@ -75,7 +74,7 @@ export function checkHeaders(subject: Subject): void {
   if (version !== undefined && !parseVersion(version))
     report(
       error('bad-version', `Bundle-Version "${version}" is not an OSGi version`, {
-        ...placeOf(build.settings, 'Bundle-Version'),
+        ...subject.placeOf('Bundle-Version'),
         help: 'write up to three numbers and a qualifier, as in 1.2.3.beta',
         phrase: `Invalid value for Bundle-Version, ${version} does not match`,
       }),

@@ -1,8 +1,6 @@
-import type { Report } from '@nx-bnd/diagnostics';
-import type { Analysis, Build, Draft } from '../types';
 import { checkActivator } from './activator';
 import { checkCapabilities } from './capabilities';
-import type { Check } from './check';
+import type { Check, Subject } from './check';
 import { checkContent } from './content';
 import { checkFragment } from './fragment';
 import { checkHeaders } from './headers';
@@ -18,6 +16,6 @@ const CHECKS: readonly Check[] = [
 ];
 
 /** Reports what would keep the bundle from installing, resolving or starting. */
-export function checkBundle(draft: Draft, analysis: Analysis, build: Build, report: Report): void {
-  for (const check of CHECKS) check({ draft, analysis, build, report });
+export function checkBundle(subject: Subject): void {
+  for (const check of CHECKS) check(subject);
 }

@@ -1,12 +1,10 @@
-import { bytesEntry, entriesBelow, type Entries, type Entry } from '@nx-bnd/archive';
+import { bytesEntry, entriesBelow, type Entries } from '@nx-bnd/archive';
 import type { Report } from '@nx-bnd/diagnostics';
-import type { PlacedClause } from '@nx-bnd/instructions';
 import { Headers, writeManifest } from '@nx-bnd/osgi';
-import { surveyContent, wirePackages, type Content } from '../analysis/analyse';
-import { withImplied } from '../analysis/survey';
-import type { Build, Survey } from '../types';
+import { surveyContent, type Content } from '../analysis/analyse';
+import type { Build } from '../types';
+import { calculateHeaders, type Calculated } from './calculate';
 import { removeHeaders } from './main-section';
-import { setPackageHeaders } from './package-headers';
 
 const VERSIONS = 'META-INF/versions/';
 const FIRST_MULTI_RELEASE = 9;
@@ -20,42 +18,29 @@ function releasesIn(entries: Entries): number[] {
   return [...releases].filter((release) => release >= FIRST_MULTI_RELEASE).sort((left, right) => left - right);
 }
 
-export interface BaseRelease {
-  readonly content: Content;
-  readonly survey: Survey;
-  readonly annotatedExports: readonly PlacedClause[];
-  /** Before any calculated header. */
-  readonly written: Headers;
-}
-
-/** A manifest for each release folder, calculated from the classes that such a JVM would see. */
-export async function supplementalManifests(
-  base: BaseRelease,
+/** Adds a manifest for each release folder, calculated from the classes that such a JVM would see. */
+export async function addSupplementalManifests(
+  base: Content,
+  { main, analysis }: Calculated,
   build: Build,
   report: Report,
-): Promise<Map<string, Entry>> {
+): Promise<void> {
   const { settings } = build;
-  const manifests = new Map<string, Entry>();
-  const releases = releasesIn(base.content.entries);
+  const releases = releasesIn(base.entries);
   if (releases.length === 0 || (settings.definition('-jpms-multi-release') && !settings.is('-jpms-multi-release')))
-    return manifests;
+    return;
   // The base release has given the warnings already.
   const errorsOnly: Report = (diagnostic) =>
     diagnostic.severity === 'error' && diagnostic.code !== 'misplaced-class' && report(diagnostic);
-  const content = { ...base.content, entries: new Map(base.content.entries) };
+  const content = { ...base, entries: new Map(base.entries) };
   for (const release of releases) {
-    for (const [path, entry] of entriesBelow(base.content.entries, VERSIONS + release))
-      content.entries.set(path, entry);
-    const survey = withImplied(
-      await surveyContent(content, base.survey.conditional, build, errorsOnly),
-      base.survey.implied,
-    );
-    const headers = new Headers(base.written);
-    setPackageHeaders(headers, wirePackages(content, survey, base.annotatedExports, build, errorsOnly), build);
+    for (const [path, entry] of entriesBelow(base.entries, VERSIONS + release)) content.entries.set(path, entry);
+    const survey = await surveyContent(content, analysis.conditional, build, errorsOnly);
+    const { main: headers } = await calculateHeaders(content, survey, build, errorsOnly);
     removeHeaders(headers, settings);
-    const main = new Headers([...headers].filter(([name]) => REPLACEABLE.includes(name)));
+    const replaced = new Headers([...headers].filter(([name]) => REPLACEABLE.includes(name)));
     const path = `${VERSIONS}${release}/OSGI-INF/MANIFEST.MF`;
-    manifests.set(path, bytesEntry(writeManifest({ main, sections: new Map() }), path));
+    base.entries.set(path, bytesEntry(writeManifest({ main: replaced, sections: new Map() }), path));
   }
-  return manifests;
+  main.set('Multi-Release', 'true');
 }
