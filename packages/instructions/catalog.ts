@@ -2,26 +2,27 @@ const words = (text: string): string[] => text.trim().split(/\s+/);
 
 /** Every instruction of bnd 7.4 is in one of these three. docs/instructions.md describes each, and a test compares. */
 const SUPPORTED = `
-  -augment -baseline -baselineincludezeromajor -baselinerepo -buildpath -bundleannotations -check -classpath -compression
-  -conditionalpackage -connection-settings -consumer-policy -contract -define-contract -dependson -diffignore
-  -diffpackages -digests -distro -donotcopy -dsannotations -dsannotations-options -eeprofile -export-apiguardian
-  -exportcontents -failok -fixupmessages -groupid -include -includepackage -includeresource -init -invalidfilenames
-  -jpms-module-info -jpms-module-info-options -jpms-multi-release -manifest -manifest-name -maven-dependencies
-  -maven-release -maven-scope -metainf-services -metatypeannotations -metatypeannotations-options -namesection -nobundles
-  -noclassforname -nodefaultversion -noee -noextraheaders -noimportjava -nojunit -nomanifest -noproxyinterfaces
-  -nosubstitution -nouses -output -outputmask -pedantic -plugin -pom -preprocessmatchers -privatepackage -profile
-  -provider-policy -releaserepo -removeheaders -reproducible -require-bnd -resolve -resourceonly -runblacklist -runbundles
-  -runee -runenv -runfw -runkeep -runlibraries -runpath -runprogramargs -runproperties -runprovidedcapabilities -runrepos -runrequires
-  -runstartlevel -runstorage -runsystemcapabilities -runsystempackages -runvm -snapshot -sourcepath -sources -standalone
-  -strict -sub -testpackages -testpath -undertest -wab -wablib`;
+  -augment -baseline -baselineincludezeromajor -baselinerepo -buildpath -bundleannotations -check -classpath
+  -compression -conditionalpackage -connection-log -connection-settings -consumer-policy -contract -define-contract
+  -dependson -diffignore -diffpackages -digests -distro -donotcopy -dsannotations -dsannotations-options -eeprofile
+  -export-apiguardian -exportcontents -failok -fixupmessages -groupid -include -includepackage -includeresource -init
+  -invalidfilenames -jpms-module-info -jpms-module-info-options -jpms-multi-release -manifest -manifest-name
+  -maven-dependencies -maven-release -maven-scope -metainf-services -metatypeannotations -metatypeannotations-options
+  -namesection -nobundles -noclassforname -nodefaultversion -noee -noextraheaders -noimportjava -nojunit -nomanifest
+  -noproxyinterfaces -nosubstitution -nouses -output -outputmask -pedantic -plugin -pom -preprocessmatchers
+  -privatepackage -profile -provider-policy -releaserepo -removeheaders -reproducible -require-bnd -resolve
+  -resourceonly -runblacklist -runbundles -runee -runenv -runfw -runjdb -runkeep -runlibraries -runpath
+  -runprogramargs -runproperties -runprovidedcapabilities -runrepos -runrequires -runstartlevel -runstorage
+  -runsystemcapabilities -runsystempackages -runvm -snapshot -sourcepath -sources -standalone -strict -sub
+  -testpackages -testpath -undertest -wab -wablib`;
 
 /** They change no bundle: they concern bnd's IDE, its Gradle plugin, its launcher or its own reports. */
 const IGNORED = `
-  -bnd-driver -builderignore -buildrepo -buildtool -bumppolicy -connection-log -deploy -deployrepo -executable -export
-  -exportreport -exporttype -gestalt -javaagent -launcher -nobuildincache -nojunitosgi -noparallel -package
-  -packageinfotype -pluginpath -propertyconflicts -rebuildtriggerpolicy -remoteworkspace -reportconfig -reportnewer
-  -resolvedebug -runbuilds -runframework -runframeworkrestart -runjdb -runnoreferences -runoptions -runremote -runtimeout
-  -runtrace -savemanifest -stalecheck -systemproperties -testcontinuous -tester -testsources -testunresolved -workingset
+  -bnd-driver -builderignore -buildrepo -buildtool -bumppolicy -deploy -deployrepo -executable -exportreport
+  -exporttype -gestalt -javaagent -launcher -nobuildincache -nojunitosgi -noparallel -package -packageinfotype
+  -pluginpath -propertyconflicts -rebuildtriggerpolicy -remoteworkspace -reportconfig -reportnewer -resolvedebug
+  -runbuilds -runframework -runframeworkrestart -runnoreferences -runoptions -runremote -runtimeout -runtrace
+  -savemanifest -systemproperties -testcontinuous -tester -testsources -testunresolved -workingset
   -workspace-templates -x-overwritestrategy`;
 
 /** They would change the result, so they are errors. Each has what to do instead. */
@@ -29,6 +30,7 @@ export const REFUSED_INSTRUCTIONS: Readonly<Record<string, string>> = {
   '-buildpackages': 'name the bundles in -buildpath',
   '-cdiannotations': 'write the osgi.cdi requirements and capabilities as headers',
   '-conduit': 'put the JAR in a repository, or unroll it with -includeresource: @file.jar',
+  '-export': 'remove it, and start the application with the run target of its .bndrun file',
   '-extension': 'remove it: Java extensions of bnd cannot run here',
   '-generate': 'generate the sources in an Nx target that compile depends on',
   '-library': 'unpack the library into the workspace, and -include its files',
@@ -36,6 +38,7 @@ export const REFUSED_INSTRUCTIONS: Readonly<Record<string, string>> = {
   '-metatype': 'use the standard annotations of org.osgi.service.metatype.annotations',
   '-prepare': 'run the command in an Nx target that compile depends on',
   '-sign': 'run jarsigner on the bundle in an Nx target',
+  '-stalecheck': 'let an Nx target with these inputs and outputs do the work',
   '-upto': 'remove it: nx-bnd behaves as bnd 7.4',
   '-versionpolicy': 'use -consumer-policy and -provider-policy',
   'Bundle-Includes': 'rename it to -includeresource',
@@ -56,16 +59,27 @@ export function instructionCatalog(): ReadonlyMap<string, Support> {
 /** Those of OSGi Core §3.2.1 and the Compendium, the JAR specification and bnd. */
 const HEADERS = `
   Automatic-Module-Name Bundle-ActivationPolicy Bundle-Activator Bundle-Blueprint Bundle-Category Bundle-ClassPath
-  Bundle-ContactAddress Bundle-Contributors Bundle-Copyright Bundle-Description Bundle-Developers Bundle-DocURL Bundle-Icon
-  Bundle-License Bundle-Localization Bundle-ManifestVersion Bundle-Name Bundle-NativeCode
-  Bundle-RequiredExecutionEnvironment Bundle-SCM Bundle-SymbolicName Bundle-UpdateLocation Bundle-Vendor Bundle-Version
-  Conditional-Package DynamicImport-Package Export-Package Export-Service Fragment-Host Ignore-Package Import-Package
-  Import-Service Include-Resource Main-Class Meta-Persistence Multi-Release Private-Package Provide-Capability
-  Require-Bundle Require-Capability Service-Component Test-Cases Web-ContextPath`;
+  Bundle-ContactAddress Bundle-Contributors Bundle-Copyright Bundle-Description Bundle-Developers Bundle-DocURL
+  Bundle-Icon Bundle-License Bundle-Localization Bundle-ManifestVersion Bundle-Name Bundle-NativeCode
+  Bundle-RequiredExecutionEnvironment Bundle-SCM Bundle-SymbolicName Bundle-UpdateLocation Bundle-Vendor
+  Bundle-Version Conditional-Package DynamicImport-Package Export-Package Export-Service Fragment-Host Ignore-Package
+  Import-Package Import-Service Include-Resource Main-Class Meta-Persistence Multi-Release Private-Package
+  Provide-Capability Require-Bundle Require-Capability Service-Component Test-Cases Web-ContextPath`;
 
 let headers: ReadonlyMap<string, string> | undefined;
 
 /** The well-known headers, by their names in lower case. */
 export function knownHeaders(): ReadonlyMap<string, string> {
   return (headers ??= new Map(words(HEADERS).map((name) => [name.toLowerCase(), name])));
+}
+
+/** The repositories that nx-bnd reads, and the plugins that serve only bnd's other tools or that it has built in. */
+const PLUGINS = `
+  BndPomRepository FileRepo FixedIndexedRepo LocalIndexedRepo MavenBndRepository OSGiRepository P2Repository
+  AntPlugin EclipsePlugin GitPlugin GradlePlugin MavenPlugin
+  DSAnnotations MetatypeAnnotations SPIDescriptorGenerator`;
+
+/** Any other `-plugin` is Java code that may change a bundle, or a repository that may hold a newer one. */
+export function isKnownPlugin(className: string): boolean {
+  return className.startsWith('aQute.') && words(PLUGINS).includes(className.slice(className.lastIndexOf('.') + 1));
 }

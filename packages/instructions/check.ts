@@ -1,7 +1,8 @@
 import { at, error, nearest, warning, type Diagnostic, type Place, type Report } from '@nx-bnd/diagnostics';
 import { matchesFilter, parseFilter, parseVersion } from '@nx-bnd/osgi';
-import { instructionCatalog, knownHeaders, REFUSED_INSTRUCTIONS } from './catalog';
+import { instructionCatalog, isKnownPlugin, knownHeaders, REFUSED_INSTRUCTIONS } from './catalog';
 import { BND_VERSION } from './macros/versions';
+import { evaluate } from './settings';
 import type { Settings } from './types';
 
 function placeOf(key: string, settings: Settings): Place {
@@ -68,6 +69,20 @@ function checkRequiredBnd(settings: Settings, report: Report): void {
       );
 }
 
+/** Evaluated apart, since the logins among their attributes are no input of a bundle. */
+function checkPlugins({ instructions }: Settings, report: Report): void {
+  const nothing = (): string => '';
+  const scope = { macros: { system: nothing, system_allow_fail: nothing, repo: nothing } };
+  for (const { name, place } of evaluate(instructions, { scope }, nothing).merged('-plugin'))
+    if (/^[\w.$]+$/.test(name) && !isKnownPlugin(name))
+      report(
+        error('plugin-unsupported', `nx-bnd cannot run the Java plugin ${name}`, {
+          ...place,
+          help: 'take it out of -plugin, and do its work in an Nx target',
+        }),
+      );
+}
+
 function checkRepeats({ instructions }: Settings, report: Report): void {
   for (const { definition, by, cause } of instructions.overridden ?? [])
     if (cause === 'repeated')
@@ -85,6 +100,7 @@ export function checkInstructions(settings: Settings, report: Report): void {
   // Its value is unused: it is there for the ${error} and ${warning} in it.
   settings.get('-init');
   checkRequiredBnd(settings, report);
+  checkPlugins(settings, report);
   if (settings.is('-pedantic')) checkRepeats(settings, report);
   for (const key of settings.keys()) {
     const problem =

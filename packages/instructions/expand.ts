@@ -1,14 +1,14 @@
 import { dirname, isAbsolute } from 'node:path';
 import { DiagnosticError, fail, warning, type Particulars, type Place, type Report } from '@nx-bnd/diagnostics';
 import { compareText } from '@nx-bnd/files';
-import { glob } from './glob';
-import { checkLength, LIMITS, refuseExpansion } from './limits';
+import { checkLength, joinWithinLimit, LIMITS, refuseExpansion } from './limits';
 import { isEscape, readCall, startsCall, type WrittenCall } from './macro-syntax';
 import { builtInMacros } from './macros';
 import type { Session } from './macros/built-in';
 import { isMet } from './macros/condition';
 import { portablePath } from './paths';
 import { isDefinition, placeWithin } from './place';
+import { selector } from './selector';
 import { systemProperty } from './system-properties';
 import type { Definition, Scope, Settings } from './types';
 import { explainUnknown } from './unknown-macro';
@@ -199,13 +199,8 @@ export class Expander {
   private property(name: string): string | undefined {
     const { settings } = this;
     if (!WILDCARD.test(name)) return settings.get(name) ?? systemProperty(name, this.evaluation);
-    const values = (): string[] =>
-      settings
-        .keys()
-        .filter(glob(name))
-        .sort(compareText)
-        .map((key) => settings.get(key)!);
-    return settings.get(name) ?? joinWithinLimit(values());
+    const keys = settings.keys().filter(selector(name).matches);
+    return joinWithinLimit(keys.sort(compareText), ',', (key) => settings.get(key)!);
   }
 
   private unclosed({ open, close, parts }: WrittenCall, frame: Frame): string {
@@ -234,11 +229,6 @@ export class Expander {
     const where = { file: place?.file, line: place?.line };
     return keys.length > 1 ? { ...where, details: [`reached through ${keys.join(' → ')}`] } : where;
   }
-}
-
-function joinWithinLimit(values: readonly string[]): string {
-  checkLength(values.reduce((length, value) => length + value.length, 0));
-  return values.join(',');
 }
 
 function refuseCycle(ring: readonly Definition[]): never {

@@ -26,3 +26,18 @@ export function refuseExpansion(excess: string): never {
 export function checkLength(length: number): void {
   if (length > LIMITS.valueLength) refuseExpansion(`make more than ${LIMITS.valueLength} characters`);
 }
+
+/** Maps and joins within the limit on length, since each item may grow by a long argument. */
+export function joinWithinLimit<T>(
+  list: readonly T[],
+  separator: string,
+  text: (item: T, index: number) => string,
+): string {
+  let length = 0;
+  const texts = list.map((item, index) => {
+    const result = text(item, index);
+    checkLength((length += result.length + separator.length));
+    return result;
+  });
+  return texts.join(separator);
+}

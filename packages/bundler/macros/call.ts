@@ -9,6 +9,12 @@ export interface AnalyserCall extends MacroCall {
   readonly analysis: Partial<Analysis>;
 }
 
+export const TOO_EARLY = 'use it in a header or in a preprocessed file, not where the content is chosen';
+
+export function namesOf(named: readonly { name: string }[] = []): string[] {
+  return named.map(({ name }) => name);
+}
+
 /** A query either `holds`, or gives the `names` of which one must match the pattern that follows it. */
 export type Queries<T> = Readonly<
   Record<string, { holds(subject: T): boolean } | { names(subject: T): Iterable<string> }>

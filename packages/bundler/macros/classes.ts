@@ -1,7 +1,8 @@
-import { ACCESS, dotted, type ClassFile } from '@nx-bnd/classfile';
-import { classFinder, type FindClass } from '../analysis/survey';
-import type { BundleClass, Survey } from '../types';
-import { parseQueries, type AnalyserCall, type Queries } from './call';
+import { ACCESS, dotted, ReferenceScanner, type ClassFile, type ClassSummary } from '@nx-bnd/classfile';
+import { warning } from '@nx-bnd/diagnostics';
+import { classFinder } from '../analysis/survey';
+import type { Build, BundleClass, Survey } from '../types';
+import { parseQueries, TOO_EARLY, type AnalyserCall, type Queries } from './call';
 
 /** As in source code, which is how bnd's patterns see all names but those of annotations. */
 const sourceName = (internalName: string): string => internalName.replace(/[/$]/g, '.');
@@ -20,7 +21,12 @@ function annotationsOf(type: ClassFile | undefined): ClassFile['annotations'] {
   return [...type.annotations, ...members.flatMap(({ annotations }) => annotations), ...onParameters];
 }
 
-function classQueries(classes: Survey['classes'], find: FindClass): Queries<BundleClass> {
+function classQueries(classes: Survey['classes'], build: Build): Queries<BundleClass> {
+  const find = classFinder(classes, build);
+  const summaryOf = (name: string): ClassSummary | undefined => {
+    const entry = build.classpath.archives.map(({ entries }) => entries.get(`${name}.class`)).find(Boolean);
+    return entry && new ReferenceScanner().scan(entry.read(), entry);
+  };
   const parent = (name: string): string[] => [find(name)?.superName ?? []].flat();
   const interfaces = (name: string): readonly string[] => find(name)?.interfaces ?? [];
   const lineage = ({ name }: BundleClass): string[] => reachable([name], parent);
@@ -50,7 +56,7 @@ function classQueries(classes: Survey['classes'], find: FindClass): Queries<Bund
     VERSION: { names: ({ name, major }) => [`${major}.${find(name)!.minor}`] },
     EXTENDS: { names: (it) => lineage(it).slice(1).map(sourceName) },
     IMPLEMENTS: { names: (it) => reachable(lineage(it).flatMap(interfaces), interfaces).map(sourceName) },
-    IMPORTS: { names: (it) => lineage(it).flatMap((name) => importsOf(classes.get(name))) },
+    IMPORTS: { names: (it) => lineage(it).flatMap((name) => importsOf(classes.get(name) ?? summaryOf(name))) },
     ANNOTATED: { names: ({ name }) => annotations(name).map(dotted) },
     INDIRECTLY_ANNOTATED: { names: ({ name }) => indirect(name).map(dotted) },
     HIERARCHY_ANNOTATED: { names: (it) => lineage(it).flatMap(annotations).map(dotted) },
@@ -60,14 +66,21 @@ function classQueries(classes: Survey['classes'], find: FindClass): Queries<Bund
   return { ...queries, EXTENDING: EXTENDS, IMPLEMENTING: IMPLEMENTS, IMPORTING: IMPORTS, ANNOTATION: ANNOTATED };
 }
 
-function importsOf(summary: BundleClass | undefined): string[] {
+function importsOf(summary: ClassSummary | undefined): string[] {
   return summary ? [summary.package, ...summary.referred] : [];
 }
 
 /** `${classes}`: those of the bundle that meet every query. */
-export function queryClasses(args: readonly string[], { analysis, build }: AnalyserCall): string[] {
+export function queryClasses(args: readonly string[], { analysis, build, report, place }: AnalyserCall): string[] {
+  if (analysis.classes === undefined)
+    report(
+      warning('macro-too-early', '${classes} is empty here, since the content is not yet analysed', {
+        ...place,
+        help: TOO_EARLY,
+      }),
+    );
   const classes = analysis.classes ?? new Map<string, BundleClass>();
-  const tests = parseQueries(args, classQueries(classes, classFinder(classes, build)));
+  const tests = parseQueries(args, classQueries(classes, build));
   return [...classes.values()]
     .filter((it) => tests.every((test) => test(it)))
     .map(({ name }) => dotted(name))

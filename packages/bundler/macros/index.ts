@@ -2,12 +2,14 @@ import type { Entries } from '@nx-bnd/archive';
 import { slashed } from '@nx-bnd/classfile';
 import { badArgument, javaRegex, macrosOf, type Macro, type MacroTable } from '@nx-bnd/instructions';
 import type { Analysis, Build } from '../types';
-import type { AnalyserCall } from './call';
+import { namesOf, TOO_EARLY, type AnalyserCall } from './call';
 import { queryClasses } from './classes';
 import { packageAttribute, queryPackages } from './packages';
 import { permissions } from './permissions';
 
-const names = (clauses: readonly { name: string }[] = []): string[] => clauses.map(({ name }) => name);
+function tooEarly(name: string): never {
+  return badArgument(`\${${name}} has no value here, since the ${name} are not yet known`, TOO_EARLY);
+}
 
 function found(part: (path: string) => string): MacroTable<AnalyserCall>[string] {
   return ([pattern = '.*', replacement = '$0'], { entries }) => {
@@ -42,10 +44,10 @@ export const ANALYSER_MACROS: MacroTable<AnalyserCall> = {
   'classes[;QUERY…]': queryClasses,
   'packages[;QUERY…]': queryPackages,
   'packageattribute;PACKAGE[;ATTRIBUTE]': packageAttribute,
-  imports: (_args, { analysis }) => names(analysis.imports),
-  exports: (_args, { analysis }) => names(analysis.exports),
+  imports: (_args, { analysis }) => namesOf(analysis.imports ?? tooEarly('imports')),
+  exports: (_args, { analysis }) => namesOf(analysis.exports ?? tooEarly('exports')),
   'exporters;PACKAGE': ([name], { build }) =>
-    names(build.classpath.archives.filter(({ folders }) => folders.has(slashed(name)))),
+    namesOf(build.classpath.archives.filter(({ folders }) => folders.has(slashed(name)))),
   ee: (_args, call) => environmentName(call),
   'findpath[;REGEX[;REPLACEMENT]]': found(String),
   'findname[;REGEX[;REPLACEMENT]]': found((path) => path.slice(path.lastIndexOf('/') + 1)),

@@ -1,14 +1,12 @@
 import { badArgument } from '@nx-bnd/instructions';
 import { splitList } from '@nx-bnd/osgi';
 import { isJavaPackage } from '../package-names';
-import type { AnalyserCall } from './call';
+import { namesOf, type AnalyserCall } from './call';
 
 /** The encoded form of `PermissionInfo` (OSGi Core §51), as `OSGI-INF/permissions.perm` holds it. */
 function lines(type: string, names: readonly string[], action: string): string[] {
   return [...new Set(names)].sort().map((name) => `(org.osgi.framework.${type}Permission "${name}" "${action}")`);
 }
-
-const names = (clauses: readonly { name: string }[] = []): string[] => clauses.map(({ name }) => name);
 
 function serviceLines({ settings }: AnalyserCall): string[] {
   const services = (header: string, key: string): string[] =>
@@ -23,16 +21,16 @@ function serviceLines({ settings }: AnalyserCall): string[] {
 const KINDS: Readonly<Record<string, (call: AnalyserCall) => string[]>> = {
   admin: () => ['(org.osgi.framework.AdminPermission)'],
   capabilities: ({ settings }) => [
-    ...lines('Capability', names(settings.clauses('Provide-Capability')), 'provide'),
-    ...lines('Capability', names(settings.clauses('Require-Capability')), 'require'),
+    ...lines('Capability', namesOf(settings.clauses('Provide-Capability')), 'provide'),
+    ...lines('Capability', namesOf(settings.clauses('Require-Capability')), 'require'),
   ],
   packages: ({ analysis }) => [
     ...lines(
       'Package',
-      names(analysis.imports).filter((name) => !isJavaPackage(name)),
+      namesOf(analysis.imports).filter((name) => !isJavaPackage(name)),
       'import',
     ),
-    ...lines('Package', names(analysis.exports), 'export'),
+    ...lines('Package', namesOf(analysis.exports), 'export'),
   ],
   services: serviceLines,
 };

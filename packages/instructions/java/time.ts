@@ -38,7 +38,12 @@ export function parseOffset(text: string): number | undefined {
 }
 
 // Each of these knows the abbreviations of its own part of the world.
-const LOCALES = ['en-US', 'en-GB', 'en-AU', 'en-IN'];
+const LOCALES = ['en-US', 'en-GB', 'en-AU', 'en-IN', 'en-SG'];
+const ABBREVIATIONS: Readonly<Record<string, string>> = {
+  'Moscow Standard Time': 'MSK',
+  'Brasilia Standard Time': 'BRT',
+  'Brasilia Summer Time': 'BRST',
+};
 
 function regionalZone(timeZone: string): Zone {
   const label = (millis: number, timeZoneName: 'short' | 'long' | 'longOffset', locale = 'en-US'): string =>
@@ -50,7 +55,7 @@ function regionalZone(timeZone: string): Zone {
       const long = label(millis, 'long');
       if (isLong || long.startsWith('GMT')) return long;
       const short = LOCALES.map((locale) => label(millis, 'short', locale)).find((it) => /^[A-Z]+$/.test(it));
-      return short ?? long.replace(/[^A-Z]/g, '');
+      return short ?? ABBREVIATIONS[long] ?? long.replace(/[^A-Z]/g, '');
     },
   };
 }

@@ -2,22 +2,11 @@ import { compareText } from '@nx-bnd/files';
 import { formatClauses } from '@nx-bnd/osgi';
 import { parseInteger } from '../java/numbers';
 import { javaRegex } from '../java/regex';
-import { checkLength } from '../limits';
+import { joinWithinLimit } from '../limits';
 import { decorate } from '../merge';
 import { holds } from '../truth';
 import { badArgument, type BuiltInMacro, type MacroTable } from './built-in';
 import { items, splitQuoted, trim } from './split';
-
-/** Maps and joins within the limit on length, since each item may grow by a long argument. */
-function joined<T>(list: readonly T[], separator: string, text: (item: T, index: number) => string): string {
-  let length = 0;
-  const texts = list.map((item, index) => {
-    const result = text(item, index);
-    checkLength((length += result.length + separator.length));
-    return result;
-  });
-  return texts.join(separator);
-}
 
 function filtered(keepsMatches: boolean): BuiltInMacro {
   return ([list, pattern]) => {
@@ -36,7 +25,7 @@ function compared(keepsCommon: boolean): BuiltInMacro {
 function replaced(split: (list: string) => string[]): BuiltInMacro {
   return ([list, pattern, replacement = '', separator = ',']) => {
     const regex = javaRegex(pattern);
-    return joined(split(list), separator, (item) => regex.replace(item, replacement));
+    return joinWithinLimit(split(list), separator, (item) => regex.replace(item, replacement));
   };
 }
 
@@ -52,7 +41,7 @@ function compareDigits(left: string, right: string): number {
 
 export const LIST_MACROS: MacroTable = {
   'join[;LIST…]': items,
-  'sjoin;SEPARATOR[;LIST…]': ([separator, ...lists]) => joined(items(lists), separator, String),
+  'sjoin;SEPARATOR[;LIST…]': ([separator, ...lists]) => joinWithinLimit(items(lists), separator, String),
   'size[;LIST…]': (lists) => items(lists).length,
   'first[;LIST…]': (lists) => items(lists)[0] ?? '',
   'last[;LIST…]': (lists) => items(lists).at(-1) ?? '',
@@ -86,15 +75,15 @@ export const LIST_MACROS: MacroTable = {
     items(keys.map((key) => settings.get(key) ?? '')).map((item) => item.replace(/\\?;/g, '\\;')),
 
   // These three write the calls, which are then expanded like any result.
-  'map;MACRO[;LIST…]': ([macro, ...lists]) => joined(items(lists), ',', (item) => `\${${macro};${item}}`),
+  'map;MACRO[;LIST…]': ([macro, ...lists]) => joinWithinLimit(items(lists), ',', (item) => `\${${macro};${item}}`),
   'foreach;MACRO[;LIST…]': ([macro, ...lists]) =>
-    joined(items(lists), ',', (item, index) => `\${${macro};${item};${index}}`),
+    joinWithinLimit(items(lists), ',', (item, index) => `\${${macro};${item};${index}}`),
   'apply;MACRO[;LIST…]': ([macro, ...lists]) => `\${${macro};${items(lists).join(';')}}`,
 
   'decorated;KEY[;LITERALS]': ([key, literals = ''], { settings }) =>
     formatClauses(decorate(settings, key, holds(literals))),
   'template;KEY;TEMPLATE…': ([key, ...parts], { settings, place }) =>
-    joined(settings.decorated(key), ',', ({ name, params }) => {
+    joinWithinLimit(settings.decorated(key), ',', ({ name, params }) => {
       const attributes = Object.fromEntries([...params].map(([attribute, value]) => [`@${attribute}`, value]));
       return settings.with({ variables: { ...attributes, '@': name } }).expand(parts.join(';'), place);
     }),
