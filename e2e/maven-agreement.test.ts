@@ -1,8 +1,10 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, delimiter, dirname, join } from 'node:path';
 import {
+  artifact,
   basic,
   closeServers,
+  failure,
   machine,
   repositoryServer,
   settingsXml,
@@ -55,6 +57,7 @@ describe('the class paths of published artifacts', () => {
       .split(delimiter)
       .filter((path) => path.endsWith('.jar'));
   let user: ReturnType<typeof machine>;
+  let server: Awaited<ReturnType<typeof repositoryServer>>;
 
   beforeAll(async () => {
     const execution = SCOPES.map((scope) => ({
@@ -79,7 +82,7 @@ describe('the class paths of published artifacts', () => {
     // The copy is mvn's own local repository, where metadata has the id of its source in its name.
     const [first] = classpathOf(0, 'runtime');
     const copy = join(first, ...Array(PROJECTS[0].split(':')[0].split('.').length + 3).fill('..'));
-    const server = await repositoryServer({
+    server = await repositoryServer({
       folder: copy,
       intercept({ url }, response) {
         if (!url!.endsWith('/maven-metadata.xml')) return false;
@@ -99,6 +102,39 @@ describe('the class paths of published artifacts', () => {
       names(classpathOf(index, 'compile')),
     );
     expect(user.reported).toEqual([]);
+  });
+
+  test('with no repository, one call of mvn brings all that is missing', async () => {
+    Object.assign(
+      server.files,
+      artifact('a:1', ['b:1']),
+      artifact('b:1', ['c:1']),
+      ...['c:1', 'x:1', 'x:2'].map((it) => artifact(it)),
+    );
+    // This user's mvn is set up in a way that nx-bnd cannot see.
+    const bin = tempFolder({
+      'global.xml': settingsXml({ mirrors: [{ id: 'm', mirrorOf: '*', url: server.url }] }),
+      'user.xml': '<settings/>',
+    });
+    const script = `echo >> ${bin}/calls; PATH='${process.env.PATH}' exec mvn -gs ${bin}/global.xml -s ${bin}/user.xml "$@"`;
+    writeFileSync(join(bin, 'mvn'), `#!/bin/sh\n${script}\n`, { mode: 0o755 });
+    const { open, home } = machine(
+      {},
+      { env: { PATH: bin, JAVA_HOME: process.env.JAVA_HOME, MAVEN_OPTS: QUICK_START.MAVEN_OPTS } },
+    );
+    const repositories = open();
+    const [tree, files, fault] = await Promise.all([
+      repositories.classpath(wanted('g:a:1')),
+      repositories.fetch(wanted('g:x:1', 'g:x:2')),
+      failure(repositories.fetch(wanted('g:absent:1'))),
+    ]);
+    const expected = ['a/1/a-1', 'b/1/b-1', 'c/1/c-1', 'x/1/x-1', 'x/2/x-2'].map((it) =>
+      join(home, `.m2/repository/g/${it}.jar`),
+    );
+    expect([...tree, ...files].map(({ file }) => file)).toEqual(expected);
+    expect(fault.details).toContainEqual(expect.stringMatching(/^mvn: .*g:absent/));
+    expect(await open().classpath(wanted('g:a:1'))).toEqual(tree);
+    expect(readFileSync(join(bin, 'calls'), 'utf8')).toBe('\n');
   });
 });
 

@@ -28,8 +28,8 @@ function loginHelp({ url, id, server, anonymous }: Route): string {
   return anonymous ? `a login never follows a redirect to another origin: ${advice}` : advice;
 }
 
-function proxyRefusal(route: Route): Fault {
-  const message = `the proxy refused the login for ${route.url.origin}${route.proxy?.protocol === 'socks' ? '' : ' (407)'}`;
+function proxyRefusal(route: Route, status: number): Fault {
+  const message = `the proxy refused the login for ${route.url.origin}${status ? ` (${status})` : ''}`;
   const help = route.proxy?.username ? "check the proxy's user name and password" : 'give the proxy a login';
   return { diagnostic: diagnosticFor(route, 'proxy-login-refused', message, help), general: true };
 }
@@ -44,7 +44,9 @@ const CLIENT_CERTIFICATE_HELP = 'the server may want a client certificate: check
 const PASSING_STATUSES = [408, 429, 500, 502, 503, 504];
 
 export function faultOfStatus(route: Route, { status, headers, body }: HttpReply): Fault {
-  if (status === 407) return proxyRefusal(route);
+  // tinyproxy answers a wrong login with 401, and signs it.
+  const isFromProxy = route.proxy && route.url.protocol === 'http:' && /proxy/i.test(headers['www-authenticate'] ?? '');
+  if (status === 407 || (status === 401 && isFromProxy)) return proxyRefusal(route, status);
   const answer = `${shown(route.url)} answered ${status} ${STATUS_CODES[status] ?? ''}`.trimEnd();
   if (status === 401 || status === 403) {
     const code = status === 401 ? 'login-refused' : 'access-denied';
@@ -84,7 +86,8 @@ export function faultOfError(route: Route, thrown: unknown): Fault {
   const { code = '', message = '', reason } = thrown as NodeJS.ErrnoException & { reason?: string };
   const address = shown(route.url);
   const tunnelStatus = Number(/^Proxy response \((\d+)\)/.exec(message)?.[1]);
-  if (tunnelStatus === 407 || /^UND_ERR_SOCKS5_AUTH/.test(code)) return proxyRefusal(route);
+  if ([401, 407].includes(tunnelStatus) || code.startsWith('UND_ERR_SOCKS5_AUTH'))
+    return proxyRefusal(route, tunnelStatus);
   if (tunnelStatus || code.startsWith('UND_ERR_SOCKS5')) {
     const text = `the proxy did not connect to ${route.url.origin}: ${tunnelStatus ? `status ${tunnelStatus}` : message}`;
     const help = 'ask whether the proxy allows this host, or list the host in nonProxyHosts';

@@ -7,6 +7,7 @@ import type { ConnectionSettings } from '../settings/model';
 import { formatCoordinate, type Coordinate } from './coordinate';
 import type { Dependency } from './pom';
 
+const GOAL = 'org.apache.maven.plugins:maven-dependency-plugin:3.8.1:resolve';
 /** Long enough for the projects of one build to have all made their wishes known. */
 const GATHERING_MS = 30;
 const LONGEST_RUN_MS = 30 * 60_000;
@@ -128,7 +129,7 @@ export class Mvn {
     const { env, files } = this.settings();
     const settingsFile = files.find((file) => !file.endsWith('connection-settings.xml'));
     const args = ['-B', '-q', '-fae', `-Dmaven.repo.local=${this.localRepository()}`];
-    args.push(...(settingsFile ? ['-s', settingsFile] : []), 'dependency:resolve');
+    args.push(...(settingsFile ? ['-s', settingsFile] : []), GOAL);
     // Windows starts a .cmd file only through its shell. These are all paths, which cannot hold quotes there.
     const shell = process.platform === 'win32';
     const [command, ...rest] = [program, ...args].map((arg) => (shell ? `"${arg}"` : arg));
