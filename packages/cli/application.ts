@@ -3,19 +3,21 @@ import { clause, formatClause } from '@nx-bnd/osgi';
 import { openApplication, type Application } from '@nx-bnd/resolver';
 import type { BuildContext } from '@nx-bnd/workspace';
 import type { Invocation, Option } from './command';
+import { REPOSITORY_OPTIONS, workspaceOptions } from './projects';
 
 export const APPLICATION_OPTIONS: Readonly<Record<string, Option>> = {
   'no-build': { description: "Take the workspace's bundles as they were last built" },
-  offline: { description: 'Make no request: use only what is already downloaded' },
+  ...REPOSITORY_OPTIONS,
   settings: { description: 'Where logins, mirrors and proxies are read from', value: 'FILE' },
 };
 
 /** The `.bndrun` file that `resolve` and `run` are given. */
-export function applicationOf({ positionals, cwd, flag, value, report }: Invocation): Promise<Application | undefined> {
+export function applicationOf(invocation: Invocation): Promise<Application | undefined> {
+  const { positionals, cwd, flag, value, report } = invocation;
   const file = resolve(cwd, positionals[0]);
   const settings = value('settings');
   const options = {
-    ...(flag('offline') && { offline: true }),
+    ...workspaceOptions(invocation),
     ...(settings !== undefined && { connectionSettings: formatClause(clause(resolve(cwd, settings))) }),
   };
   const openBuild = async (): Promise<BuildContext> => {

@@ -34,14 +34,27 @@ class Scanner {
       const character = text[this.position];
       if (character <= ' ') blanks += character;
       else {
-        const opensQuote = character === '"' || (character === "'" && token === '');
-        token += (token === '' ? '' : blanks) + (opensQuote ? this.quoted(character) : character);
+        const opensQuote = token === '' && !quoted && (character === '"' || character === "'");
+        const isSpecial = character === '"' || character === "'" || character === '\\';
+        token +=
+          (token === '' ? '' : blanks) +
+          (opensQuote ? this.quoted(character) : isSpecial ? this.verbatim() : character);
         blanks = '';
         quoted ||= opensQuote;
       }
     }
     this.separator = text[this.position++] ?? '';
     return token === '' && !quoted ? undefined : token;
+  }
+
+  /** Inside a token, an escape or a quotation hides separators, and stays as it is written. */
+  private verbatim(): string {
+    const span = /\\[^]|"(?:\\[^]|[^"\\])*"|'(?:\\[^]|[^'\\])*'/y;
+    span.lastIndex = this.position;
+    const character = this.text[this.position];
+    const found = span.exec(this.text)?.[0] ?? (character === '"' ? this.quoted(character) : character);
+    this.position += found.length - 1;
+    return found;
   }
 
   private quoted(quote: string): string {
@@ -97,7 +110,7 @@ export function parseClauses(header: string | undefined): Clause[] {
 /** Splits at commas outside quotes, trims, and drops empty items. */
 export function splitList(text: string | undefined): string[] {
   if (text === undefined) return [];
-  if (!/["']/.test(text))
+  if (!/["'\\]/.test(text))
     return text
       .split(',')
       .map((item) => item.trim())
@@ -113,7 +126,7 @@ function quote(text: string): string {
 }
 
 export function formatClause({ name, params, types }: Clause): string {
-  let text = /[,;"]|^'/.test(name) ? quote(name) : name;
+  let text = /[,;"']|\\$/.test(name) ? quote(name) : name;
   for (const [key, value] of params) {
     const type = types?.get(key);
     const isToken = /^[\w-]+$/.test(value) && !key.endsWith('version');

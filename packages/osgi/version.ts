@@ -46,11 +46,13 @@ export function cleanUpVersion(text: string): string {
   const match = LOOSE_VERSION.exec(trimmed);
   if (match === null) return text;
   const numbers = match.slice(1, 4).filter((number) => number !== undefined);
-  const tooLarge = numbers.findIndex((number) => Number(number) > LARGEST_SEGMENT);
-  const overflow = tooLarge < 0 ? [] : numbers.splice(tooLarge);
-  const qualifier = [...overflow, match[4] ?? ''].join('').replace(/[^\w-]/g, '');
-  const [major = 0, minor = 0, micro = 0] = numbers.map(Number);
-  return qualifier ? formatVersion({ major, minor, micro, qualifier }) : numbers.map(Number).join('.');
+  // A number too large for a segment, such as a time stamp, moves to the qualifier.
+  const fits = (number: string): boolean => Number(number) <= LARGEST_SEGMENT;
+  // As in bnd, numbers that lead the rest are dropped: 1.2.3.4.Final is 1.2.3.Final.
+  const rest = (match[4] ?? '').replace(/^(?:\d+[.-])+/, '').replace(/[^\w-]/g, '');
+  const qualifier = numbers.filter((number) => !fits(number)).join('') + rest;
+  const [major = 0, minor = 0, micro = 0] = numbers.map((number) => (fits(number) ? Number(number) : 0));
+  return formatVersion({ major, minor, micro, qualifier });
 }
 
 /** As `parseVersion`, after `cleanUpVersion`. */

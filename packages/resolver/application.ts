@@ -1,17 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { basename, dirname, extname, join } from 'node:path';
 import { collect, hasErrors, type Diagnostic, type Report } from '@nx-bnd/diagnostics';
-import {
-  checkInstructions,
-  evaluate,
-  loadInstructions,
-  type PlacedClause,
-  type Scope,
-  type Settings,
-} from '@nx-bnd/instructions';
-import { openRepositories, type Repositories, type RepositoryDeclaration } from '@nx-bnd/repository';
+import { checkInstructions, evaluate, loadInstructions, type Settings } from '@nx-bnd/instructions';
+import { openRepositories } from '@nx-bnd/repository';
 import type { BuildContext, WorkspaceOptions } from '@nx-bnd/workspace';
-import { nativeCapabilityMacro } from './platform';
+
 import { Stock, type Supplies } from './stock';
 
 /** A `.bndrun` file with all that it can draw on. */
@@ -36,8 +29,6 @@ interface Opened {
   readonly supplies: Supplies;
   readonly outputFolder?: string;
 }
-
-const SCOPE: Scope = { macros: { native_capability: nativeCapabilityMacro } };
 
 /** Undefined if an error was reported. */
 export async function openApplication(
@@ -64,58 +55,45 @@ export async function openApplication(
   return { file, settings, stock, workFolder: join(outputFolder, 'run', basename(file, extname(file))) };
 }
 
-function repositoriesOf(
-  settings: Settings,
-  declared: { plugins: readonly PlacedClause[]; repositories?: readonly RepositoryDeclaration[] },
-  options: Surroundings['options'],
-  report: Report,
-): Repositories {
-  const connectionSettings = settings.get('-connection-settings') ?? options?.connectionSettings;
-  const connectionSettingsPlace = settings.definition('-connection-settings');
-  return openRepositories(
-    { ...declared, base: settings.base, offline: options?.offline, connectionSettings, connectionSettingsPlace },
-    report,
-  );
-}
-
 async function openStandalone(file: string, { options }: Surroundings, report: Report): Promise<Opened> {
   const fetchUrl = async (url: string): Promise<Buffer | undefined> => {
     const path = await openRepositories({ ...options, base: dirname(file) }, report).download(url);
     return path === undefined ? undefined : readFileSync(path);
   };
-  const settings = evaluate(await loadInstructions(file, { scope: SCOPE, fetchUrl }, report), { scope: SCOPE }, report);
+  const settings = evaluate(await loadInstructions(file, { fetchUrl }, report), {}, report);
   const indexes = settings
     .merged('-standalone')
     .filter(({ name }) => name !== 'true')
     .map(({ name, params }) => ({ type: 'osgi' as const, url: name, name: params.get('name') }));
-  const repositories = repositoriesOf(
-    settings,
-    { plugins: settings.merged('-plugin'), repositories: indexes },
-    options,
+  const connection = {
+    base: settings.base,
+    offline: options?.offline,
+    connectionSettings: settings.get('-connection-settings') ?? options?.connectionSettings,
+    connectionSettingsPlace: settings.definition('-connection-settings'),
+  };
+  const repositories = openRepositories(
+    { ...connection, plugins: settings.merged('-plugin'), repositories: indexes },
     report,
   );
-  return { settings, supplies: { repositories: [repositories], built: [], libraries: [] } };
+  return { settings, supplies: { repositories, built: [], libraries: [] } };
 }
 
 async function openInWorkspace(file: string, { openBuild, buildFirst }: Surroundings, report: Report): Promise<Opened> {
   const { projectAt, runTasks, tasksFor } = await import('@nx-bnd/workspace');
   const build = await openBuild();
-  const { projects, options } = build.workspace;
+  const { projects } = build.workspace;
   if (buildFirst)
     for await (const { diagnostics } of runTasks(build, tasksFor(projects, 'bundle'))) diagnostics.forEach(report);
   const project = projectAt(build.workspace, file);
   const instructions = await build.load(file, report);
-  const settings = (await build.evaluate(instructions, report, project)).with(SCOPE);
-  const ownFiles = new Set([...instructions.definitions.values()].map((definition) => definition.file));
-  const plugins = settings.merged('-plugin').filter(({ place }) => ownFiles.has(place?.file));
-  const own = plugins.length === 0 ? [] : [repositoriesOf(settings, { plugins }, options, report)];
+  const settings = await build.evaluate(instructions, report, project);
   // As under bnd's Maven plugin, the libraries that a Maven-style project compiles against can also be run.
   const classpaths = await Promise.all(
     projects.filter(({ kind }) => kind === 'maven').map((it) => build.classpath(it, 'main')),
   );
   const libraries = classpaths.flat().flatMap((entry) => (entry.project ? [] : [entry.path]));
   const supplies = {
-    repositories: [await build.repositories(project), ...own],
+    repositories: build.repositoriesOf(instructions),
     built: projects.flatMap(({ bundles }) => bundles.map(({ path }) => path)),
     libraries: [...new Set(libraries)],
   };

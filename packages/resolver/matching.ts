@@ -125,8 +125,13 @@ function identityOf({ capabilities }: Resource): Capability | undefined {
 }
 
 /** `osgi.bundle`, `osgi.fragment`, or another kind of resource, such as a feature. */
-export function typeOf(resource: Resource): string {
+function typeOf(resource: Resource): string {
   return String(identityOf(resource)?.attributes.get('type') ?? 'osgi.bundle');
+}
+
+/** Features and the like take part in a resolution, but are not installed. */
+export function isInstallable(resource: Resource): boolean {
+  return typeOf(resource) === 'osgi.bundle' || isFragment(resource);
 }
 
 export function isFragment(resource: Resource): boolean {

@@ -1,13 +1,5 @@
 import { arch, platform, release } from 'node:os';
-import {
-  formatAttribute,
-  formatClause,
-  Namespace,
-  parseLooseVersion,
-  ZERO_VERSION,
-  type AttributeValue,
-  type Capability,
-} from '@nx-bnd/osgi';
+import { Namespace, parseLooseVersion, ZERO_VERSION, type AttributeValue, type Capability } from '@nx-bnd/osgi';
 
 // By Node's names: Eclipse's name, then the names and aliases of the OSGi reference tables.
 const SYSTEMS: Readonly<Record<string, readonly string[]>> = {
@@ -60,23 +52,4 @@ export function platformCapabilities(
     }),
     capability(Namespace.platform, eclipse),
   ];
-}
-
-/** bnd's `${native_capability;osname=…;processor=…;osversion=…}`. */
-export function nativeCapabilityMacro({ args }: { args: readonly string[] }): string {
-  const keys: Record<string, string> = {
-    osname: 'os.name',
-    osversion: 'os.version',
-    processor: 'processor',
-    lang: 'language',
-  };
-  const overrides = args.map((arg) => arg.split('=').map((part) => part.trim()));
-  const properties = overrides.map(([key, value = '']) => [`org.osgi.framework.${keys[key] ?? key}`, value] as const);
-  const [{ attributes }] = platformCapabilities(new Map(properties));
-  const own = [...attributes].filter(([key]) => key.startsWith('osgi.native.'));
-  return formatClause({
-    name: Namespace.native,
-    params: new Map(own.map(([key, value]) => [key, formatAttribute(value).text])),
-    types: new Map(own.map(([key, value]) => [key, formatAttribute(value).type])),
-  });
 }

@@ -5,7 +5,7 @@ import { Namespace, platformRequirement, type Requirement, type Resource } from 
 import type { Application } from './application';
 import { referencesTo } from './explain/components';
 import { explainFailure } from './explain/failure';
-import { typeOf, wantedName } from './matching';
+import { isInstallable, wantedName } from './matching';
 import type { Need, Problem, Solution } from './model';
 import { augmenter, poseProblem } from './problem';
 import { listedBundles, orderRunBundles, standsFor, type RunBundle } from './run-bundles';
@@ -80,7 +80,7 @@ export async function resolveApplication(application: Application, report: Repor
   const problem = { ...posed.problem, isListed };
   const outcome = solve(problem);
   if (outcome.kind === 'solved') {
-    const bundles = outcome.resources.filter((resource) => /^osgi\.(bundle|fragment)$/.test(typeOf(resource)));
+    const bundles = outcome.resources.filter(isInstallable);
     const chosen = new Map(bundles.map((resource) => [resource, stocked.get(resource)!]));
     return { problem, solution: outcome, runBundles: orderRunBundles(settings, chosen, outcome.wires) };
   }

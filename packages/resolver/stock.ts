@@ -1,5 +1,5 @@
 import { openArchive } from '@nx-bnd/archive';
-import { at, fail, nearest, warning, type Particulars, type Report } from '@nx-bnd/diagnostics';
+import { at, DiagnosticError, fail, nearest, warning, type Particulars, type Report } from '@nx-bnd/diagnostics';
 import { isFile } from '@nx-bnd/files';
 import { resolvePath, type PlacedClause, type Settings } from '@nx-bnd/instructions';
 import {
@@ -27,8 +27,7 @@ export interface Stocked {
 
 /** Where a run's bundles come from. */
 export interface Supplies {
-  /** The first are those that Maven coordinates are fetched from. */
-  readonly repositories: readonly Repositories[];
+  readonly repositories: Repositories;
   /** The JARs that the workspace's projects make. */
   readonly built: readonly string[];
   /** The JARs that they compile against. */
@@ -43,10 +42,17 @@ function describeJar(path: string): Resource | undefined {
   return manifest && at({ file: path }, () => describeBundle(manifest));
 }
 
-function bundlesAmong(jars: readonly string[], isOfWorkspace = false): Stocked[] {
+/** A JAR that cannot be read is left out with a warning: the run may well not need it. */
+function bundlesAmong(jars: readonly string[], report: Report): Stocked[] {
   return jars.filter(isFile).flatMap((path) => {
-    const resource = describeJar(path);
-    return resource ? [{ resource, file: async () => path, isOfWorkspace }] : [];
+    try {
+      const resource = describeJar(path);
+      return resource ? [{ resource, file: async () => path }] : [];
+    } catch (thrown) {
+      if (!(thrown instanceof DiagnosticError)) throw thrown;
+      report({ ...thrown.diagnostic, severity: 'warning' });
+      return [];
+    }
   });
 }
 
@@ -88,21 +94,20 @@ export class Stock {
   static async open(settings: Settings, supplies: Supplies, report: Report): Promise<Stock> {
     const only = settings.merged('-runrepos').map(({ name }) => name);
     const hasWorkspace = only.length === 0 || only.includes(WORKSPACE);
-    const repositories = chosenRepositories(
-      settings,
-      supplies.repositories.flatMap(({ all }) => all),
-      report,
-    );
+    const repositories = chosenRepositories(settings, supplies.repositories.all, report);
     const coordinates = settings.merged('-runlibraries').map(({ name, place }) => ({ coordinate: name, place }));
     const [listed, fetched] = await Promise.all([
       Promise.all(repositories.map((repository) => repository.bundles())),
-      coordinates.length === 0 ? [] : supplies.repositories[0].classpath(coordinates),
+      coordinates.length === 0 ? [] : supplies.repositories.classpath(coordinates),
     ]);
     const bundles = [
-      ...bundlesAmong(hasWorkspace ? supplies.built : [], true),
-      ...bundlesAmong(fetched.map(({ file }) => file)),
+      ...bundlesAmong(hasWorkspace ? supplies.built : [], report).map((bundle) => ({ ...bundle, isOfWorkspace: true })),
+      ...bundlesAmong(
+        fetched.map(({ file }) => file),
+        report,
+      ),
       ...listed.flat(),
-      ...bundlesAmong(hasWorkspace ? supplies.libraries : []),
+      ...bundlesAmong(hasWorkspace ? supplies.libraries : [], report),
     ];
     return new Stock(
       uniqueBy(bundles, ({ resource }) => label(resource)),
@@ -125,11 +130,8 @@ export class Stock {
     );
     const [best] = fitting.sort((left, right) => compareVersions(right.resource.version, left.resource.version));
     if (best !== undefined || isOwn) return best;
-    for (const repositories of this.supplies.repositories) {
-      const artifact = await repositories.select({ name, range, strategy: 'highest' });
-      if (artifact) return anyJar(name, await artifact.file());
-    }
-    return undefined;
+    const artifact = await this.supplies.repositories.select({ name, range, strategy: 'highest' });
+    return artifact && anyJar(name, await artifact.file());
   }
 
   /** As `find`, but finding none is an error. */

@@ -3,7 +3,7 @@ import { escapeHtml } from '@nx-bnd/files';
 import { formatVersion, type Resource } from '@nx-bnd/osgi';
 import { append, uniqueBy } from '../collections';
 import { nameIn, wanted } from '../explain/words';
-import { isFragment } from '../matching';
+import { isFragment, isInstallable } from '../matching';
 import type { Problem, Solution, Wire } from '../model';
 import { rowsOf } from './layout';
 import STYLE from './page.css';
@@ -101,7 +101,7 @@ export function wiringPage(problem: Problem, { resources, wires }: Solution): st
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-${scriptHash}'">
 <title>Wiring of ${name(root)}</title>
 <style>${STYLE}</style>
-<header><h1>${name(root)}</h1><span>${resources.length} bundles on <a href="#${ids.get(system)}">${escapeHtml(system.symbolicName)}</a></span>
+<header><h1>${name(root)}</h1><span>${resources.filter(isInstallable).length} bundles on <a href="#${ids.get(system)}">${escapeHtml(system.symbolicName)}</a></span>
 <input type="search" placeholder="Find a bundle" aria-label="Find a bundle"></header>
 <main><svg width="${width}" height="${height}" viewBox="${-BOX.rowGap} 0 ${width} ${height}">
 <marker id="arrow" viewBox="0 0 8 8" refX="8" refY="4" markerWidth="8" markerHeight="8" markerUnits="userSpaceOnUse" orient="auto"><path d="M0,0L8,4L0,8z"/></marker>

@@ -113,5 +113,8 @@ export async function planLaunch(application: Application, report: Report): Prom
 
 /** `-Xmx1g -ea` and `--add-opens a/b=c` are two arguments each, but `-Dname=two words` is one. */
 function splitArguments(item: string): string[] {
-  return item.split(/\s+(?=-)/).flatMap((part) => /^(--[\w-]+)\s+(.*)$/s.exec(part)?.slice(1) ?? [part]);
+  return item
+    .replace(/="([^"]*)"$/, '=$1')
+    .split(/\s+(?=-)/)
+    .flatMap((part) => /^(--[\w-]+)\s+(.*)$/s.exec(part)?.slice(1) ?? [part]);
 }
