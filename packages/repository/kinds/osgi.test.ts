@@ -6,7 +6,7 @@ import { isInside } from '@nx-bnd/files';
 import { formatVersion, parseClauses, parseRange, parseVersion } from '@nx-bnd/osgi';
 import { writeFiles } from '../../../test-support';
 import { fuzz } from '../../../test-support/fuzz';
-import { describeRepositories, readIndex } from '..';
+import { describeRepositories, readIndex, search } from '..';
 import {
   bundleJar,
   closeServers,
@@ -157,6 +157,14 @@ describe('on this machine', () => {
     );
     const [bundle] = await open().find('a');
     expect([bundle.localFile, await bundle.file()]).toEqual(Array(2).fill(join(home, 'jars/a-1.0.0.jar')));
+  });
+
+  test("bnd's resources for multi-release JARs are for the resolver only", async () => {
+    const type = '<attribute name="type" value="bnd.synthetic"/></capability>';
+    const index = indexXml(resourceXml('a__9', '1', 'urn:osgi-bnd-mrj:a').replace('</capability>', type));
+    const repositories = machine({ 'index.xml': index }, { repositories: ['index.xml'] }).open();
+    expect((await repositories.all[0].bundles()).map(({ localFile }) => localFile)).toEqual([undefined]);
+    expect([await repositories.find('a__9'), await search(repositories.all, 'a')]).toEqual([[], []]);
   });
 
   test('a folder knows bundles by their manifests, and JARs by the layout of FileRepo', async () => {

@@ -40,7 +40,7 @@ export const osgiKind: Kind = (spec, { connection }) => {
       resource,
       file,
       get localFile() {
-        const target = url === undefined ? undefined : follow(url, base);
+        const target = url === undefined || base.protocol !== 'file:' ? null : URL.parse(url, base.href);
         return target?.protocol === 'file:' ? localPath(target) : undefined;
       },
     };
