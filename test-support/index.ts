@@ -1,7 +1,10 @@
 import { execFile, execFileSync } from 'node:child_process';
-import { existsSync, mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readFileSync, writeFileSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
 import JSZip from 'jszip';
+import { jdkTool } from './maven.cjs';
+
+export { jdkTool, mavenJars } from './maven.cjs';
 
 export const ROOT = join(__dirname, '..');
 export const CLI = join(ROOT, 'dist/cli.js');
@@ -56,10 +59,6 @@ export async function cliJson(cwd: string, args: string[], env: NodeJS.ProcessEn
   return { status, ...JSON.parse(stdout) };
 }
 
-export function jdkTool(name: string) {
-  return process.env.JAVA_HOME ? join(process.env.JAVA_HOME, 'bin', name) : name;
-}
-
 /** Compiles `sources` (path → text) with the real javac, and returns the folder of classes. */
 export function javac(sources: Files, options: { classpath?: string[]; args?: string[]; output?: string } = {}) {
   const folder = tempFolder(sources);
@@ -69,33 +68,6 @@ export function javac(sources: Files, options: { classpath?: string[]; args?: st
   const args = [...quickStart, '-encoding', 'UTF-8', '-proc:none', '-d', output, ...classpath, ...(options.args ?? [])];
   execFileSync(jdkTool('javac'), [...args, ...Object.keys(sources)], { cwd: folder, stdio: 'pipe' });
   return output;
-}
-
-const JAR_STORE = join(ROOT, 'node_modules/.cache/nx-bnd-test-jars');
-
-/** The paths of published JARs (`group:artifact:version`). `mvn` fetches the missing ones, in one call. */
-export function mavenJars(...coordinates: string[]) {
-  const fileName = (coordinate: string) => `${coordinate.replaceAll(':', '_')}.jar`;
-  const missing = [...new Set(coordinates)].filter((coordinate) => !existsSync(join(JAR_STORE, fileName(coordinate))));
-  if (missing.length > 0) {
-    mkdirSync(JAR_STORE, { recursive: true });
-    const staging = mkdtempSync(join(JAR_STORE, 'staging-'));
-    const items = missing.map((coordinate) => {
-      const [group, artifact, version] = coordinate.split(':');
-      return `<artifactItem><groupId>${group}</groupId><artifactId>${artifact}</artifactId><version>${version}</version>
-        <destFileName>${fileName(coordinate)}</destFileName></artifactItem>`;
-    });
-    writeFiles(staging, {
-      'pom.xml': `<project><modelVersion>4.0.0</modelVersion><groupId>test</groupId><artifactId>jars</artifactId>
-        <version>1</version><build><plugins><plugin><artifactId>maven-dependency-plugin</artifactId><configuration>
-        <outputDirectory>\${basedir}</outputDirectory><artifactItems>${items.join('')}</artifactItems>
-        </configuration></plugin></plugins></build></project>`,
-    });
-    execFileSync('mvn', ['-q', '-B', 'dependency:copy'], { cwd: staging, stdio: 'pipe' });
-    for (const name of missing.map(fileName)) renameSync(join(staging, name), join(JAR_STORE, name));
-    rmSync(staging, { recursive: true });
-  }
-  return coordinates.map((coordinate) => join(JAR_STORE, fileName(coordinate)));
 }
 
 /** A ZIP written by an independent library. */

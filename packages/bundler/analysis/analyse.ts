@@ -68,6 +68,8 @@ export interface Wiring {
   readonly analysis: Analysis;
   /** What the imports require besides packages. */
   readonly requirements: readonly Clause[];
+  /** What `@Export` says of packages, whether or not they came to be exported. */
+  readonly annotated: readonly Clause[];
 }
 
 export function wirePackages(
@@ -84,5 +86,9 @@ export function wirePackages(
     withAnalyserMacros(build, entries, { ...survey, exports }),
     report,
   );
-  return { analysis: { ...survey, imports, exports: withUses(exports, imports, survey, build) }, requirements };
+  return {
+    analysis: { ...survey, imports, exports: withUses(exports, imports, survey, build) },
+    requirements,
+    annotated,
+  };
 }

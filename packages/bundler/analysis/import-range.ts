@@ -1,7 +1,7 @@
 import { dotted, packageOf, slashed } from '@nx-bnd/classfile';
 import { warning, type Report } from '@nx-bnd/diagnostics';
 import { isTrue, type Settings } from '@nx-bnd/instructions';
-import { cleanUpVersion, splitList } from '@nx-bnd/osgi';
+import { cleanUpVersion, parseVersion, splitList } from '@nx-bnd/osgi';
 import { headerOf } from '../classpath';
 import { isJavaPackage } from '../package-names';
 import type { Build, Export, Import, Params, Survey } from '../types';
@@ -27,7 +27,8 @@ function offerFor(
   const source = own ?? exporter;
   if (source === undefined) return undefined;
   const written = own && own.versionOrigin === undefined ? undefined : source.params.get('version');
-  const version = written && cleanUpVersion(settings.expand(written));
+  const cleaned = cleanUpVersion(settings.expand(written ?? ''));
+  const version = parseVersion(cleaned) && cleaned;
   const variables = {
     '@bundlesymbolicname': own ? symbolicName : headerOf(exporter!.archive, 'Bundle-SymbolicName')[0]?.name,
     '@bundleversion': own

@@ -67,10 +67,11 @@ export function checkCapabilities(subject: Subject): void {
             phrase: `${key} directive is intended for`,
           }),
         );
+      const known = name === 'osgi.serviceloader' ? { ...directives, 'register:': [] } : directives;
       checkDirectives(
         { ...clause, params: new Map([...params].filter(([key]) => !misplaced.includes(key))) },
         header,
-        directives,
+        known,
         report,
       );
       checkValues(clause, report);

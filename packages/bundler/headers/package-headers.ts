@@ -3,7 +3,7 @@ import { compareText } from '@nx-bnd/files';
 import { formatClauses, parseClauses, type Clause, type Headers } from '@nx-bnd/osgi';
 import type { Wiring } from '../analysis/analyse';
 import { executionEnvironment } from '../analysis/execution-environment';
-import type { Build } from '../types';
+import type { Build, BundlePackage } from '../types';
 
 /** Directives that steer the bundler and mean nothing to a framework. */
 const BUILD_DIRECTIVES = ['-noimport:', 'provide:', '-split-package:', 'from:', '-import:', 'optional:'];
@@ -17,7 +17,11 @@ function append(headers: Headers, name: string, clauses: readonly Clause[]): voi
 }
 
 /** Replaces the patterns in `headers` with what they came to. */
-export function setPackageHeaders(headers: Headers, { analysis, requirements }: Wiring, { settings }: Build): void {
+export function setPackageHeaders(
+  headers: Headers,
+  { analysis, requirements, annotated }: Wiring,
+  { settings }: Build,
+): void {
   const imports = analysis.imports.map((it) => without(it));
   const isDynamic = ({ params }: Clause): boolean => params.get('resolution:') === 'dynamic';
   for (const name of ['Export-Package', 'Import-Package']) headers.delete(name);
@@ -41,11 +45,11 @@ export function setPackageHeaders(headers: Headers, { analysis, requirements }: 
   const privates = [...analysis.packages.values()].filter(
     ({ name }) => !exported.has(name) && name !== DEFAULT_PACKAGE,
   );
-  if (privates.length > 0)
-    headers.set(
-      'Private-Package',
-      formatClauses(privates.map(({ name, declared }) => without({ name, params: declared.params }))),
-    );
+  const describe = ({ name, declared }: BundlePackage): Clause => {
+    const marked = annotated.find((it) => it.name === name);
+    return without({ name, params: new Map([...declared.params, ...(marked?.params ?? [])]), types: marked?.types });
+  };
+  if (privates.length > 0) headers.set('Private-Package', formatClauses(privates.map(describe)));
 
   const hasOwn = parseClauses(headers.get('Require-Capability')).some(({ name }) => name === 'osgi.ee');
   append(headers, 'Require-Capability', [...requirements, ...(hasOwn ? [] : executionEnvironment(analysis, settings))]);

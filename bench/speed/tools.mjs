@@ -1,0 +1,114 @@
+// The programs that the speed benchmarks compare, and how they are timed.
+import { execFileSync, spawn, spawnSync } from 'node:child_process';
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { delimiter, dirname, join } from 'node:path';
+import { createInterface } from 'node:readline';
+import JSZip from 'jszip';
+import { jdkTool, mavenJars, REAL_BND } from '../../test-support/maven.cjs';
+
+const ROOT = join(import.meta.dirname, '../..');
+export const scratch = mkdtempSync(join(tmpdir(), 'nx-bnd-bench-'));
+process.on('exit', () => rmSync(scratch, { recursive: true, force: true }));
+
+export function write(file, content) {
+  mkdirSync(dirname(file), { recursive: true });
+  writeFileSync(file, content);
+  return file;
+}
+
+/** The files of a published JAR that a compiler would have left: no manifest and no signatures. */
+export async function classesOf(jar) {
+  const files = new Map();
+  for (const entry of Object.values((await JSZip.loadAsync(readFileSync(jar))).files))
+    if (!entry.dir && !/^META-INF\/(MANIFEST\.MF|[^/]*\.(SF|RSA|DSA|EC))$/.test(entry.name))
+      files.set(entry.name, await entry.async('nodebuffer'));
+  return files;
+}
+
+const HEAD = 'Bundle-SymbolicName: subject\nBundle-Version: 1.2.3\n';
+
+export function projectOfClasses(name, files) {
+  for (const [path, content] of files) write(join(scratch, name, 'classes', path), content);
+  const instructions = '-includeresource: classes\n-exportcontents: !META-INF.*, !*.impl*, !*.internal*, *\n';
+  return write(join(scratch, name, 'classes.bnd'), HEAD + instructions);
+}
+
+export function projectOfJar(name, jar) {
+  return write(
+    join(scratch, name, 'wrap.bnd'),
+    `${HEAD}-classpath: ${jar.replaceAll('\\', '/')}\nExport-Package: !META-INF.*, *\n`,
+  );
+}
+
+export function median(values) {
+  return values.toSorted((left, right) => left - right)[values.length >> 1];
+}
+
+/** Milliseconds for a whole process. A baseline that finds a version too low exits with 1. */
+export function timeProcess({ command, args, input }) {
+  const start = performance.now();
+  const { status, stdout, stderr } = spawnSync(command, args, { input, encoding: 'utf8', maxBuffer: 1 << 28 });
+  const elapsed = performance.now() - start;
+  if ((status !== 0 && !stdout.includes('"suggestedVersion"')) || stdout.startsWith('fails'))
+    throw new Error(`${args.join(' ')} failed: ${stdout}${stderr}`);
+  return elapsed;
+}
+
+/** The most memory that a process held, in MiB, as Linux counts it. */
+export async function peakMemory({ command, args, input = '' }) {
+  const child = spawn(command, args, { stdio: ['pipe', 'ignore', 'ignore'] });
+  child.stdin.end(input);
+  let peak = 0;
+  const timer = setInterval(() => {
+    try {
+      peak = Math.max(peak, Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${child.pid}/status`, 'utf8'))?.[1] ?? 0));
+    } catch {
+      // It has just ended.
+    }
+  }, 2);
+  await new Promise((done) => child.on('exit', done));
+  clearInterval(timer);
+  return peak / 1024;
+}
+
+/** A job is `['build', FILE.bnd, OUT.jar]` or `['baseline', NEW.jar, OLD.jar]`. */
+export function ours([kind, first, second]) {
+  const args = kind === 'build' ? [first, '--output', second] : [first, second];
+  return { command: process.execPath, args: [join(ROOT, 'dist/cli.js'), kind, ...args, '--json'] };
+}
+
+let bndArguments;
+
+export function freshBnd(job) {
+  if (bndArguments === undefined) {
+    const classpath = [scratch, ...mavenJars(...REAL_BND)].join(delimiter);
+    execFileSync(jdkTool('javac'), ['-cp', classpath, '-d', scratch, join(ROOT, 'test-support/RealBnd.java')]);
+    bndArguments = ['-cp', classpath, 'RealBnd'];
+  }
+  return { command: jdkTool('java'), args: bndArguments, input: `${job.join('\t')}\n` };
+}
+
+/** One JVM for all jobs, as under a Gradle daemon. */
+export function warmBnd() {
+  const { command, args } = freshBnd([]);
+  const child = spawn(command, args, { stdio: ['pipe', 'pipe', 'inherit'] });
+  const replies = createInterface({ input: child.stdout })[Symbol.asyncIterator]();
+  return {
+    async time(job) {
+      const start = performance.now();
+      child.stdin.write(`${job.join('\t')}\n`);
+      if ((await replies.next()).value === 'fails') throw new Error(`bnd failed: ${job.join(' ')}`);
+      return performance.now() - start;
+    },
+    stop: () => child.stdin.end(),
+  };
+}
+
+export function japicmp([, newer, older]) {
+  const [jar] = mavenJars('com.github.siom79.japicmp:japicmp:0.27.0:jar-with-dependencies');
+  return {
+    command: jdkTool('java'),
+    args: ['-jar', jar, '--new', newer, '--old', older, '--ignore-missing-classes', '--semantic-versioning'],
+  };
+}
