@@ -65,6 +65,16 @@ function writeCollection(kind, describe) {
   writeFileSync(`dist/${kind}.json`, `${JSON.stringify({ [kind]: Object.fromEntries(entries) }, null, 2)}\n`);
 }
 
+/** One file with the declarations of index.ts, and none of the engine's. */
+async function writeTypes() {
+  const { generateDtsBundle } = await import('dts-bundle-generator');
+  const output = { noBanner: true, exportReferencedTypes: false };
+  const [types] = generateDtsBundle([{ filePath: 'index.ts', output }], {
+    preferredConfigPath: 'scripts/tsconfig.types.json',
+  });
+  writeFileSync('dist/index.d.ts', types);
+}
+
 rmSync('dist', { recursive: true, force: true });
 await Promise.all(entryPoints().map(bundle));
 chmodSync('dist/cli.js', 0o755);
@@ -73,3 +83,4 @@ writeCollection('executors', (folder) => ({
   ...(existsSync(`${folder}/batch.ts`) && { batchImplementation: `./${folder}/batch`, preferBatch: true }),
 }));
 writeCollection('generators', (folder) => ({ factory: `./${folder}/generator` }));
+if (process.argv.includes('--types')) await writeTypes();

@@ -14,7 +14,7 @@ const ORDERED =
 function clauses(header: string) {
   return parseClauses(header).map(({ name, params, types }) => {
     const param = ([key, value]: [string, string]) =>
-      `${key}${types?.has(key) ? `:${types.get(key)}` : ''}=${key === 'uses:' ? value.split(/\s*,\s*/).sort() : value}`;
+      `${key}${types?.has(key) ? `:${types.get(key)}` : ''}=${key === 'uses:' ? [...new Set(value.split(/\s*,\s*/))].sort() : value}`;
     return [name, ...[...params].map(param).sort()].join(';');
   });
 }

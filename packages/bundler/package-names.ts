@@ -19,10 +19,9 @@ export function isJavaPackage(packageName: string): boolean {
   return packageName === 'java' || packageName.startsWith('java.');
 }
 
-/** Dotted Java identifiers, as packages and classes have. */
+/** Dotted Java identifiers, as packages and classes have. Any character beyond ASCII passes for a letter. */
 export function isQualifiedName(name: string): boolean {
-  if (/^[a-zA-Z_$][\w$]*(\.[a-zA-Z_$][\w$]*)*$/.test(name)) return true;
-  return name.split('.').every((part) => /^[\p{L}\p{Sc}_][\p{L}\p{N}\p{M}\p{Sc}_]*$/u.test(part));
+  return name.split('.').every((part) => /^[a-zA-Z_$\xa1-\uffff][\w$\xa1-\uffff]*$/.test(part));
 }
 
 /** A few names for a message. */

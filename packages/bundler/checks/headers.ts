@@ -21,7 +21,7 @@ const RULES: readonly Rule[] = [
   },
   {
     header: 'DynamicImport-Package',
-    accepts: /^(\*|[\p{L}\p{N}_$]+(\.[\p{L}\p{N}_$]+)*(\.\*)?)$/u,
+    accepts: /^(\*|[\w$\xa1-\uffff]+(\.[\w$\xa1-\uffff]+)*(\.\*)?)$/,
     problem: error,
     help: 'a * may only stand alone, or at the end as in com.acme.*',
   },
