@@ -86,7 +86,7 @@ public class Launcher {
     while (framework.getState() == Bundle.ACTIVE && !started.await(50, TimeUnit.MILLISECONDS)) {}
     if (failed.get()) quit("not every bundle has started");
     if (framework.getState() == Bundle.ACTIVE)
-      System.err.println("Started " + bundles.size() + " bundles in " + framework.getSymbolicName() + " " + framework.getVersion());
+      System.err.println("Started " + bundles.size() + (bundles.size() == 1 ? " bundle in " : " bundles in ") + framework.getSymbolicName() + " " + framework.getVersion());
   }
 
   private static void stop(Framework framework) {

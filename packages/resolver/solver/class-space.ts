@@ -57,6 +57,16 @@ export class ClassSpaces {
     return obtain(known, name, () => this.search(bundle, name, new Set()));
   }
 
+  /**
+   * The copies that the `uses` of `bundle` stand for. Where it both imports and requires a package, classes come from
+   * the import, but the frameworks' resolver judges by the required copy, and so must we.
+   */
+  used(bundle: Resource, name: string): readonly Source[] {
+    const space = this.spaces.get(bundle);
+    const shadowed = space?.requires.length && space.imports.has(name) ? this.required(bundle, name) : [];
+    return shadowed.length > 0 ? shadowed : this.view(bundle, name);
+  }
+
   /** The copies that come to `bundle` through `Require-Bundle`. */
   required(bundle: Resource, name: string, visited = new Set([bundle]), onlyReexported = false): Source[] {
     return (this.spaces.get(bundle)?.requires ?? []).flatMap((answer) => {

@@ -94,7 +94,7 @@ export class Consistency {
       seen.add(capability);
       for (const name of obtain(this.uses, capability, () => splitList(capability.directives.get('uses')))) {
         this.budget.steps--;
-        const used = classes.view(provider, name);
+        const used = classes.used(provider, name);
         if (atStake.has(name) && !areCompatible(classes.view(bundle, name), used)) {
           atStake.delete(name);
           breaches.push(this.conflict(space, name, used, step));

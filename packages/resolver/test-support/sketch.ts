@@ -1,8 +1,9 @@
-import { join } from 'node:path';
-import { bytesEntry, writeJar } from '@nx-bnd/archive';
+import { bytesEntry, jarBytes } from '@nx-bnd/archive';
 import { collect } from '@nx-bnd/diagnostics';
 import { evaluate, instructionsOf } from '@nx-bnd/instructions';
 import { describeBundle, formatVersion, Headers, MANIFEST_PATH, writeManifest, type Resource } from '@nx-bnd/osgi';
+import { writeFiles } from '../../../test-support';
+import { newIndex } from '../../publisher/index-document';
 import { explainFailure } from '../explain/failure';
 import { augmenter, poseProblem } from '../problem';
 import { solve } from '../solver/solve';
@@ -62,15 +63,15 @@ export async function outcomeOf(...args: Parameters<typeof pose>) {
   return { result: value ?? diagnostics.map(({ code }) => code).join(' '), diagnostics };
 }
 
-/** Writes a JAR for each sketch into `folder`. */
-export async function writeBundles(folder: string, sketches: string[], files: Record<string, string> = {}) {
-  for (const [index, sketch] of sketches.entries()) {
+/** Writes a JAR for each sketch into `folder`, and their `index.xml`. */
+export function writeBundles(folder: string, sketches: string[], files: Record<string, string> = {}) {
+  const jars = sketches.map((sketch, index) => {
     const content = { [MANIFEST_PATH]: writeManifest(manifestOf(sketch)), ...files };
     const entries = Object.entries(content).map(([path, bytes]) => [path, bytesEntry(bytes, path)] as const);
-    await writeJar(
-      join(folder, `${shortLabel(resourceOf(sketch)).replace(/\W/g, '_')}-${index}.jar`),
-      new Map(entries),
-      {},
-    );
-  }
+    return { resource: resourceOf(sketch), jar: jarBytes(new Map(entries)), url: `${index}.jar` };
+  });
+  return writeFiles(folder, {
+    ...Object.fromEntries(jars.map(({ url, jar }) => [url, jar])),
+    'index.xml': newIndex('test', jars),
+  });
 }
