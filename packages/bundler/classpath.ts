@@ -85,8 +85,8 @@ function openOwn({ content = [], ownClasses }: BundleRequest, settings: Settings
 }
 
 export async function openClasspath(request: BundleRequest, settings: Settings, report: Report): Promise<Classpath> {
-  const paths = [...(request.classpath ?? [])];
-  for (const { name, place } of settings.merged('-classpath')) {
+  const paths = [...new Set(request.classpath)];
+  for (const { name, place } of settings.clauses('-classpath')) {
     const isRemote = /^https?:/i.test(name) && request.download !== undefined;
     const path = isRemote
       ? await request.download(name)
@@ -106,6 +106,6 @@ export async function openClasspath(request: BundleRequest, settings: Settings, 
   const cache = request.archives ?? new ArchiveCache();
   const own = openOwn(request, settings);
   const ownFolders = [...(request.content ?? []), request.ownClasses];
-  const others = [...new Set(paths)].filter((path) => !ownFolders.includes(path)).map((path) => cache.open(path));
+  const others = paths.filter((path) => !ownFolders.includes(path)).map((path) => cache.open(path));
   return new Classpath(own ? [own, ...others] : others, own, report);
 }

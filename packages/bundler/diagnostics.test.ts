@@ -49,7 +49,7 @@ test.each([
   ['-includeresource: bin=classes', 'error misplaced-class'],
   ['-manifest: gone.mf', 'error manifest-missing'],
   ['-reproducible: soon', 'error bad-time'],
-  ['-classpath.more: gone.jar', 'error classpath-missing'],
+  ['-classpath: classes, gone.jar', 'error classpath-missing'],
 ])('%s is reported at its line', async (line, expected) => {
   expect(await build(line)).toEqual([`${expected} zoo.bnd:4`]);
 });
@@ -64,7 +64,7 @@ describe('fragments', () => {
     ['a host that is a fragment', '\nFragment-Host: other', '', ['error']],
     ['extension:= on a plain host', '', ';extension:=framework', ['error']],
   ])('with %s', async (_, headers, directive, severities) => {
-    const found = await build(`Fragment-Host: host${directive}\n-classpath.host: host.jar`, await host(headers));
+    const found = await build(`Fragment-Host: host${directive}\n-classpath: classes, host.jar`, await host(headers));
     expect(found).toEqual(severities.map((severity) => `${severity} fragment zoo.bnd:4`));
   });
 });
@@ -72,7 +72,7 @@ describe('fragments', () => {
 describe('damaged input names its file, and -failok cannot pass it', () => {
   test('a truncated JAR', async () => {
     const jar = await zipOf({ 'a/b.txt': 'text' });
-    expect(await build('-classpath.more: lib.jar\n-failok: true', { 'lib.jar': jar.subarray(0, -9) })).toEqual([
+    expect(await build('-classpath: classes, lib.jar\n-failok: true', { 'lib.jar': jar.subarray(0, -9) })).toEqual([
       'error archive-damaged lib.jar',
     ]);
   });

@@ -87,7 +87,9 @@ export interface Survey {
   readonly referred: ReadonlySet<string>;
   /** Packages that no bytecode names, each with what needs it, such as `Bundle-Activator`. */
   readonly implied: ReadonlyMap<string, string>;
-  /** The packages that `-conditionalpackage` pulled in. */
+  /** The packages that a pattern took from the class path. */
+  readonly copied: ReadonlySet<string>;
+  /** Those that `-conditionalpackage` pulled in. */
   readonly conditional: ReadonlySet<string>;
 }
 

@@ -111,7 +111,8 @@ export function importDescriber(
       rangeReason = `The pattern ${selector.name} gives version=${params.get('version')}.`;
     else if (offer?.version) {
       const provider = providerReason(match, offer);
-      params.set('version', policyRange(provider ? 'provider' : 'consumer', settings));
+      const range = policyRange(provider ? 'provider' : 'consumer', settings).trim();
+      if (range !== '') params.set('version', range);
       const policy = provider ? `provider policy applies, since ${provider}` : 'consumer policy applies';
       rangeReason = `${offer.origin} gives it version ${offer.version}, and the ${policy}.`;
     }

@@ -1,7 +1,7 @@
 import { DEFAULT_PACKAGE } from '@nx-bnd/classfile';
 import { error, type Report } from '@nx-bnd/diagnostics';
 import { isTrue, selectors } from '@nx-bnd/instructions';
-import { compareVersions, parseRange, type Clause } from '@nx-bnd/osgi';
+import { compareVersions, parseLooseVersion, type Clause } from '@nx-bnd/osgi';
 import { isJavaPackage, someOf } from '../package-names';
 import { placeOf, type Build, type Export, type Import, type Survey } from '../types';
 import { contractFor, findContracts } from './contracts';
@@ -29,19 +29,19 @@ function substitutable(survey: Survey, exports: readonly Export[], { settings }:
 const FIRST_TO_IMPORT_JAVA = { major: 1, minor: 9, micro: 0, qualifier: '' };
 
 /** Frameworks before OSGi Core 7 refuse a bundle that imports `java.*`. */
-function mayImportJava(imports: readonly Import[], { settings }: Build): boolean {
+function mayImportJava({ settings, classpath }: Build): boolean {
   if (settings.is('-noimportjava')) return false;
-  const framework = parseRange(imports.find(({ name }) => name === 'org.osgi.framework')?.params.get('version') ?? '');
-  return framework === undefined || compareVersions(framework.low, FIRST_TO_IMPORT_JAVA) >= 0;
+  const framework = parseLooseVersion(classpath.exporter('org.osgi.framework')?.params.get('version') ?? '');
+  return framework === undefined || compareVersions(framework, FIRST_TO_IMPORT_JAVA) >= 0;
 }
 
 function reportDefaultPackage(survey: Survey, { settings }: Build, report: Report): void {
-  const users = [...survey.classes.values()].filter(({ referred }) => referred.includes(DEFAULT_PACKAGE));
+  const users = [...survey.classes.values()].filter((it) => [it.package, ...it.referred].includes(DEFAULT_PACKAGE));
   report(
-    error('default-package', 'the bundle needs classes in the default package, which cannot be imported', {
+    error('default-package', 'the bundle holds or needs classes in the default package, which bundles cannot share', {
       ...placeOf(settings, 'Import-Package'),
-      details: users.length === 0 ? [] : [`needed by ${someOf(users.map(({ name }) => name.replaceAll('/', '.')))}`],
-      help: 'move those classes into a package, and compile everything again',
+      details: users.length === 0 ? [] : [`see ${someOf(users.map(({ name }) => name.replaceAll('/', '.')))}`],
+      help: 'move those classes into a package, or keep them private with Private-Package: .',
       phrase: "The default package '.' is not permitted by the Import-Package syntax.",
     }),
   );
@@ -59,10 +59,8 @@ export function selectImports(survey: Survey, exports: readonly Export[], build:
   const needed = [...survey.referred].filter((name) => !survey.packages.has(name));
   const candidates = [...needed, ...substitutable(survey, exports, build)].filter((name) => !fromOthers.has(name));
   const patterns = selectors(settings.get('Import-Package') === undefined ? ['*'] : settings.clauses('Import-Package'));
-  if (needed.includes(DEFAULT_PACKAGE) || survey.packages.has(DEFAULT_PACKAGE)) {
-    const deciding = patterns.find((pattern) => pattern.matches(DEFAULT_PACKAGE));
-    if (deciding?.negated === false) reportDefaultPackage(survey, build, report);
-  }
+  const needsDefault = needed.includes(DEFAULT_PACKAGE) || survey.packages.has(DEFAULT_PACKAGE);
+  if (needsDefault && !survey.copied.has(DEFAULT_PACKAGE)) reportDefaultPackage(survey, build, report);
 
   const contracts = findContracts(build, report);
   const requirements = new Set<Clause>();
@@ -80,7 +78,7 @@ export function selectImports(survey: Survey, exports: readonly Export[], build:
       rangeReason: `The contract ${contract.name} from ${contract.from} stands in for a range.`,
     };
   });
-  const importsJava = mayImportJava(imports, build);
+  const importsJava = mayImportJava(build);
   return {
     imports: imports.filter(({ name }) => importsJava || !isJavaPackage(name)),
     requirements: [...requirements],

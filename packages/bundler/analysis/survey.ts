@@ -86,7 +86,7 @@ export function surveyPackages(
     packages.set(name, { name, classes: own, referred, exposed, declared: readDeclared(space, name, report, sources) });
   }
   const referred = new Set([...packages.values()].flatMap((it) => [...it.referred]));
-  return { packages, classes, referred, implied: new Map(), conditional };
+  return { packages, classes, referred, implied: new Map(), copied, conditional };
 }
 
 /** The survey with more packages that are needed, each with what needs it. */

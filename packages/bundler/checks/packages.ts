@@ -119,7 +119,7 @@ export function checkPackages(subject: Subject): void {
   for (const exported of exports) {
     checkClause(exported, 'Export-Package', subject);
     checkExportVersion(exported, subject);
-    if (!subject.build.settings.is('-nouses')) checkPrivateReferences(exported, shared, subject);
+    checkPrivateReferences(exported, shared, subject);
   }
   const seen = new Set<string>();
   for (const imported of imports) {

@@ -47,7 +47,7 @@ function take(
       unused = false;
       if (pattern.negated) continue;
       copyPackage({ folder, holders }, pattern, into.entries, report);
-      if (folder !== '') into.copied.add(name);
+      into.copied.add(name);
     }
     return unused;
   });

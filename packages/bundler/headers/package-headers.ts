@@ -43,7 +43,7 @@ export function setPackageHeaders(
 
   const exported = new Set(analysis.exports.map(({ name }) => name));
   const privates = [...analysis.packages.values()].filter(
-    ({ name }) => !exported.has(name) && name !== DEFAULT_PACKAGE,
+    ({ name }) => !exported.has(name) && (name !== DEFAULT_PACKAGE || analysis.copied.has(name)),
   );
   const describe = ({ name, declared }: BundlePackage): Clause => {
     const marked = annotated.find((it) => it.name === name);
