@@ -5,11 +5,9 @@ import { ReleaseVersion } from '@nx-bnd/nx';
 
 /** Lets `nx release` read and write `Bundle-Version`. The plugin sets it as each project's `versionActions`. */
 export default class BundleVersionActions extends VersionActions {
-  // Which file holds the version is up to the instructions.
-  validManifestFilenames = null;
-  override excludeManifestsFromFormatting = true;
+  validManifestFilenames = ['bnd.bnd', 'META-INF/MANIFEST.MF'];
 
-  /** The base class cannot take `manifestRootsToUpdate`, which other projects may need, without file names. */
+  /** The instructions decide which file holds the version, so `manifestRootsToUpdate` does not apply. */
   override async init(): Promise<void> {}
 
   readCurrentVersionFromSourceManifest(tree: Tree): Promise<{ currentVersion: string; manifestPath: string }> {
