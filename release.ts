@@ -11,7 +11,10 @@ export default class BundleVersionActions extends VersionActions {
   override async init(): Promise<void> {}
 
   readCurrentVersionFromSourceManifest(tree: Tree): Promise<{ currentVersion: string; manifestPath: string }> {
-    return this.withVersion(tree, (version) => version.current());
+    return this.withVersion(tree, (version) => version.current()).catch((failure: Error) => {
+      console.error(failure.message); // Nx replaces it with a message about a missing file.
+      throw failure;
+    });
   }
 
   async readCurrentVersionFromRegistry(tree: Tree): Promise<{ currentVersion: string | null; logText: string }> {

@@ -42,9 +42,9 @@ describe('generated projects', () => {
     expect(await headersOf(jar(kind))).toMatchObject({ 'Bundle-SymbolicName': kind, 'Bundle-Version': '1.0.0' });
   });
 
-  test('only a wrapper with nothing to wrap has a warning', () => {
+  test('only a fragment without a host and a wrapper without a JAR have warnings', () => {
     const tasks = output.split(/^> nx run /m).filter((task) => task.includes('warning['));
-    expect(tasks.map((task) => task.split(/\s/)[0]).filter((id) => id !== 'wrap:bundle')).toEqual([]);
+    expect(tasks.map((task) => task.split(/\s/)[0]).filter((id) => !/^(wrap|fragment):/.test(id))).toEqual([]);
   });
 
   test('no stand-in gets into a bundle', async () => {
@@ -58,7 +58,13 @@ describe('generated projects', () => {
   test.each(FRAMEWORKS)('an API, a provider and a fragment work together in %s', async (framework) => {
     const bundles = ['api', 'library', 'extra', 'activator', 'inject'].map(jar);
     const { states, result } = await launch(framework, bundles, 'activator/activator.Activator#probe');
-    expect(states).toEqual({ api: 'active', library: 'active', extra: 'resolved', activator: 'active', inject: 'active' });
+    expect(states).toEqual({
+      api: 'active',
+      library: 'active',
+      extra: 'resolved',
+      activator: 'active',
+      inject: 'active',
+    });
     expect(result).toBe('Hello, extra!');
   });
 });
@@ -68,8 +74,12 @@ test('in a bnd workspace, init changes only nx.json, and a new project takes its
   workspace.git('init', '-q');
   workspace.git('add', '.');
   await workspace.nx('g nx-bnd:init --repository=jars');
-  expect(workspace.git('diff', '--name-only') + workspace.git('ls-files', '-o', '--exclude-standard')).toBe('nx.json\n');
-  expect(JSON.parse(workspace.read('nx.json')).plugins).toEqual([{ plugin: 'nx-bnd', options: { repositories: ['jars'] } }]);
+  expect(workspace.git('diff', '--name-only') + workspace.git('ls-files', '-o', '--exclude-standard')).toBe(
+    'nx.json\n',
+  );
+  expect(JSON.parse(workspace.read('nx.json')).plugins).toEqual([
+    { plugin: 'nx-bnd', options: { repositories: ['jars'] } },
+  ]);
 
   await workspace.nx('g nx-bnd:bundle com.acme.shop');
   await workspace.nx('run com.acme.shop:bundle');

@@ -34,7 +34,14 @@ interface Kind {
   readonly standIn?: string;
 }
 
-const JUNIT = ['org.junit.jupiter:junit-jupiter:5.13.4', 'org.junit.platform:junit-platform-launcher:1.13.4'];
+const JUNIT_API = 'org.junit.jupiter:junit-jupiter-api:5.13.4';
+/** In a bnd workspace, an entry of a path does not bring its dependencies. */
+const JUNIT_API_NEEDS = ['org.junit.platform:junit-platform-commons:1.13.4', 'org.apiguardian:apiguardian-api:1.1.2'];
+/** The test step fetches these by itself. */
+const JUNIT_RUNTIME = [
+  'org.junit.jupiter:junit-jupiter-engine:5.13.4',
+  'org.junit.platform:junit-platform-launcher:1.13.4',
+];
 
 export default generatorOf<BundleOptions>(async (tree, options, report) => {
   const { kind: kindName = 'library' } = options;
@@ -45,10 +52,12 @@ export default generatorOf<BundleOptions>(async (tree, options, report) => {
   const names = namesFor(posix.basename(directory), options);
 
   const workspaceOptions = { ...(await ensurePlugin(tree)), offline: true };
-  const workspace = await openWorkspace(tree.root, workspaceOptions, [{ folder: directory, overrides: {} }]);
+  // The project has no file yet, so what it will inherit stands in for one.
+  const request = { folder: directory, overrides: { bndFile: buildFileAround(tree, directory) } };
+  const workspace = await openWorkspace(tree.root, workspaceOptions, [request]);
   const [project] = workspace.projects;
   const repositories = await new BuildContext(workspace, () => {}).repositories(project);
-  const hasTest = existsSync(join(templates, 'test')) && (await areAtHand(repositories, JUNIT));
+  const hasTest = existsSync(join(templates, 'test')) && (await areAtHand(repositories, [JUNIT_API, ...JUNIT_RUNTIME]));
   const hasStandIn = standIn !== undefined && !(await areAtHand(repositories, libraries));
   const wrapped = kindName === 'wrap' ? wrappedJar(tree, directory, options.jar, report) : undefined;
 
@@ -60,7 +69,7 @@ export default generatorOf<BundleOptions>(async (tree, options, report) => {
     libraries: libraries.join(', '),
     buildpath: hasStandIn ? `${standIn};version=project` : libraries.join(', '),
     hasStandIn,
-    testpath: hasTest ? JUNIT.join(', \\\n  ') : '',
+    testpath: hasTest ? [JUNIT_API, ...(project.kind === 'bnd' ? JUNIT_API_NEEDS : [])].join(', \\\n  ') : '',
     host: kindName === 'fragment' && hostOf(await openWorkspace(tree.root, workspaceOptions), options.host, report),
     wrapped,
   };
@@ -74,7 +83,6 @@ export default generatorOf<BundleOptions>(async (tree, options, report) => {
 });
 
 function checkedDirectory(tree: Tree, { directory: given, kind, host, jar }: BundleOptions): string {
-  const refuse = (message: string, help: string): never => fail('invalid-option', message, { help });
   if (host !== undefined && kind !== 'fragment') refuse('only a fragment has a host', 'add --kind=fragment');
   if (jar !== undefined && kind !== 'wrap') refuse('only a wrapper has a JAR', 'add --kind=wrap');
 
@@ -82,20 +90,30 @@ function checkedDirectory(tree: Tree, { directory: given, kind, host, jar }: Bun
   if (/^\.\.?(\/|$)/.test(directory))
     refuse(`${given} is not a folder below the workspace's root`, 'name one like libs/shop');
   if (tree.exists(`${directory}/bnd.bnd`)) refuse(`${directory} is already a project`, 'choose another folder');
-  const parents = directory.split('/').map((_, depth, all) => all.slice(0, depth).join('/'));
-  const bndWorkspace = parents.findLast((parent) => tree.exists(posix.join(parent, 'cnf/build.bnd')));
-  if (bndWorkspace !== undefined && bndWorkspace !== parents.at(-1))
-    refuse(
-      'the projects of a bnd workspace lie beside its cnf folder',
-      `use ${posix.join(bndWorkspace, posix.basename(directory))}`,
-    );
   return directory;
+}
+
+/** The `cnf/build.bnd` of the bnd workspace that the project will be part of. */
+function buildFileAround(tree: Tree, directory: string): string | undefined {
+  const parents = directory.split('/').map((_, depth, all) => all.slice(0, depth).join('/'));
+  const buildFile = (parent: string): string => posix.join(parent, 'cnf/build.bnd');
+  const around = parents.findLast((parent) => tree.exists(buildFile(parent)));
+  if (around === undefined) return undefined;
+  if (around === parents.at(-1)) return buildFile(around);
+  return refuse(
+    'the projects of a bnd workspace lie beside its cnf folder',
+    `use ${posix.join(around, posix.basename(directory))}`,
+  );
+}
+
+function refuse(message: string, help: string): never {
+  return fail('invalid-option', message, { help });
 }
 
 function checkedVersion(text: string): string {
   const version = parseVersion(text);
   if (version) return formatVersion(version);
-  return fail('invalid-option', `"${text}" is not an OSGi version`, { help: 'pass one like --bundleVersion=1.0.0' });
+  return refuse(`"${text}" is not an OSGi version`, 'pass one like --bundleVersion=1.0.0');
 }
 
 /** Where this project keeps its files: a bnd workspace decides that in its `cnf`. */
