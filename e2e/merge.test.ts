@@ -5,7 +5,7 @@ import { NxWorkspace } from './support';
 test('ServiceLoader finds the providers of two published JARs whose service files were merged', async () => {
   const [api, ...backends] = mavenJars(...['api', 'simple', 'nop'].map((name) => `org.slf4j:slf4j-${name}:2.0.17`));
   const workspace = new NxWorkspace({
-    'logging/bnd.bnd': `-classpath: ${[api, ...backends].join(', ').replaceAll('\\', '/')}
+    'logging/bnd.bnd': `-buildpath: ${[api, ...backends].map((jar) => `${jar.replaceAll('\\', '/')};version=file`)}
       -includeresource: @*slf4j-simple*!/(org|META-INF/services)/*, @*slf4j-nop*!/(org|META-INF/services)/*;onduplicate:=MERGE`,
     'logging/src/main/java/logging/Providers.java': `package logging; public class Providers {
       public static void main(String[] arguments) {

@@ -15,10 +15,9 @@ const CART = {
 
 test('publish, change, baseline against that release, publish again', async () => {
   const workspace = new NxWorkspace(CART, { plugin: { repositories: [{ name: 'releases', url: 'releases' }] } });
+  workspace.edit('nx.json', '{', '{"release": {"projects": ["cart"]},');
   workspace.edit('cart/bnd.bnd', /$/, '-releaserepo: releases\n-baseline: *\n');
-  expect((await workspace.nx('release publish --projects cart --dry-run')).output).toContain(
-    'would publish com.acme.cart 1.0.0',
-  );
+  expect((await workspace.nx('release publish --dry-run')).output).toContain('would publish com.acme.cart 1.0.0');
   expect(workspace.exists('releases')).toBe(false);
   await workspace.nx('run cart:publish');
 
@@ -30,7 +29,7 @@ test('publish, change, baseline against that release, publish again', async () =
 
   workspace.write({ 'cart/bnd.bnd': workspace.read('cart/bnd.bnd').replaceAll('1.0.0', '2.0.0') });
   await workspace.nx('run cart:baseline');
-  await workspace.nx('release publish --projects cart');
+  await workspace.nx('release publish');
   expect(indexed(workspace.path('releases'))).toEqual(['com.acme.cart 1.0.0', 'com.acme.cart 2.0.0']);
 });
 

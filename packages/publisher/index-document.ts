@@ -1,3 +1,4 @@
+import { at, fail } from '@nx-bnd/diagnostics';
 import { escapeXmlAttribute } from '@nx-bnd/files';
 import { formatAttribute, type AttributeValue, type Capability, type Resource } from '@nx-bnd/osgi';
 import { readIndex, type IndexEntry } from '@nx-bnd/repository';
@@ -17,6 +18,8 @@ export interface LocatedEntry extends IndexEntry {
   readonly start: number;
   readonly end: number;
 }
+
+export const REPAIR_ADVICE = 'restore it, or delete it and publish again: a missing index is rebuilt';
 
 /** Comments and their like are matched too, so that a tag inside one is not taken for real. */
 const TAGS =
@@ -65,25 +68,33 @@ export function newIndex(name: string, jars: Iterable<IndexedJar>): string {
   ].join('\n');
 }
 
+/** The tags of the root and of its entries. Editing anything but one list of entries could lose some. */
+function outlineOf(text: string): RegExpExecArray[] {
+  const tags = [...text.matchAll(TAGS)].filter((tag) => tag[3] === 'repository' || (tag[3] && !tag[0].endsWith('/>')));
+  const shape = tags.map(({ 1: closes, 3: name }) => (name === 'resource' ? '()' : '[]')[closes ? 1 : 0]).join('');
+  if (!['[', '[]'].includes(shape.replaceAll('()', '')) || shape.startsWith('(') || shape.endsWith(')'))
+    fail('index-invalid', 'the index is not one <repository> with a list of <resource> elements', {
+      help: REPAIR_ADVICE,
+    });
+  return tags;
+}
+
 /** The entries whose text holds `word`. The others are not parsed. */
 export function entriesMentioning(text: string, word: string, file: string): LocatedEntry[] {
+  const tags = at({ file }, () => outlineOf(text));
   const found: LocatedEntry[] = [];
-  let start = 0;
-  for (const { 0: tag, 1: closes, 3: name, index } of text.matchAll(TAGS)) {
-    if (name !== 'resource') continue;
-    const end = index + tag.length;
-    if (!closes) start = index;
-    else if (text.slice(start, end).includes(word)) {
-      const { entries } = readIndex(Buffer.from(`<repository>${text.slice(start, end)}</repository>`), file);
-      found.push(...entries.map((entry) => ({ ...entry, start, end })));
-    }
+  for (let position = 1; position + 2 < tags.length; position += 2) {
+    const [start, end] = [tags[position].index, tags[position + 1].index + tags[position + 1][0].length];
+    if (!text.slice(start, end).includes(word)) continue;
+    const { entries } = readIndex(Buffer.from(`<repository>${text.slice(start, end)}</repository>`), file);
+    found.push(...entries.map((entry) => ({ ...entry, start, end })));
   }
   return found;
 }
 
 /** The index with `jar` in place of the `outdated` entries, or at the end, and with its increment raised. */
 export function withEntry(text: string, outdated: readonly LocatedEntry[], jar: IndexedJar, lineEnd: string): string {
-  const tags = [...text.matchAll(TAGS)].filter((tag) => tag[3] !== undefined);
+  const tags = outlineOf(text);
   const [root, last] = [tags[0], tags.at(-1)!];
   const entry = resourceLines(jar, tags.find((tag) => tag[3] === 'resource')?.[2] ?? '').join(lineEnd);
   const rootEnd = root.index + root[0].length;

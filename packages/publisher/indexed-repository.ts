@@ -6,7 +6,14 @@ import { at, diagnose, DiagnosticError } from '@nx-bnd/diagnostics';
 import { decodeText, encodeText, isFile, isFolder, listFiles, writeAtomically, type DecodedText } from '@nx-bnd/files';
 import { compareVersions, describeBundle, formatVersion, withoutQualifier, type Resource } from '@nx-bnd/osgi';
 import { readIndex } from '@nx-bnd/repository';
-import { entriesMentioning, newIndex, withEntry, type IndexedJar, type LocatedEntry } from './index-document';
+import {
+  entriesMentioning,
+  newIndex,
+  REPAIR_ADVICE,
+  withEntry,
+  type IndexedJar,
+  type LocatedEntry,
+} from './index-document';
 import { withLock } from './lock';
 import { checkedName, hexDigest, isSnapshot, refuseToReplace } from './rules';
 import type { Delivery, Permissions, Publication } from './types';
@@ -105,8 +112,7 @@ function readIndexText(file: string): DecodedText {
   try {
     readIndex(bytes, file);
   } catch (thrown) {
-    const help = 'restore it, or delete it and publish again: a missing index is rebuilt';
-    throw new DiagnosticError({ ...diagnose(thrown, file), help });
+    throw new DiagnosticError({ ...diagnose(thrown, file), help: REPAIR_ADVICE });
   }
   return decodeText(bytes[0] === 0x1f ? gunzipSync(bytes) : bytes);
 }

@@ -1,4 +1,5 @@
 import { nearest, warning, type Report } from '@nx-bnd/diagnostics';
+import { isTrue } from '@nx-bnd/instructions';
 import type { ResourceClause } from './resource-clause';
 
 const DIRECTIVES: Readonly<Record<ResourceClause['kind'], readonly string[]>> = {
@@ -22,6 +23,8 @@ export function checkClause({ text, kind, params, preprocess, selector, place }:
   }
   if (kind === 'unroll' && params.has('rename:') && (selector === undefined || selector.startsWith('!')))
     ignored('rename:= has', 'it needs a selector to match, as in @a.jar!/(*).txt;rename:=$1.md');
+  else if (kind === 'unroll' && params.has('rename:') && isTrue(params.get('flatten:') ?? 'false'))
+    ignored('beside flatten:=true, rename:= has', 'keep one of them');
   if (preprocess && kind === 'literal')
     ignored(
       'braces have',

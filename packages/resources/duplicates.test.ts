@@ -16,8 +16,6 @@ test.each([
   ['', 'warning resource-overwritten'],
   ['WARN', 'warning duplicate-resource'],
   ['ERROR', 'error duplicate-resource'],
-  ['SKIP,MERGE', 'error duplicate-strategies'],
-  ['notice', 'error unknown-merge-tag'],
 ])('onduplicate:="%s" names the path and both origins', async (words, problem) => {
   const { problems, diagnostics, folder } = await collide(words, 'a.txt', ['1', '2']);
   expect(problems.at(-1)).toBe(problem);
@@ -28,9 +26,14 @@ test.each([
   expect(line).toBe(1);
 });
 
-test('a misspelt word is pointed out before any duplicate comes', async () => {
-  const { diagnostics } = await collide('Skip', 'a.txt', ['1']);
-  expect(diagnostics).toMatchObject([{ severity: 'warning', code: 'unknown-merge-tag', help: 'did you mean SKIP?' }]);
+test.each([
+  ['SKIP,MERGE', 'duplicate-strategies', 'keep one of them'],
+  ['Skip', 'unknown-merge-tag', 'did you mean SKIP?'],
+  ['notice', 'unknown-merge-tag', 'did you mean notices?'],
+])('onduplicate:="%s" is an error before any duplicate comes', async (words, code, help) => {
+  expect((await collide(words, 'a.txt', ['1'])).diagnostics).toMatchObject([
+    { severity: 'error', code, help, line: 1 },
+  ]);
 });
 
 describe('metainfservices', () => {

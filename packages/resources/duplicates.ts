@@ -20,7 +20,6 @@ function describe({ path, existing, incoming }: Collision): string {
 /** The entry that the path ends up with. */
 export async function settle(collision: Collision, policy: DuplicatePolicy, report: Report): Promise<Entry> {
   const { path, existing, incoming, place } = collision;
-  if (policy.fault) throw new DiagnosticError({ ...policy.fault, details: [describe(collision)] });
   if (policy.error || policy.warn)
     report(
       (policy.error ? error : warning)('duplicate-resource', describe(collision), {

@@ -73,8 +73,6 @@ export async function includeResources(request: IncludeRequest, report: Report):
         entries.set(path, existing ? await settle({ path, existing, incoming, place }, policy, report) : incoming);
         if (isLibrary) libraries.add(path);
       }
-      // bnd builds such a file until the first duplicate comes, so until then the fault only warns.
-      if (policy.fault) report({ ...policy.fault, severity: 'warning' });
     } catch (thrown) {
       const diagnostic = diagnose(thrown);
       report(diagnostic.file === undefined ? { ...diagnostic, file: place?.file, line: place?.line } : diagnostic);

@@ -1,7 +1,8 @@
 import { posix } from 'node:path';
 import { Archive, openArchive, type Entry } from '@nx-bnd/archive';
 import { info } from '@nx-bnd/diagnostics';
-import { isTrue, javaRegex, selector } from '@nx-bnd/instructions';
+import { compareText } from '@nx-bnd/files';
+import { isTrue, selector } from '@nx-bnd/instructions';
 import { MANIFEST_PATH } from '@nx-bnd/osgi';
 import { asOneFile } from './copy';
 import { jarPath } from './jar-path';
@@ -39,18 +40,15 @@ function select({ entries }: Archive, clause: ResourceClause): [string, Entry][]
 }
 
 function extract(archive: Archive, clause: ResourceClause, { skip }: Sources): Addition[] {
-  const { target = '', params } = clause;
-  const template = params.get('rename:');
-  const pattern = clause.selector === undefined ? undefined : selector(clause.selector);
-  const flatten = isTrue(params.get('flatten:') ?? 'false');
+  const rename = renamer(clause);
   return select(archive, clause)
     .filter(([path]) => path !== MANIFEST_PATH && !skip(posix.basename(path)))
-    .sort(([left], [right]) => (left < right ? -1 : 1))
-    .map(([path, entry]) => {
-      const renamed =
-        template !== undefined && pattern && !pattern.negated
-          ? javaRegex(`^${pattern.name.replaceAll('*', '.*')}$`).replace(path, template)
-          : path;
-      return { path: jarPath(target, flatten ? posix.basename(renamed) : renamed), entry };
-    });
+    .sort(([left], [right]) => compareText(left, right))
+    .map(([path, entry]) => ({ path: jarPath(clause.target ?? '', rename(path)), entry }));
+}
+
+function renamer({ params, selector: text }: ResourceClause): (path: string) => string {
+  if (isTrue(params.get('flatten:') ?? 'false')) return (path) => posix.basename(path);
+  const [template, pattern] = [params.get('rename:'), text === undefined ? undefined : selector(text)];
+  return (path) => (template !== undefined && pattern && !pattern.negated ? pattern.replace(path, template) : path);
 }
