@@ -1,4 +1,4 @@
-import { dotted, memberLabel, type Annotation, type ClassFile, type Member } from '@nx-bnd/classfile';
+import { dotted, memberLabel, packageOf, type Annotation, type ClassFile, type Member } from '@nx-bnd/classfile';
 import { DiagnosticError, error, warning, type Place, type Report } from '@nx-bnd/diagnostics';
 import { isSelected, selectors, type Settings } from '@nx-bnd/instructions';
 import type { AnnotationInput } from './types';
@@ -26,6 +26,14 @@ export class Context {
       classes = patterns.length === 0 ? [] : classes.filter(({ name }) => isSelected(patterns, dotted(name)));
     }
     return classes.flatMap(({ name }) => this.find(name) ?? []).map((type) => new Site(this, type));
+  }
+
+  /** The classes to write descriptions for, each with its annotation of this type. */
+  described(type: string, instruction: string): (readonly [Site, Annotation])[] {
+    return this.classesWith((it) => it === type, instruction).flatMap((site) => {
+      const annotation = site.owner.annotation(type);
+      return annotation && !this.input.conditionalPackages.has(packageOf(site.owner.name)) ? [[site, annotation]] : [];
+    });
   }
 }
 

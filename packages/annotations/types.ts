@@ -18,6 +18,8 @@ export interface AnnotationInput {
   findAnnotationType(internalName: string): ClassFile | undefined;
   /** The bundle's content. */
   readonly entries: Entries;
+  /** Those that `-conditionalpackage` copied in. They are borrowed code, whose components are not this bundle's. */
+  readonly conditionalPackages: ReadonlySet<string>;
   readonly settings: Settings;
   /** Where a class or one of its members stands in its Java source. */
   placeOf(type: ClassFile, member?: Member): Place;

@@ -21,6 +21,7 @@ export async function annotate(
     {
       annotated: [...survey.classes.values()].filter(({ annotationTypes }) => annotationTypes.length > 0),
       entries,
+      conditionalPackages: survey.conditional,
       settings,
       findClass,
       findAnnotationType: (name) => (isOutsideJdk(name) ? findClass(name) : undefined),

@@ -3,7 +3,7 @@ import { formatVersion } from '@nx-bnd/osgi';
 import { text, texts, valueText } from '../elements';
 import { PROVIDE_CAPABILITY, REQUIRE_CAPABILITY } from '../headers';
 import { ClauseDraft } from './clause-draft';
-import { tidyList, type Translation } from './osgi-annotations';
+import { wholeText, type Translation } from './osgi-annotations';
 import { carrierElements, expand, type Use } from './use';
 
 interface ClauseShape {
@@ -74,7 +74,7 @@ const words =
   (annotation, use) =>
     elements
       .flatMap((element) => texts(annotation, element))
-      .map((value) => ({ header, value: tidyList(expand(use, value)), source: use.source }));
+      .flatMap((value) => wholeText(header, expand(use, value), use));
 
 /** The annotations of `aQute.bnd.annotation.headers`, by their simple names. */
 export const BND_HEADER_ANNOTATIONS: Readonly<Record<string, Translation>> = {

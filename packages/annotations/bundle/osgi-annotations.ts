@@ -62,19 +62,25 @@ export const requirement: Translation = (annotation, use) => {
   return draft.addTo(REQUIRE_CAPABILITY);
 };
 
-/** Spells a list as bnd does, without blanks at its commas. */
+/** Spells a header as bnd does: without blanks at its commas, and with parameters in their usual form. */
 export function tidyList(value: string): string {
-  const isClauses = /^[^"';]*(;[^"';,=]+=("[^"]*"|'[^']*'|[^"';,]*)\s*(,[^"';]*)?)+$/.test(value);
-  if (isClauses) return formatClauses(parseClauses(value));
-  return value.trim().replace(/"[^"]*"?|'[^']*'?|\s+,?\s*|,\s*/g, (part) => (/^\s*,/.test(part) ? ',' : part));
+  const unquoted = value.replace(/"[^"]*"|'[^']*'/g, '');
+  const parameters = unquoted.split(',').flatMap((item) => item.split(';').slice(1));
+  if (parameters.length > 0 && parameters.every((it) => it.includes('=')) && !/["'\\]/.test(unquoted))
+    return formatClauses(parseClauses(value));
+  return value.trim().replace(/"[^"]*"?|'[^']*'?|\s+,?\s*|,\s*/g, (part) => (part.trim() === ',' ? ',' : part));
+}
+
+export function wholeText(header: string, written: string, { source }: Use): Addition[] {
+  const value = source.attempt(() => tidyList(written));
+  return value ? [{ header, value, source }] : [];
 }
 
 export const header: Translation = (annotation, use) => {
   const name = expanded(annotation, 'name', use) ?? '';
   const value = expanded(annotation, 'value', use);
-  const { source } = use;
-  if (isHeaderName(name) && /^[A-Z]/.test(name)) return value ? [{ header: name, value: tidyList(value), source }] : [];
-  source.warning(
+  if (isHeaderName(name) && /^[A-Z]/.test(name)) return wholeText(name, value ?? '', use);
+  use.source.warning(
     'annotation-header-name',
     `has a @Header named ${JSON.stringify(name)}, which is left out`,
     'start the name with a capital, and use only letters, digits, - and _',

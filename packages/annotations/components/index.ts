@@ -19,9 +19,8 @@ export interface Components {
 export function processComponents(context: Context): Components {
   const options = readOptions(context, '-dsannotations-options', COMPONENT_FLAGS);
   const byPath = new Map<string, Component>();
-  for (const site of context.classesWith((type) => type === COMPONENT, '-dsannotations')) {
-    const annotation = site.owner.annotation(COMPONENT);
-    const component = annotation && readComponent(site, annotation, options);
+  for (const [site, annotation] of context.described(COMPONENT, '-dsannotations')) {
+    const component = readComponent(site, annotation, options);
     if (component === undefined) continue;
     const path = `OSGI-INF/${fileNameFor(component.name, site, 'Invalid component name')}`;
     const rival = byPath.get(path);

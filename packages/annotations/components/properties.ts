@@ -24,7 +24,7 @@ const PROPERTY_TYPES = new Map<string, (text: string) => boolean>([
   ['Double', isDecimal],
 ]);
 
-export const BOXED_TYPES: Partial<Record<ElementValue['kind'], string>> = {
+const BOXED_TYPES: Partial<Record<ElementValue['kind'], string>> = {
   boolean: 'Boolean',
   char: 'Character',
   byte: 'Byte',
@@ -88,6 +88,9 @@ export function typedProperties(reading: Reading, site: Site, type: ClassFile, a
       else site.warning('component-property', problem, help, `Nested annotation type found in member ${name}`);
       continue;
     }
+    const [first] = items;
+    if (first.kind === 'enum' && value === defaultValue && !first.type.startsWith('java/'))
+      site.require(first.type, `for the element ${name} of ${dotted(type.name)}`);
     const values = items.map((item) => (item.kind === 'char' ? characterCode(item.value) : valueText(item)));
     const isArray = value.kind === 'array';
     if (isArray && values.some((item) => /[\r\n]|^\s|\s$|^$/.test(item)))
@@ -96,7 +99,7 @@ export function typedProperties(reading: Reading, site: Site, type: ClassFile, a
         `uses ${dotted(type.name)}, whose array ${name} has an item that is empty, padded or of several lines`,
         'a description holds one trimmed item on each line: set the value by configuration instead',
       );
-    properties.set(naming.nameOf(name), { type: BOXED_TYPES[items[0].kind] ?? 'String', values, isArray });
+    properties.set(naming.nameOf(name), { type: BOXED_TYPES[first.kind] ?? 'String', values, isArray });
   }
   return properties;
 }

@@ -1,32 +1,27 @@
-import { error, nearest, warning } from '@nx-bnd/diagnostics';
+import { folderOf } from '@nx-bnd/archive';
+import { error, warning } from '@nx-bnd/diagnostics';
 import { glob, type PlacedClause } from '@nx-bnd/instructions';
-import { formatClauses } from '@nx-bnd/osgi';
+import { clause, formatClauses } from '@nx-bnd/osgi';
 import type { Context } from '../context';
 
 export const SERVICE_COMPONENT = 'Service-Component';
 
-/** The header's whole value: the written paths, and those of `generated` that they don't cover. */
+/** The header's whole value: the written paths and the generated ones, or one written pattern that covers them all. */
 export function serviceComponentHeader(
   context: Context,
   written: readonly PlacedClause[],
   generated: readonly string[],
 ): string {
-  const paths = written.filter((clause) => isPath(context, clause));
-  for (const { name, place } of paths) {
-    const path = name.replace(/^\//, '');
-    if (name.includes('*') || generated.includes(path) || context.input.entries.has(path)) continue;
-    const meant = nearest(path, [...generated, ...context.input.entries.keys()]);
-    context.report(
-      error('service-component-missing', `Service-Component names ${name}, which is not in the bundle`, {
-        ...place,
-        help: meant ? `did you mean ${meant}?` : 'add the file with -includeresource, or remove it from the header',
-        phrase: `Service-Component entry can not be located in JAR: ${name}`,
-      }),
-    );
-  }
-  const covers = paths.map(({ name }) => glob(name.replace(/^\//, '').replace(/[^\w*/.-]/g, '\\$&')));
-  const added = generated.filter((path) => !covers.some((matches) => matches(path)));
-  return [formatClauses(paths), ...added].filter(Boolean).join(',');
+  const paths = written.filter((it) => isPath(context, it));
+  const all = new Set([...paths.map(({ name }) => name), ...generated]);
+  const wildcard = paths.find(({ name }) => name.includes('*') && [...all].every(covering(name)));
+  return formatClauses((wildcard ? [wildcard.name] : [...all]).map((path) => clause(path)));
+}
+
+/** OSGi Compendium §112.4.1: only the last part of a path may have wildcards. */
+function covering(pattern: string): (path: string) => boolean {
+  const matches = glob(pattern.replace(/[^\w*/.-]/g, '\\$&'));
+  return (path) => folderOf(path) === folderOf(pattern) && matches(path);
 }
 
 /** Early versions of bnd also took class names here, and wrote descriptions from the clauses. */

@@ -1,5 +1,4 @@
-import type { Annotation } from '@nx-bnd/classfile';
-import { dotted } from '@nx-bnd/classfile';
+import { dotted, type Annotation } from '@nx-bnd/classfile';
 import { COMPONENT, DESIGNATE } from '../components/model';
 import { componentName, configurationPids } from '../components/read';
 import type { Context, Site } from '../context';
@@ -20,8 +19,8 @@ export function readDesignations(context: Context, definitions: readonly Definit
   const designations = [
     ...definitions.flatMap(ownDesignations),
     ...context
-      .classesWith((type) => type === DESIGNATE, '-metatypeannotations')
-      .flatMap((site) => componentDesignation(site, definitions) ?? []),
+      .described(DESIGNATE, '-metatypeannotations')
+      .flatMap(([site, designate]) => componentDesignation(site, designate, definitions) ?? []),
   ];
   const known = new Map<string, Site>();
   for (const { site, kind, pid } of designations) {
@@ -51,9 +50,13 @@ function ownDesignations(definition: Definition): Designation[] {
   );
 }
 
-function componentDesignation(site: Site, definitions: readonly Definition[]): Designation | undefined {
+function componentDesignation(
+  site: Site,
+  designate: Annotation,
+  definitions: readonly Definition[],
+): Designation | undefined {
   const { owner } = site;
-  const [designate, component] = [owner.annotation(DESIGNATE), owner.annotation(COMPONENT)];
+  const component = owner.annotation(COMPONENT);
   if (component === undefined)
     return site.warning(
       'metatype-designate',

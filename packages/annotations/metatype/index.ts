@@ -11,9 +11,8 @@ export function processMetatype(context: Context): Map<string, Entry> {
   const options = readOptions(context, '-metatypeannotations-options', ['nested']);
   const byPath = new Map<string, Definition>();
   const definitions: Definition[] = [];
-  for (const site of context.classesWith((type) => type === OBJECT_CLASS_DEFINITION, '-metatypeannotations')) {
-    const annotation = site.owner.annotation(OBJECT_CLASS_DEFINITION);
-    const definition = annotation && readDefinition(site, annotation, options);
+  for (const [site, annotation] of context.described(OBJECT_CLASS_DEFINITION, '-metatypeannotations')) {
+    const definition = readDefinition(site, annotation, options);
     if (definition === undefined) continue;
     definitions.push(definition);
     const path = `OSGI-INF/metatype/${fileNameFor(definition.id, site, 'Invalid resource name')}`;
