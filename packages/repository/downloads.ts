@@ -3,6 +3,7 @@ import { DiagnosticError, warning, type Report } from '@nx-bnd/diagnostics';
 import { isFile } from '@nx-bnd/files';
 import { decodeLeniently, localPath, shown } from './address';
 import { storedFile, type AddressRecord, type Cache, type StoredFile } from './cache';
+import { hasCode } from './failures';
 import { isMissing, type Client } from './http/client';
 import type { HttpReply } from './http/types';
 import { remembered } from './memo';
@@ -68,8 +69,8 @@ export class Downloads {
       try {
         return await this.revalidate(url, options, copy && record && { copy, record });
       } catch (thrown) {
-        const fault = thrown instanceof DiagnosticError ? thrown.diagnostic : undefined;
-        if (!isKnown || this.wantsFresh || fault?.code !== 'connection-failed') throw thrown;
+        if (!isKnown || this.wantsFresh || !hasCode(thrown, 'connection-failed')) throw thrown;
+        const fault = thrown.diagnostic;
         const since = new Date(record.checked).toISOString().slice(0, 10);
         this.report(
           warning('stale-copy', fault.message, {

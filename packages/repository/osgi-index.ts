@@ -10,7 +10,7 @@ import {
   type Resource,
   type Version,
 } from '@nx-bnd/osgi';
-import { scanXml } from './xml-scanner';
+import { scanXml, unescape, type XmlAttributes, type XmlVisitor } from './xml-scanner';
 
 /** A resource of an index. Its `osgi.content` capability is among the others, and is also spelt out here. */
 export interface IndexEntry {
@@ -42,50 +42,81 @@ function unpacked(bytes: Buffer, file: string): Buffer {
   }
 }
 
+/** An attribute or a directive as indexers write it. They are most of an index, so the scanner is spared them. */
+const PLAIN_CHILD = /\s*<(?:attribute|(d)irective) name="([^"&]*)" value="([^"]*)"(?: type="([^"]*)")? ?\/>/y;
+/** bnd's hashes of the class names in a package: up to half of an index, and of no use here. */
+const UNREAD_ATTRIBUTE = 'bnd.hashes';
+
+const isClause = (element: string): boolean => element === 'capability' || element === 'requirement';
+
+class IndexReader implements XmlVisitor {
+  name?: string;
+  readonly entries: IndexEntry[] = [];
+  readonly referrals: string[] = [];
+  private readonly typedValue = memoizedAttributes();
+  private capabilities: Capability[] = [];
+  private requirements: Capability[] = [];
+  private namespace = '';
+  private attributes?: Map<string, AttributeValue>;
+  private directives?: Map<string, string>;
+
+  constructor(
+    private readonly text: string,
+    private readonly file: string,
+  ) {}
+
+  open(
+    element: string,
+    { name, value = '', type, namespace = '', url }: XmlAttributes,
+    parent: string | undefined,
+  ): void {
+    if (parent === undefined) {
+      if (element !== 'repository')
+        fail('index-invalid', `${this.file} is not an OSGi index: it starts with <${element}>`, {
+          help: 'name the index.xml of the repository',
+        });
+      this.name = name;
+    } else if (isClause(element)) {
+      this.namespace = namespace;
+      this.attributes = this.directives = undefined;
+    } else if (element === 'attribute' || element === 'directive')
+      this.add(element === 'directive', name ?? '', value, type);
+    else if (element === 'referral' && url) this.referrals.push(url);
+  }
+
+  readAhead(element: string, offset: number): number {
+    if (!isClause(element)) return offset;
+    let end = (PLAIN_CHILD.lastIndex = offset);
+    for (let child = PLAIN_CHILD.exec(this.text); child; child = PLAIN_CHILD.exec(this.text)) {
+      end = PLAIN_CHILD.lastIndex;
+      this.add(child[1] !== undefined, child[2], unescape(child[3]), child[4] && unescape(child[4]));
+    }
+    return end;
+  }
+
+  close(element: string): void {
+    if (isClause(element)) {
+      const { namespace, attributes = NO_ENTRIES, directives = NO_ENTRIES } = this;
+      (element === 'capability' ? this.capabilities : this.requirements).push({ namespace, attributes, directives });
+    } else if (element === 'resource') {
+      const entry = toEntry(this.capabilities, this.requirements);
+      if (entry) this.entries.push(entry);
+      [this.capabilities, this.requirements] = [[], []];
+    }
+  }
+
+  private add(isDirective: boolean, name: string, value: string, type: string | undefined): void {
+    if (isDirective) (this.directives ??= new Map()).set(name, value);
+    else if (name !== UNREAD_ATTRIBUTE) (this.attributes ??= new Map()).set(name, this.typedValue(value, type));
+  }
+}
+
 /** Reads the XML format of OSGi Compendium §132.5, plain or gzipped. Resources with no identity are left out. */
 export function readIndex(bytes: Buffer, file: string): OsgiIndex {
-  const entries: IndexEntry[] = [];
-  const referrals: string[] = [];
-  const typedValue = memoizedAttributes();
-  let repositoryName: string | undefined;
-  let capabilities: Capability[] = [];
-  let requirements: Capability[] = [];
-  let namespace = '';
-  let attributes: Map<string, AttributeValue> | undefined;
-  let directives: Map<string, string> | undefined;
-  at({ file }, () =>
-    scanXml(decodeText(unpacked(bytes, file)).text, file, {
-      open(element, given, parent) {
-        if (parent === undefined) {
-          if (element !== 'repository')
-            fail('index-invalid', `${file} is not an OSGi index: it starts with <${element}>`, {
-              help: 'name the index.xml of the repository',
-            });
-          repositoryName = given.name;
-        } else if (element === 'attribute')
-          (attributes ??= new Map()).set(given.name ?? '', typedValue(given.value ?? '', given.type));
-        else if (element === 'directive') (directives ??= new Map()).set(given.name ?? '', given.value ?? '');
-        else if (element === 'capability' || element === 'requirement') {
-          namespace = given.namespace ?? '';
-          attributes = directives = undefined;
-        } else if (element === 'referral' && given.url) referrals.push(given.url);
-      },
-      close(element) {
-        if (element === 'capability' || element === 'requirement')
-          (element === 'capability' ? capabilities : requirements).push({
-            namespace,
-            attributes: attributes ?? NO_ENTRIES,
-            directives: directives ?? NO_ENTRIES,
-          });
-        else if (element === 'resource') {
-          const entry = toEntry(capabilities, requirements);
-          if (entry) entries.push(entry);
-          [capabilities, requirements] = [[], []];
-        }
-      },
-    }),
-  );
-  return { name: repositoryName, entries, referrals };
+  const { text } = decodeText(unpacked(bytes, file));
+  const reader = new IndexReader(text, file);
+  at({ file }, () => scanXml(text, file, reader));
+  return { name: reader.name, entries: reader.entries, referrals: reader.referrals };
 }
 
 /** The same few versions recur all through an index. */

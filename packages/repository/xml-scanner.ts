@@ -6,6 +6,8 @@ export type XmlAttributes = Readonly<Record<string, string | undefined>>;
 /** Names have no namespace prefix. `parent` is the name of the enclosing element. */
 export interface XmlVisitor {
   open(name: string, attributes: XmlAttributes, parent: string | undefined, offset: number): void;
+  /** A short cut: it may read whole children from `offset` on by itself, and returns where it stopped. */
+  readAhead?(name: string, offset: number): number;
   /** `text` is what stands between the element's last child and its end, trimmed. */
   close(name: string, text: string, parent: string | undefined): void;
 }
@@ -16,8 +18,11 @@ const ATTRIBUTE = /\s+([^\s<>/="']+)\s*=\s*(?:"([^"]*)"|'([^']*)')/y;
 const TAG_END = /\s*\/?>/y;
 const ENTITIES: Readonly<Record<string, string>> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
 
-function unescape(text: string): string {
+export function unescape(text: string): string {
   if (!text.includes('&')) return text;
+  // Filters are full of these, and a replacement by function is slow.
+  if (!/&(?!amp;|lt;|gt;)/.test(text))
+    return text.replaceAll('&lt;', '<').replaceAll('&gt;', '>').replaceAll('&amp;', '&');
   return text.replace(/&(amp|lt|gt|quot|apos|#\d+|#x[\da-fA-F]+);/g, (reference, name: string) => {
     if (name[0] !== '#') return ENTITIES[name];
     const codePoint = Number(`0${name.slice(1)}`);
@@ -49,11 +54,17 @@ export function scanXml(text: string, file: string, visitor: XmlVisitor): void {
     if (found) position = pattern.lastIndex;
     return found;
   };
+  const skip = (pattern: RegExp, fault: string): void => {
+    pattern.lastIndex = position;
+    position = pattern.test(text) ? pattern.lastIndex : refuse(fault);
+  };
   const tagName = (): string => {
-    const name = match(NAME)?.[0] ?? refuse('a tag has no name');
+    const start = position;
+    skip(NAME, 'a tag has no name');
+    const name = text.slice(start, position);
     return name.slice(name.indexOf(':') + 1);
   };
-  const endTag = (): string => match(TAG_END)?.[0] ?? refuse('a tag is not closed, or lacks straight quotes');
+  const endTag = (): void => skip(TAG_END, 'a tag is not closed, or lacks straight quotes');
 
   let content = '';
   for (let start = text.indexOf('<'); start >= 0; start = text.indexOf('<', position)) {
@@ -75,13 +86,15 @@ export function scanXml(text: string, file: string, visitor: XmlVisitor): void {
       const attributes: Record<string, string> = {};
       for (let found = match(ATTRIBUTE); found; found = match(ATTRIBUTE))
         attributes[found[1]] = unescape(found[2] ?? found[3]);
-      const isEmpty = endTag().endsWith('/>');
+      endTag();
+      const isEmpty = text[position - 2] === '/';
       const parent = open.at(-1);
       hasRoot = true;
       content = '';
       visitor.open(name, attributes, parent, start);
       if (isEmpty) visitor.close(name, '', parent);
       else if (open.push(name) > MAX_DEPTH) refuse(`it nests deeper than ${MAX_DEPTH}`);
+      else position = visitor.readAhead?.(name, position) ?? position;
     } else if (text.startsWith('!--', position)) position = past('-->');
     else if (text.startsWith('![CDATA[', position)) {
       position = past(']]>');

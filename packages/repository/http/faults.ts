@@ -1,4 +1,3 @@
-import { STATUS_CODES } from 'node:http';
 import { DiagnosticError, error, type Diagnostic } from '@nx-bnd/diagnostics';
 import { shown } from '../address';
 import { describeRoute, type Route } from './route';
@@ -41,13 +40,26 @@ function retryAfterMs(header: string | undefined): number | undefined {
 }
 
 const CLIENT_CERTIFICATE_HELP = 'the server may want a client certificate: check <clientCertificate> of its <server>';
+const STATUS_NAMES: Readonly<Record<number, string>> = {
+  400: 'Bad Request',
+  401: 'Unauthorized',
+  403: 'Forbidden',
+  404: 'Not Found',
+  405: 'Method Not Allowed',
+  413: 'Content Too Large',
+  429: 'Too Many Requests',
+  500: 'Internal Server Error',
+  502: 'Bad Gateway',
+  503: 'Service Unavailable',
+  504: 'Gateway Timeout',
+};
 const PASSING_STATUSES = [408, 429, 500, 502, 503, 504];
 
 export function faultOfStatus(route: Route, { status, headers, body }: HttpReply): Fault {
   // tinyproxy answers a wrong login with 401, and signs it.
   const isFromProxy = route.proxy && route.url.protocol === 'http:' && /proxy/i.test(headers['www-authenticate'] ?? '');
   if (status === 407 || (status === 401 && isFromProxy)) return proxyRefusal(route, status);
-  const answer = `${shown(route.url)} answered ${status} ${STATUS_CODES[status] ?? ''}`.trimEnd();
+  const answer = `${shown(route.url)} answered ${status} ${STATUS_NAMES[status] ?? ''}`.trimEnd();
   if (status === 401 || status === 403) {
     const code = status === 401 ? 'login-refused' : 'access-denied';
     const sentLogin = route.server?.password !== undefined && !route.anonymous;

@@ -116,7 +116,7 @@ describe('an index on a server', () => {
     const intercept = ({ url }, response) =>
       url === '/index.xml' && !!response.writeHead(301, { location: '/v2/index.xml' }).end();
     const { file } = await served(files, '', { intercept });
-    for (const _ of ['fresh', 'revalidated']) expect(readFileSync(await file())).toEqual(files['v2/sub/a b.jar']);
+    for (const path of [await file(), await file()]) expect(readFileSync(path)).toEqual(files['v2/sub/a b.jar']);
   });
 
   test('a file that is not the listed one is refused', async () => {

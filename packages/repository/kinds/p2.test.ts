@@ -128,6 +128,18 @@ test.each([
   expect(await shop({ offline: true })).toEqual(JAR);
 });
 
+test('a 403 for a missing file is passed over, and one for every file is not', async () => {
+  const denying = async (files) => {
+    const intercept = ({ url }, response) => !(url.slice(1) in files) && !!response.writeHead(403).end();
+    const { url } = await repositoryServer({ files, intercept });
+    return machine({}, { repositories: [`p2+${url}`] })
+      .open()
+      .find('shop');
+  };
+  expect(await denying(SITE)).toHaveLength(1);
+  expect((await failure(denying({}))).code).toBe('access-denied');
+});
+
 test('p2.index picks the documents, and composites are followed', async () => {
   const { server, shop, reported } = await served({
     'p2.index':

@@ -1,11 +1,11 @@
 import { readFileSync } from 'node:fs';
-import { at, diagnose, fail, warning, type Diagnostic, type Place } from '@nx-bnd/diagnostics';
+import { at, fail, warning, type Diagnostic, type Place } from '@nx-bnd/diagnostics';
 import { decodeText, splitLines } from '@nx-bnd/files';
 import { shown } from '../address';
 import type { RepositorySpec } from '../declarations';
 import type { Document } from '../downloads';
 import { readJarFacts, type JarFacts } from '../jar-facts';
-import { placed } from '../place';
+import { hasCode, placed } from '../failures';
 import type { RepositoryOptions } from '../types';
 import { checked, formatCoordinate, parseCoordinate, pomOf, type Coordinate } from './coordinate';
 import { toDependency, type Poms } from './effective-pom';
@@ -96,11 +96,9 @@ export async function buildListing(
     return moved ? [{ coordinate: moved, place }] : (pom?.dependencies ?? []).filter(isTransitive);
   };
   const passOver = (thrown: unknown, place: Place | undefined): [] => {
-    const fault = diagnose(thrown);
-    if (!FAULTS_OF_ARTIFACT.includes(fault.code)) throw thrown;
-    const { details, help } = fault;
-    if (place)
-      warnings.push(warning('listing-incomplete', `${spec.name}: ${fault.message}`, { ...place, details, help }));
+    if (!hasCode(thrown, ...FAULTS_OF_ARTIFACT)) throw thrown;
+    const { message, details, help } = thrown.diagnostic;
+    if (place) warnings.push(warning('listing-incomplete', `${spec.name}: ${message}`, { ...place, details, help }));
     return [];
   };
   const visit = async (wanted: Wanted, follows: boolean): Promise<void> => {

@@ -1,6 +1,6 @@
 import { DiagnosticError, fail } from '@nx-bnd/diagnostics';
 import { remembered } from '../memo';
-import { placed } from '../place';
+import { placed } from '../failures';
 import { checked, formatCoordinate, nameOf, type Coordinate } from './coordinate';
 import { extended, type Poms } from './effective-pom';
 import type { Dependency } from './pom';

@@ -4,6 +4,7 @@ import { decodeText, isFile } from '@nx-bnd/files';
 import { below, localPath, shown } from '../address';
 import type { StoredFile } from '../cache';
 import type { Connection } from '../connection';
+import { hasCode } from '../failures';
 import { isMissing } from '../http/client';
 import type { MirroredRemote } from '../settings/match';
 import { describeEntry } from '../settings/model';
@@ -102,7 +103,7 @@ export class RemoteRepository {
       return isMissing(reply) ? undefined : reply.body;
     } catch (thrown) {
       // Object stores answer 403 for a file that they lack.
-      if (thrown instanceof DiagnosticError && thrown.diagnostic.code === 'access-denied') return undefined;
+      if (hasCode(thrown, 'access-denied')) return undefined;
       throw thrown;
     }
   }

@@ -2,6 +2,7 @@ import { DiagnosticError, fail, type Place } from '@nx-bnd/diagnostics';
 import { shown } from '../address';
 import type { StoredFile } from '../cache';
 import type { Connection } from '../connection';
+import { hasCode } from '../failures';
 import { choose, NOTHING } from '../lock';
 import { once, remembered } from '../memo';
 import { applyMirrors } from '../settings/match';
@@ -186,7 +187,7 @@ export class MavenSource {
     for (const remote of this.remotesFor(coordinate)) {
       const file = await remote.download(coordinate, pin ? checksumOfLock(pin) : undefined).catch((thrown) => {
         // A repository in a folder may yet have it.
-        if (!isOffline(thrown)) throw thrown;
+        if (!hasCode(thrown, 'offline')) throw thrown;
         offline ??= thrown;
       });
       if (file) return file;
@@ -200,12 +201,8 @@ function ordered(versions: readonly string[]): string[] {
   return [...new Set(versions)].sort(compareMavenVersions);
 }
 
-export function isOffline(thrown: unknown): boolean {
-  return thrown instanceof DiagnosticError && thrown.diagnostic.code === 'offline';
-}
-
 /** Offline, what is at hand will do, if there is any. */
 function orOffline<T>(thrown: unknown, atHand: T[]): T[] {
-  if (!isOffline(thrown) || atHand.length === 0) throw thrown;
+  if (!hasCode(thrown, 'offline') || atHand.length === 0) throw thrown;
   return atHand;
 }

@@ -1,10 +1,12 @@
 import { readFileSync } from 'node:fs';
 import { bytesEntry, openNestedArchive } from '@nx-bnd/archive';
-import { fail, warning } from '@nx-bnd/diagnostics';
+import { fail, warning, type DiagnosticError } from '@nx-bnd/diagnostics';
 import { childNamed, childrenNamed, readText, type XmlElement } from '@nx-bnd/files';
 import { below, shown } from '../address';
 import type { Connection } from '../connection';
 import type { RepositorySpec } from '../declarations';
+import type { Document, DownloadOptions } from '../downloads';
+import { hasCode } from '../failures';
 import { follow, idFor } from '../kinds/bundle-file';
 import { MAX_INDEXES } from '../kinds/osgi';
 import { MAX_INDEX_BYTES } from '../osgi-index';
@@ -75,16 +77,22 @@ export async function loadParts(
   const seen = new Set<string>();
 
   const find = async (folder: URL): Promise<XmlElement | undefined> => {
-    const options = { id: idFor(folder, spec) };
-    const p2Index = await downloads.document(below(folder, 'p2.index'), options, spec.maxAgeSeconds);
+    let denial: DiagnosticError | undefined;
+    // Object stores answer 403 for a file that they lack, so that counts only if nothing is found.
+    const probe = (url: URL, validate?: DownloadOptions['validate']): Promise<Document | undefined> =>
+      downloads.document(url, { id: idFor(url, spec), validate }, spec.maxAgeSeconds).catch((thrown) => {
+        if (!hasCode(thrown, 'access-denied')) throw thrown;
+        denial ??= thrown;
+        return undefined;
+      });
+    const p2Index = await probe(below(folder, 'p2.index'));
     for (const name of namesToTry(half, p2Index ? readText(p2Index.path).text : '')) {
       const url = below(folder, name);
       let fresh: XmlElement | undefined;
-      const validate = async (bytes: Buffer): Promise<void> =>
-        void (fresh = await readDocument(bytes, name, shown(url)));
-      const file = await downloads.document(url, { ...options, validate }, spec.maxAgeSeconds);
+      const file = await probe(url, async (bytes) => void (fresh = await readDocument(bytes, name, shown(url))));
       if (file) return fresh ?? readDocument(readFileSync(file.path), name, shown(url));
     }
+    if (denial) throw denial;
     return undefined;
   };
 

@@ -1,4 +1,4 @@
-import { at, type Place } from '@nx-bnd/diagnostics';
+import { at, DiagnosticError, type Place } from '@nx-bnd/diagnostics';
 
 /** As `at`, for work that ends later. */
 export async function placed<T>(place: Place | undefined, work: () => Promise<T>): Promise<T> {
@@ -9,4 +9,8 @@ export async function placed<T>(place: Place | undefined, work: () => Promise<T>
       throw thrown;
     });
   }
+}
+
+export function hasCode(thrown: unknown, ...codes: string[]): thrown is DiagnosticError {
+  return thrown instanceof DiagnosticError && codes.includes(thrown.diagnostic.code);
 }
