@@ -1,7 +1,6 @@
 import { readFileSync } from 'node:fs';
-import { pomXml } from '../packages/repository/test-support/fixtures';
-import { headersOf, mavenJars, tempFolder, type Files } from '../test-support';
 import { pathToFileURL } from 'node:url';
+import { headersOf, mavenJars, tempFolder, type Files } from '../test-support';
 import { NxWorkspace } from './support';
 
 const [COMMONS, GUARDIAN, OPENTEST] = [
@@ -10,6 +9,13 @@ const [COMMONS, GUARDIAN, OPENTEST] = [
   'org.opentest4j:opentest4j:1.3.0',
 ];
 const API = 'org.junit.jupiter:junit-jupiter-api:5.13.4';
+
+function pomXml(coordinate: string, dependencies: string[]) {
+  const fields = (text: string) =>
+    text.replace(/(.*):(.*):(.*)/, '<groupId>$1</groupId><artifactId>$2</artifactId><version>$3</version>');
+  const list = dependencies.map((it) => `<dependency>${fields(it)}</dependency>`).join('');
+  return `<project>${fields(coordinate)}<dependencies>${list}</dependencies></project>`;
+}
 
 /** A Maven repository in a folder, with the published JARs that generated projects need. */
 function repository() {
