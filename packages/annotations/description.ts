@@ -4,10 +4,14 @@ import { writeXml, type XmlNode } from '@nx-bnd/files';
 import { glob } from '@nx-bnd/instructions';
 import type { Site } from './context';
 import { itemsOf, text, texts, valueText, withDefaults } from './elements';
+import { letterPattern } from './letters';
 
 const XML_ATTRIBUTE = 'aQute/bnd/annotation/xml/XMLAttribute';
-// Namespaces in XML §3, without the colon.
-const XML_NAME = /^(?!xml)[\p{L}_][\p{L}\p{N}_.-]*$/iu;
+
+/** Namespaces in XML §3, without the colon. */
+function isXmlName(name: string): boolean {
+  return letterPattern(name, '^(?!xml)[\\p{L}_][\\p{L}\\p{N}_.-]*$', 'i').test(name);
+}
 
 /** One generated XML document, which gathers the namespaces of its extension attributes. */
 export class Description {
@@ -34,7 +38,7 @@ export class Description {
       const renamed = new Map(texts(marker, 'mapping').map((pair) => pair.split('=', 2) as [string, string]));
       for (const [element, value] of withDefaults(annotation, type)) {
         const name = renamed.get(element) ?? element;
-        if (XML_NAME.test(name)) attributes[`${prefix}:${name}`] = itemsOf(value).map(valueText).join(' ');
+        if (isXmlName(name)) attributes[`${prefix}:${name}`] = itemsOf(value).map(valueText).join(' ');
         else site.error('xml-attribute-name', `adds the attribute "${name}", which XML does not allow`, 'rename it');
       }
     }
@@ -42,7 +46,7 @@ export class Description {
   }
 
   private prefixFor(namespace: string, wished: string): string {
-    const stem = XML_NAME.test(wished) ? wished : 'ns';
+    const stem = isXmlName(wished) ? wished : 'ns';
     let prefix = this.prefixes.get(namespace);
     const taken = [...this.prefixes.values()];
     for (let count = 0; prefix === undefined; count++)
@@ -70,7 +74,7 @@ function withPlainBlanks({ attributes = {}, children, ...node }: XmlNode): XmlNo
 
 /** A component's name or a definition's id as a file name, which can leave neither its folder nor a header's clause. */
 export function fileNameFor(name: string, site: Site, phrase: string): string {
-  const safe = name.replace(/[^\p{L}\p{N}_$.-]/gu, '-');
+  const safe = name.replace(letterPattern(name, '[^\\p{L}\\p{N}_$.-]', 'g'), '-');
   if (safe !== name)
     site.warning(
       'description-name',

@@ -1,6 +1,7 @@
 import { dotted, type ClassFile, type Member } from '@nx-bnd/classfile';
 import type { Site } from './context';
 import { is } from './hierarchy';
+import { letterPattern } from './letters';
 
 /** How the methods of a configuration type name properties (OSGi Compendium §112.8.2.1, §105.9.2). */
 export interface PropertyNaming {
@@ -21,9 +22,8 @@ export function simpleName(type: ClassFile): string {
 export function propertyNaming(type: ClassFile, user: Site): PropertyNaming {
   const methods = type.methods.filter((it) => !is('static', it) && !is('private', it) && !is('synthetic', it));
   const prefix = prefixOf(type, user);
-  const ownName = simpleName(type)
-    .replace(/(?<=\p{Ll})(?=\p{Lu})/gu, '.')
-    .toLowerCase();
+  const simple = simpleName(type);
+  const ownName = simple.replace(letterPattern(simple, '(?<=[\\p{Ll}])(?=[\\p{Lu}])', 'g'), '.').toLowerCase();
   const isMarker = is('annotation', type) && methods.length === 0;
   const isSingle =
     is('annotation', type) &&

@@ -6,6 +6,7 @@ import { parseClass, type ClassFile } from '@nx-bnd/classfile';
 import { childNamed, childrenNamed, encodeText, parseXml } from '@nx-bnd/files';
 import { evaluate, instructionsOf } from '@nx-bnd/instructions';
 import { parseClauses } from '@nx-bnd/osgi';
+import { cli, tempFolder } from '../../test-support';
 import { fuzz } from '../../test-support/fuzz';
 import { tidyList } from './bundle/osgi-annotations';
 import { javaDecimal } from './elements';
@@ -185,6 +186,17 @@ test('annotations that mean nothing cost one look-up for each type, and none of 
   expect([entries.size, headers.size]).toEqual([0, 0]);
   expect(findClass).not.toHaveBeenCalled();
   expect(findAnnotationType.mock.calls).toEqual([['plain/Note']]);
+});
+
+test('a bundle that has nothing for the stage loads neither it nor the XML library', async () => {
+  const folder = tempFolder({
+    'bnd.bnd': `-classpath: ${fixture.classes}\nPrivate-Package: plain`,
+    'spy.cjs': "process.on('exit', () => console.error(Object.keys(require.cache).join('\\n')));",
+  });
+  const { status, stderr } = await cli(folder, ['build', 'bnd.bnd'], { NODE_OPTIONS: '--require ./spy.cjs' });
+  expect(status).toBe(0);
+  expect(stderr).toContain('bundler.js');
+  expect(stderr).not.toMatch(/annotations\.js|fast-xml-parser/);
 });
 
 describe('fuzzing', () => {

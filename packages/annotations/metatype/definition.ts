@@ -2,6 +2,7 @@ import { dotted, type Annotation, type Member } from '@nx-bnd/classfile';
 import { Site } from '../context';
 import { itemsOf, keyword, nestedAnnotations, text, texts, valueText } from '../elements';
 import { is } from '../hierarchy';
+import { letterPattern } from '../letters';
 import type { Options } from '../options';
 import { propertyNaming } from '../property-names';
 import { attributeType } from './attribute-type';
@@ -36,8 +37,8 @@ export interface Definition {
 export function displayName(identifier: string): string {
   return identifier
     .replace(/^[._$]+/, '')
-    .replace(/[._$]+|(?<=[^\p{Lu}._$])(?=\p{Lu})/gu, ' ')
-    .replace(/(?<= )\p{Lu}(?!\p{Lu})/gu, (initial) => initial.toLowerCase())
+    .replace(letterPattern(identifier, '[._$]+|(?<=[^\\p{Lu}._$])(?=[\\p{Lu}])', 'g'), ' ')
+    .replace(letterPattern(identifier, '(?<= )[\\p{Lu}](?![\\p{Lu}])', 'g'), (initial) => initial.toLowerCase())
     .replace(/^./u, (first) => first.toUpperCase());
 }
 

@@ -16,10 +16,10 @@ export interface Provider {
   readonly annotations: readonly CommentAnnotation[];
 }
 
-const IMPORT = /^#import\s+([\p{L}\p{N}_$.]+)\s*;?$/u;
-const ANNOTATION = /^#@([\p{L}\p{N}_$.]+)\s*(?:\((.*)\))?$/u;
+const IMPORT = /^#import\s+([\w$.\xa1-\uffff]+)\s*;?$/;
+const ANNOTATION = /^#@([\w$.\xa1-\uffff]+)\s*(?:\((.*)\))?$/;
 /** Meant as one of the two, where other comments are prose. */
-const NEAR_MISS = /^#(\s*import\s+[\w$.]+\.(\*|\p{Lu}[\w$]*)\s*;?$|\s*@([\w$.]+\.)?\p{Lu}[\w$]*\s*(\(|$))/u;
+const NEAR_MISS = /^#(\s*import\s+[\w$.]+\.(\*|[A-Z][\w$]*)\s*;?$|\s*@([\w$.]+\.)?[A-Z][\w$]*\s*(\(|$))/;
 
 /** The providers of a file, each with the annotations in the comments since the one before. */
 export function annotatedProviders(context: Context, file: ServiceFile): Provider[] {

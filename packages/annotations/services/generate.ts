@@ -5,7 +5,7 @@ import type { Context } from '../context';
 import { providersIn, SERVICES_FOLDER, type ServiceFile } from './service-file';
 
 const NAMESPACE = 'osgi.serviceloader';
-const CLASS_NAME = /^[\p{L}\p{N}_$]+(\.[\p{L}\p{N}_$]+)*$/u;
+const CLASS_NAME = /^[\w$\xa1-\uffff]+(\.[\w$\xa1-\uffff]+)*$/;
 
 /** The classes that `osgi.serviceloader` capabilities register, by service (OSGi Compendium §133.4). */
 function registrations(
