@@ -82,9 +82,15 @@ function timeGraph(size) {
     const implicitDependencies = dependencies[name].map(({ target }) => target);
     write(written, { [`${data.root}/project.json`]: JSON.stringify({ ...data, implicitDependencies }) });
   }
-  const rounds = Array.from({ length: 5 }, () => [inferred, written].map((root) => nx(root, 'show', 'projects').seconds));
+  const rounds = Array.from({ length: 5 }, () =>
+    [inferred, written].map((root) => nx(root, 'show', 'projects').seconds),
+  );
   const [withPlugin, without] = [0, 1].map((side) => Math.min(...rounds.map((round) => round[side])));
-  return { withPlugin, without };
+  const firsts = Array.from({ length: 5 }, () => {
+    rmSync(join(inferred, '.nx/workspace-data/nx-bnd.json'));
+    return nx(inferred, 'show', 'projects').seconds;
+  });
+  return { withPlugin, afterEdit: Math.min(...firsts), without };
 }
 
 function prepareTools() {
@@ -117,9 +123,10 @@ try {
     if (labels.length > 0) report(size, results);
     if (results.nx) colds.push(results.nx.cold);
     if (!chosen.includes('graph')) continue;
-    const { withPlugin, without } = timeGraph(size);
-    const extra = Math.round((withPlugin / without - 1) * 100);
-    console.log(`Graph: ${withPlugin.toFixed(2)} s inferred, ${without.toFixed(2)} s from project.json: ${extra}% more`);
+    const { withPlugin, afterEdit, without } = timeGraph(size);
+    const beside = (time) => `${time.toFixed(2)} s (${Math.round((time / without - 1) * 100)}% more)`;
+    console.log(`The graph takes ${without.toFixed(2)} s from project.json files, and ${beside(withPlugin)} inferred.`);
+    console.log(`The first time after instructions changed, inferring it takes ${beside(afterEdit)}.`);
   }
   if (colds.length > 1)
     console.log(`\nNx's cold build of ${sizes.at(-1)} takes ${times(colds.at(-1) / colds[0])} that of ${sizes[0]}.`);

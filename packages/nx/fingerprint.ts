@@ -11,6 +11,13 @@ import { filesetOf, fingerprintVariable, inputsUpTo, isUnwatched } from './input
 import { targetNames, workspaceOptions, type PluginOptions } from './options';
 import { describeToolchain } from './toolchain';
 
+let lastGraph: readonly ProjectConfiguration[] | undefined;
+
+/** Where one process computes the graph and starts the run, this spares loading Nx's devkit to read the graph back. */
+export function noteGraph(projects: readonly ProjectConfiguration[]): void {
+  lastGraph = projects;
+}
+
 /**
  * Nx hashes nothing outside the workspace or behind a link to a folder, and its daemon keeps a graph whose inputs
  * may since have changed. So before each run the instructions are read afresh, and whatever the graph does not cover
@@ -18,8 +25,8 @@ import { describeToolchain } from './toolchain';
  * A `runtime` input could do the same, but Nx would start its process once for each level of the task graph.
  */
 export const preTasksExecution: PreTasksExecution<PluginOptions> = async (options, { workspaceRoot }) => {
-  const { readCachedProjectGraph } = await import('@nx/devkit');
-  const projects = Object.values(readCachedProjectGraph().nodes).map((node) => node.data);
+  const projects =
+    lastGraph ?? Object.values((await import('@nx/devkit')).readCachedProjectGraph().nodes).map((node) => node.data);
   for (const [variable, digest] of await fingerprints(workspaceRoot, projects, options ?? {}))
     if (digest !== '' || variable in process.env) process.env[variable] = digest;
 };

@@ -1,5 +1,5 @@
 import childProcess from 'node:child_process';
-import { symlinkSync } from 'node:fs';
+import { statSync, symlinkSync } from 'node:fs';
 import net from 'node:net';
 import { join } from 'node:path';
 import { listFiles } from '@nx-bnd/files';
@@ -118,5 +118,44 @@ describe('the fingerprint of what Nx cannot see', () => {
     expect(await digestOf(second)).toBe(await digestOf(first));
     writeFiles(second.parent, { [file]: '2' });
     expect(await digestOf(second)).not.toBe(await digestOf(first));
+  });
+});
+
+describe('a remembered graph', () => {
+  const FILES = {
+    'cnf/build.bnd': '-include: -../local.bnd\nuses: ${env;NX_BND_TEST_USES;x}',
+    'x/bnd.bnd': '',
+    'y/bnd.bnd': '-sub: *.bnd',
+    'app/bnd.bnd': '-buildpath: ${uses};version=latest\n-includeresource: {docs}',
+    'app/docs/deep/note.txt': '',
+    'app/src/A.java': '',
+  };
+  const memoOf = (root: string) => statSync(join(root, '.nx/workspace-data/nx-bnd.json')).ino;
+
+  // Files must have settled before a graph is remembered.
+  beforeEach(() => void jest.spyOn(Date, 'now').mockReturnValue(Date.now() + 60_000));
+  afterEach(() => {
+    jest.restoreAllMocks();
+    delete process.env.NX_BND_TEST_USES;
+  });
+
+  test('outlasts an edit of a source', async () => {
+    const first = await infer(FILES);
+    const memo = memoOf(first.root);
+    expect(await infer({}, {}, writeFiles(first.root, { 'app/src/A.java': '//' }))).toEqual(first);
+    expect(memoOf(first.root)).toBe(memo);
+  });
+
+  test.each([
+    ['a new included file', { 'local.bnd': 'uses: y' }],
+    ['a new file in cnf/ext', { 'cnf/ext/more.bnd': 'X: ${tstamp}' }],
+    ['a new sub-bundle', { 'y/part.bnd': '' }],
+    ['a preprocessed file', { 'app/docs/deep/note.txt': '${env;OTHER}' }],
+    ['a first test', { 'app/test/ATest.java': '' }],
+    ['a variable', {}],
+  ])('gives way to %s', async (name, edit) => {
+    const first = await infer(FILES);
+    if (name === 'a variable') process.env.NX_BND_TEST_USES = 'y';
+    expect(await infer({}, {}, writeFiles(first.root, edit))).not.toEqual(first);
   });
 });

@@ -9,6 +9,8 @@ import type {
 import { displayPath, renderText } from '@nx-bnd/diagnostics';
 import { openWorkspace, type Project, type ProjectRequest } from '@nx-bnd/workspace';
 import { projectOverrides, STEPS, type StepTargets } from './configured';
+import { noteGraph } from './fingerprint';
+import { memoized } from './graph-memo';
 import { workspacePath } from './inputs';
 import { PLUGIN, targetNames, workspaceOptions, type PluginOptions, type TargetNames } from './options';
 import { configuredSteps } from './project-json';
@@ -32,12 +34,14 @@ const MARKER = /(^|\/)(bnd\.bnd|META-INF\/MANIFEST\.MF)$/;
 const TECHNOLOGIES = ['java', 'osgi'];
 
 export const createNodes: CreateNodes<PluginOptions> = [
-  '**/{bnd.bnd,MANIFEST.MF,*.bndrun,project.json}',
-  (files, options, { workspaceRoot }) => inferProjects(workspaceRoot, files, options ?? {}),
+  '**/{bnd.bnd,build.bnd,MANIFEST.MF,*.bndrun,project.json}',
+  (files, options, { workspaceRoot: root }) =>
+    memoized(root, files, [options, describeToolchain()], () => inferProjects(root, files, options ?? {})),
 ];
 
 /** Edges are implicit ones: Nx keeps a static edge until its file changes, but a macro elsewhere can remove it. */
 export const createDependencies: CreateDependencies<PluginOptions> = (_options, { projects }) => {
+  noteGraph(Object.values(projects));
   const namesByRoot = new Map(Object.entries(projects).map(([name, { root }]) => [root, name]));
   const type = 'implicit' as DependencyType.implicit;
   return Object.entries(projects).flatMap(([source, { metadata }]) => {
@@ -50,7 +54,7 @@ async function inferProjects(
   root: string,
   files: readonly string[],
   options: PluginOptions,
-): Promise<CreateNodesResultArray> {
+): Promise<{ value: CreateNodesResultArray; projects: readonly Project[] }> {
   const defaultNames = targetNames(options);
   const configured = new Map<string, StepTargets>();
   for (const file of files.filter((it) => posix.basename(it) === 'project.json'))
@@ -88,7 +92,7 @@ async function inferProjects(
     const targets = bndrunTargets({ root, projectRoot, options, names: defaultNames }, ownFiles);
     add(ownFiles[0], projectRoot, folders.has(projectRoot) ? { targets } : { projectType: 'application', targets });
   }
-  return results;
+  return { value: results, projects };
 }
 
 /** The folders that may be projects, and those that a `project.json` makes one. */
