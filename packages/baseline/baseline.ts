@@ -17,6 +17,7 @@ import { scopeOf } from './scope';
 import { handleShortfall, type Edits, type Shortfall } from './shortfalls';
 import { Sources } from './sources';
 import type { BaselineOptions, BaselineResult } from './types';
+import { compareReleases } from './verdict';
 
 export interface Candidate {
   /** The JAR to judge. */
@@ -78,7 +79,12 @@ async function shortfallsOf(
         verdict,
         level,
         causes,
-        declarations: isBundle ? declarations.ofBundle() : declarations.ofPackage(verdict.name),
+        declarations: isBundle
+          ? declarations.ofBundle()
+          : declarations.ofPackage(
+              verdict.name,
+              compareReleases(verdict.newVersion!, assessment.bundle.newVersion!) === 0,
+            ),
       },
     ];
   });

@@ -86,7 +86,7 @@ async function historyOf(archive: Archive, name: string, search: Search): Promis
   const asksMaven = chosen.length === 0 || chosen.some(({ kind }) => kind === 'maven') || search.options.artifact;
   const coordinates = asksMaven ? await mavenName(archive, name, search) : undefined;
   const found = await Promise.all(
-    [name, ...(coordinates ? [coordinates] : [])].map((it) => repositories.find(it, names)),
+    [name, ...(coordinates ? [coordinates] : [])].map((it) => repositories.find(it, names, { strict: true })),
   );
   // A snapshot changes, so it is no baseline.
   const isRelease = ({ version, coordinate }: Artifact): boolean =>

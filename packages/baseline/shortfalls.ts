@@ -81,7 +81,7 @@ function advice(shortfall: Shortfall, { fix, fixCommand }: Handling): string {
   if (!fix) return `raise the version${undo}`;
   return shortfall.declarations.length > 0
     ? 'raise it by hand: --fix cannot rewrite a version that is computed'
-    : 'raise it by hand, or name the project that declares it with --project';
+    : 'raise it by hand: --fix found no place in the project that declares it';
 }
 
 /** Reports, filters or fixes a version that is too low, as the rules for its level say. */

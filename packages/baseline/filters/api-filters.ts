@@ -110,7 +110,14 @@ export class ApiFilters {
     );
     const decoded = decodeText(bytes);
     const text = insertFilters(decoded.text, decoded.lineEnd, index < 0 ? MANIFEST_PATH : index, filters);
-    writeAtomically(this.file, encodeText(text, decoded));
+    const updated = encodeText(text, decoded);
+    // The XML reader forgives some faults, and then the new filters would not be read back.
+    if (parseFilters(updated, this.file).length !== parseFilters(bytes, this.file).length + filters.length)
+      fail('api-filters-format', `no filter can be added to ${this.file}, whose tags don't pair up`, {
+        file: this.file,
+        help: 'correct the file',
+      });
+    writeAtomically(this.file, updated);
   }
 
   private matches(filter: Filter, { id, source, type, args }: Problem): boolean {

@@ -1,7 +1,9 @@
+import { readFileSync } from 'node:fs';
 import { slashed } from '@nx-bnd/classfile';
+import type { Place } from '@nx-bnd/diagnostics';
 import { lineAt, readText } from '@nx-bnd/files';
 import type { Settings } from '@nx-bnd/instructions';
-import { parseClauses, parseVersion, type Version } from '@nx-bnd/osgi';
+import { manifestLines, parseClauses, parseVersion, type Version } from '@nx-bnd/osgi';
 import type { Sources } from '../sources';
 import { logicalLine, sliceOf, wholeFile, type Excerpt } from './excerpt';
 
@@ -55,8 +57,8 @@ export class Declarations {
     return value ? [this.follow(value)] : [];
   }
 
-  /** The one that counts comes first. A package that declares none has the version of its bundle. */
-  ofPackage(name: string): Declaration[] {
+  /** The one that counts comes first. A package that declares none, and has the version of its bundle, got it there. */
+  ofPackage(name: string, hasBundleVersion: boolean): Declaration[] {
     const inSources = (file: string, pattern: RegExp): Declaration[] => {
       const path = this.sources.find(`${slashed(name)}/${file}`);
       const value = path === undefined ? undefined : after(wholeFile(path), pattern);
@@ -69,11 +71,19 @@ export class Declarations {
       ...inSources('package-info.java', VERSION_ANNOTATION),
       ...inSources('packageinfo', PACKAGEINFO_VERSION),
     ];
-    return own.length > 0 ? own : this.ofBundle();
+    return own.length === 0 && hasBundleVersion ? this.ofBundle() : own;
+  }
+
+  /** The instructions of a PDE project are its manifest. */
+  private placeOf(key: string): Place | undefined {
+    const settings = this.instructions?.settings;
+    const file = settings?.instructions.file;
+    if (!file?.endsWith('.MF')) return settings?.definition(key);
+    return { file, line: [...manifestLines(readFileSync(file), file)].find(({ name }) => name === key)?.line };
   }
 
   private valueOf(key: string): Excerpt | undefined {
-    const { file, line } = this.instructions?.settings.definition(key) ?? {};
+    const { file, line } = this.placeOf(key) ?? {};
     if (file === undefined || line === undefined || /^\w+:\/\//.test(file)) return undefined;
     return after(logicalLine(file, line), /(?<head>^\s*[^\s:=]+\s*[:=]?\s*)/g);
   }
