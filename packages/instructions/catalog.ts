@@ -7,8 +7,8 @@ const SUPPORTED = `
   -dependson -diffignore -diffpackages -digests -distro -donotcopy -dsannotations -dsannotations-options -eeprofile
   -export-apiguardian -exportcontents -failok -fixupmessages -groupid -include -includepackage -includeresource -init
   -invalidfilenames -jpms-module-info -jpms-module-info-options -jpms-multi-release -manifest -manifest-name
-  -maven-dependencies -maven-release -maven-scope -metainf-services -metatypeannotations -metatypeannotations-options
-  -namesection -nobundles -noclassforname -nodefaultversion -noee -noextraheaders -noimportjava -nojunit -nomanifest
+  -maven-dependencies -maven-scope -metainf-services -metatypeannotations -metatypeannotations-options -namesection
+  -nobundles -noclassforname -nodefaultversion -noee -noextraheaders -noimportjava -nojunit -nomanifest
   -noproxyinterfaces -nosubstitution -nouses -output -outputmask -pedantic -plugin -pom -preprocessmatchers
   -privatepackage -profile -provider-policy -releaserepo -removeheaders -reproducible -require-bnd -resolve
   -resourceonly -runblacklist -runbundles -runee -runenv -runfw -runjdb -runkeep -runlibraries -runpath
@@ -19,10 +19,10 @@ const SUPPORTED = `
 /** They change no bundle: they concern bnd's IDE, its Gradle plugin, its launcher or its own reports. */
 const IGNORED = `
   -bnd-driver -builderignore -buildrepo -buildtool -bumppolicy -deploy -deployrepo -executable -exportreport
-  -exporttype -gestalt -javaagent -launcher -nobuildincache -nojunitosgi -noparallel -package -packageinfotype
-  -pluginpath -propertyconflicts -rebuildtriggerpolicy -remoteworkspace -reportconfig -reportnewer -resolvedebug
-  -runbuilds -runframework -runframeworkrestart -runnoreferences -runoptions -runremote -runtimeout -runtrace
-  -savemanifest -systemproperties -testcontinuous -tester -testsources -testunresolved -workingset
+  -exporttype -gestalt -javaagent -launcher -maven-release -nobuildincache -nojunitosgi -noparallel -package
+  -packageinfotype -pluginpath -propertyconflicts -rebuildtriggerpolicy -remoteworkspace -reportconfig -reportnewer
+  -resolvedebug -runbuilds -runframework -runframeworkrestart -runnoreferences -runoptions -runremote -runtimeout
+  -runtrace -savemanifest -systemproperties -testcontinuous -tester -testsources -testunresolved -workingset
   -workspace-templates -x-overwritestrategy`;
 
 /** They would change the result, so they are errors. Each has what to do instead. */

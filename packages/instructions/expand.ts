@@ -19,6 +19,8 @@ export interface Evaluation extends Session {
   readonly onUse?: (definition: Definition) => void;
   /** The keys being expanded, outermost first. */
   readonly open: { readonly arguments: string | undefined; readonly definition: Definition }[];
+  /** Gathers the definitions that are read, while someone wants to know. */
+  used?: Definition[];
   /** What the outermost value has spent so far. */
   readonly spent: { depth: number; calls: number; characters: number };
   /** Set in a resource, where most of what looks like a macro is meant for another tool. */
@@ -54,8 +56,9 @@ export class Expander {
   ) {}
 
   value(definition: Definition): string {
-    const { open, onUse } = this.evaluation;
+    const { open, onUse, used } = this.evaluation;
     onUse?.(definition);
+    used?.push(definition);
     if (!SPECIAL.test(definition.raw)) return definition.raw;
     const args = this.scope.variables?.[CALL];
     const start = open.findIndex((it) => it.definition === definition && it.arguments === args);

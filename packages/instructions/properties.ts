@@ -5,6 +5,7 @@ import type { Definition } from './types';
 
 const ESCAPES: Readonly<Record<string, string>> = { t: '\t', n: '\n', r: '\r', f: '\f' };
 const MEANT_LITERALLY = '\\:=#!"\'';
+const DOS_END = '\x1a';
 
 const isBlank = (character: string | undefined): boolean =>
   character === ' ' || character === '\t' || character === '\f';
@@ -127,5 +128,5 @@ class PropertyReader {
 
 /** Every key of a file in bnd's dialect of Java's property syntax, in order, with repeats. */
 export function parseProperties(text: string, file: string | undefined, report: Report): Definition[] {
-  return new PropertyReader(splitLines(text), file, report).readAll();
+  return new PropertyReader(splitLines(text.endsWith(DOS_END) ? text.slice(0, -1) : text), file, report).readAll();
 }

@@ -2,7 +2,7 @@ import { at, type Place, type Report } from '@nx-bnd/diagnostics';
 import { parseClauses } from '@nx-bnd/osgi';
 import { decorate, mergedKeys } from './merge';
 import { Expander, type Evaluation } from './expand';
-import { placeWithin } from './place';
+import { placeClauses } from './place';
 import { isTrue } from './truth';
 import type { Definition, Environment, Input, Instructions, PlacedClause, Scope, Settings, Track } from './types';
 
@@ -92,17 +92,18 @@ class ScopedSettings implements Settings {
   }
 
   clauses(key: string): PlacedClause[] {
-    const value = this.get(key);
-    if (value === undefined) return [];
-    const definition = this.definition(key);
-    const clauses = at(definition, () => parseClauses(value));
-    if (definition === undefined) return clauses;
-    let offset = 0;
-    return clauses.map((clause) => {
-      const found = definition.breaks ? definition.raw.indexOf(clause.name, offset) : -1;
-      if (found >= 0) offset = found + clause.name.length;
-      return { ...clause, place: placeWithin(definition, found) };
-    });
+    const { evaluation } = this;
+    const outer = evaluation.used;
+    const used = (evaluation.used = []);
+    try {
+      const value = this.get(key);
+      if (value === undefined) return [];
+      const definition = this.definition(key);
+      const clauses = at(definition, () => parseClauses(value));
+      return definition ? placeClauses(clauses, definition, used) : clauses;
+    } finally {
+      evaluation.used = outer;
+    }
   }
 
   merged(key: string): PlacedClause[] {
