@@ -2,6 +2,7 @@
 import { build } from 'esbuild';
 import { chmodSync, cpSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join, posix } from 'node:path';
+import { setFlagsFromString } from 'node:v8';
 
 process.chdir(join(import.meta.dirname, '..'));
 
@@ -11,7 +12,12 @@ const foldersWith = (parent, file) => list(parent).filter((name) => existsSync(`
 
 /** Output name → source file. */
 function entryPoints() {
-  const entries = { cli: 'packages/cli/main.ts', index: 'index.ts', release: 'release.ts' };
+  const entries = {
+    cli: 'packages/cli/bin.ts',
+    main: 'packages/cli/main.ts',
+    index: 'index.ts',
+    release: 'release.ts',
+  };
   for (const name of foldersWith('packages', 'index.ts')) {
     entries[`packages/${name}`] = `packages/${name}/index.ts`;
     for (const worker of list(`packages/${name}`).filter((file) => file.endsWith('.worker.ts')))
@@ -75,9 +81,36 @@ async function writeTypes() {
   writeFileSync('dist/index.d.ts', types);
 }
 
+/** What `build` and `baseline` load. Every other command takes long enough for compiling not to matter. */
+const QUICK_TO_START = [
+  'main',
+  ...['build', 'baseline'].map((name) => `commands/${name}`),
+  ...'diagnostics files osgi archive classfile jdk instructions resources annotations bundler baseline'
+    .split(' ')
+    .map((name) => `packages/${name}`),
+];
+
+/** Saves V8's bytecode for packages/cli/compiled.ts. */
+async function writeBytecode() {
+  const { outputFiles } = await build({ entryPoints: ['packages/cli/compiled.ts'], format: 'esm', write: false });
+  const { bytecodeFile, makeBytecode } = await import(
+    `data:text/javascript,${encodeURIComponent(outputFiles[0].text)}`
+  );
+  // V8 compiles a function at its first call unless told otherwise, and accepts bytecode only under the same flags.
+  const eagerly = (compile) => {
+    setFlagsFromString('--no-lazy');
+    const script = compile();
+    setFlagsFromString('--lazy');
+    return script;
+  };
+  for (const file of QUICK_TO_START.map((name) => `dist/${name}.js`))
+    writeFileSync(bytecodeFile(file), makeBytecode(file, eagerly));
+}
+
 rmSync('dist', { recursive: true, force: true });
 await Promise.all(entryPoints().map(bundle));
 chmodSync('dist/cli.js', 0o755);
+await writeBytecode();
 writeCollection('executors', (folder) => ({
   implementation: `./${folder}/executor`,
   ...(existsSync(`${folder}/batch.ts`) && { batchImplementation: `./${folder}/batch`, preferBatch: true }),

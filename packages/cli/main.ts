@@ -6,11 +6,13 @@ import { parseArguments } from './arguments';
 import { wrongUsage, type Command, type CommandResult } from './command';
 import { commandHelp, overview } from './help';
 
-const COMMANDS = join(__dirname, 'commands');
-const names = readdirSync(COMMANDS).map((file) => basename(file, '.js'));
+const names = readdirSync(join(__dirname, 'commands'))
+  .filter((file) => file.endsWith('.js'))
+  .map((file) => basename(file, '.js'));
 
 function load(name: string): Command {
-  return (require(join(COMMANDS, `${name}.js`)) as { default: Command }).default;
+  const file = `./commands/${name}.js`;
+  return (require(file) as { default: Command }).default;
 }
 
 async function dispatch([name, ...args]: readonly string[], json: boolean, report: Report): Promise<CommandResult> {

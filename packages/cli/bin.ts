@@ -1,0 +1,4 @@
+import { join } from 'node:path';
+import { loadCompiled } from './compiled';
+
+loadCompiled(join(__dirname, 'main.js'));

@@ -1,0 +1,83 @@
+import { cpSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { cli, cliJson, headersOf, ROOT, run, tempFolder, unzip, zipOf } from '../../test-support';
+
+const COMMANDS = readdirSync(join(ROOT, 'dist/commands'))
+  .filter((file) => file.endsWith('.js'))
+  .map((file) => file.slice(0, -3));
+
+test('the overview and the manual name every command', async () => {
+  const { status, stdout } = await cli(ROOT, ['--help']);
+  const manual = readFileSync(join(ROOT, 'docs/cli.md'), 'utf8');
+  expect(status).toBe(0);
+  for (const name of COMMANDS) {
+    expect(stdout).toMatch(new RegExp(`^  ${name} +\\w`, 'm'));
+    expect(manual).toContain(`| \`${name}`);
+  }
+});
+
+test.each(COMMANDS)('%s describes each of its options', async (name) => {
+  const { stdout } = await cli(ROOT, [name, '--help']);
+  const rows = stdout.split('\n').filter((line) => /^ +(-\w, )?--/.test(line));
+  expect(rows.length).toBeGreaterThan(1);
+  for (const row of rows) expect(row).toMatch(/--[\w-]+( \S+)? {2,}\S+ \S+/);
+});
+
+test.each([
+  [['biuld'], 'did you mean build?'],
+  [['build', '--ouput', 'x'], 'did you mean --output?'],
+  [['print'], 'run `nx-bnd print --help`'],
+  [['build', '--output'], 'run `nx-bnd build --help`'],
+])('%j is wrong usage', async (args, help) => {
+  expect(await cliJson(tempFolder(), args)).toMatchObject({
+    status: 2,
+    ok: false,
+    diagnostics: [{ code: 'usage', help }],
+  });
+});
+
+test('a failure keeps the fields of the command, and shows no stack', async () => {
+  expect(await cliJson(tempFolder(), ['build', 'gone.bnd'])).toMatchObject({
+    status: 1,
+    ok: false,
+    bundles: [],
+    diagnostics: [{ file: 'gone.bnd' }],
+  });
+  expect((await cli(tempFolder(), ['build', 'gone.bnd'])).stderr).not.toMatch(/^\s+at /m);
+});
+
+test('print shows one clause to a line', async () => {
+  const manifest =
+    'Bundle-SymbolicName: shop\r\nExport-Package: a;uses:="b,c";version=1,\r\n b\r\n\r\nName: a/\r\nSealed: true\r\n';
+  const folder = tempFolder({ 'x.jar': await zipOf({ 'META-INF/MANIFEST.MF': manifest }) });
+  expect((await cli(folder, ['print', 'x.jar'])).stdout).toBe(
+    'Bundle-SymbolicName  shop\n\nExport-Package\n  a;version="1"\n      uses b\n      uses c\n  b\n\n[a/]\nSealed  true\n',
+  );
+  expect(await cliJson(folder, ['print', 'x.jar'])).toMatchObject({
+    headers: { 'Bundle-SymbolicName': 'shop' },
+    sections: { 'a/': { Sealed: 'true' } },
+  });
+});
+
+test('bytecode from another V8, or for another text, is passed over', async () => {
+  const folder = tempFolder({ 'a.bnd': '-includeresource: a;literal=b' });
+  cpSync(join(ROOT, 'dist'), join(folder, 'dist'), { recursive: true });
+  const [bytecode, text] = ['archive.jsc', 'bundler.js'].map((name) => join(folder, 'dist/packages', name));
+  writeFileSync(bytecode, readFileSync(bytecode).fill(7, 4, 8));
+  writeFileSync(text, readFileSync(text, 'utf8').replace('"Tool", "nx-bnd"', '"Tool", "edited"'));
+  expect(await run(process.execPath, ['dist/cli.js', 'build', 'a.bnd', '-o', 'a.jar'], { cwd: folder })).toMatchObject({
+    status: 0,
+  });
+  expect((await headersOf(join(folder, 'a.jar'))).Tool).toBe('edited');
+});
+
+test('a merge plugin may be an ES module', async () => {
+  const folder = tempFolder({
+    'nx.json': JSON.stringify({ plugins: [{ plugin: 'nx-bnd', options: { mergePlugins: ['join.mjs'] } }] }),
+    'join.mjs': "export default { tags: ['join'], merge: (path, first, second) => `${first}+${second}` };",
+    'lib/bnd.bnd': '-includeresource: a;literal=1\n-includeresource.more: a;literal=2;onduplicate:=join',
+  });
+  const { bundles, diagnostics } = await cliJson(folder, ['build', 'lib']);
+  expect(diagnostics).toEqual([]);
+  expect((await unzip(bundles[0].path)).get('a')!.toString()).toBe('1+2');
+});
