@@ -7,15 +7,15 @@ interface ResolveOptions {
   readonly bndrun: string;
   readonly write?: boolean;
   readonly check?: boolean;
-  readonly wiring?: string;
+  readonly graph?: string;
 }
 
 export default executorOf<ResolveOptions>(async ({ options, root, build, report }) => {
-  const { write, check, wiring } = options;
+  const { write, check } = options;
   if (write && check) fail('invalid-option', '--write and --check exclude each other', { help: 'give one of them' });
   const surroundings = { openBuild: async () => build, options: build.workspace.options };
   const application = await openApplication(resolve(root, options.bndrun), surroundings, report);
   if (application === undefined) return undefined;
-  const graph = wiring && resolve(root, wiring);
+  const graph = options.graph && resolve(root, options.graph);
   return (await resolveFile(application, { write, check, graph }, report))?.text;
 });

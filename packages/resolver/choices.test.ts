@@ -297,5 +297,21 @@ test('independent conflicts are solved one by one, and not in all their combinat
     [...UNITS, ...SCALES, 'r | I: s,u;version="[1,2)"'].map((sketch) => sketch.replace(/\b[rsu]\b/g, `$&${at}`)),
   );
   const { problem } = pose(corners.flat(), corners.map((_, at) => `r${at}`).join(' '));
-  expect(solve({ ...problem, maxSteps: 100_000 })).toMatchObject({ kind: 'solved', resources: { length: 300 } });
+  expect(solve({ ...problem, maxSteps: 2_000_000 })).toMatchObject({ kind: 'solved', resources: { length: 300 } });
+});
+
+test('a large application agrees on the older versions that a few bundles insist on', () => {
+  const count = 150;
+  const library = (at: number, version: number) => {
+    const others = [...new Set([1, 2, 3, 5, 8].map((step) => at + 1 + ((at * step * step) % (4 * step))))].filter(
+      (it) => it < count,
+    );
+    const imports = others.map((other, index) => `p${other}${at % 10 === 5 && index === 1 ? ';version="[1,3)"' : ''}`);
+    const uses = others.length > 0 ? `;uses:="${others.slice(0, 2).map((other) => `p${other}`)}" | I: ${imports}` : '';
+    return `b${at}@${version} | E: p${at};version=${version}${uses}`;
+  };
+  const libraries = Array.from({ length: count * 4 }, (_, index) => library(index >> 2, 1 + (index % 4)));
+  const twice = [...UNITS, 'old | I: u;version="[1,2)"', 'new | I: u;version=2'];
+  const { problem } = pose([...libraries, ...twice], 'b0 old new');
+  expect(solve({ ...problem, maxSteps: 4_000_000 }).kind).toBe('solved');
 });

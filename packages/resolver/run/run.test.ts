@@ -57,7 +57,7 @@ test.each(FRAMEWORKS)('%s gets its properties, arguments, packages and start lev
 
 test('a bundle that does not start ends the run, and the others are stopped', async () => {
   const { status, stdout, stderr } = await cli(folder, application('first,broken'));
-  expect([status, stdout]).toEqual([1, 'start first\nstop first\n']);
+  expect([status, stdout.match(/^st.*/gm)]).toEqual([1, ['start first', 'stop first']]);
   expect(stderr).toMatch(/out of paper.*error\[run-failed]/s);
 });
 

@@ -1,6 +1,6 @@
 import { compareVersions, Namespace, type Requirement, type Resource } from '@nx-bnd/osgi';
 import { obtain } from '../collections';
-import { isFragment, isOptional, isSingleton } from '../matching';
+import { isFragment, isOptional } from '../matching';
 import type { Cause, Offer, Wire } from '../model';
 import type { Catalogue } from './catalogue';
 import { Fact, forbid, LAST_TIER, Option, type Choice } from './search';
@@ -52,23 +52,29 @@ export function chainTo(presence: Presence): Wire[] {
 /** OSGi Core §3.14: these stay with a fragment, and all others pass to its host. */
 const NON_PAYLOAD: readonly string[] = [Namespace.host, Namespace.ee, Namespace.native, Namespace.platform];
 
+export interface Rules {
+  /** These are passed over. */
+  readonly waived: ReadonlySet<Requirement>;
+  /** Whether it counts as a singleton. */
+  isExclusive(resource: Resource): boolean;
+}
+
 /** The rules of OSGi Core §3 as facts and choices for the search, all but `uses` and substitution. */
 export class Choices {
   private readonly presences = new Map<Resource, Presence>();
   private readonly attachments = new Map<Resource, Map<Resource, Presence>>();
   private readonly singletons = new Map<string, Presence[]>();
 
-  /** `waived` requirements are passed over. */
   constructor(
     private readonly catalogue: Catalogue,
-    private readonly waived: ReadonlySet<Requirement>,
+    private readonly rules: Rules,
   ) {}
 
   present(resource: Resource): Presence {
     return obtain(this.presences, resource, () => {
       const presence = new Presence(resource, resource, (self) => this.questionsOf(self));
       const { symbolicName } = resource;
-      if (isSingleton(resource))
+      if (this.rules.isExclusive(resource))
         exclude(
           'singleton',
           presence,
@@ -92,7 +98,7 @@ export class Choices {
 
   private questionsOf(owner: Presence): Question[] {
     const { resource, host } = owner;
-    const requirements = this.catalogue.requirementsOf(resource).filter((it) => !this.waived.has(it));
+    const requirements = this.catalogue.requirementsOf(resource).filter((it) => !this.rules.waived.has(it));
     const ask = (requirement: Requirement): Question => this.provision(owner, requirement);
     if (resource !== host) return requirements.filter(({ namespace }) => !NON_PAYLOAD.includes(namespace)).map(ask);
     if (!isFragment(resource)) {

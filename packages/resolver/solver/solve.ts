@@ -1,8 +1,8 @@
 import { Namespace, type Requirement, type Resource } from '@nx-bnd/osgi';
-import { isFragment } from '../matching';
+import { isFragment, isSingleton } from '../matching';
 import type { Cause, Failure, Problem, Solution, Wire } from '../model';
 import { Catalogue, type Rank } from './catalogue';
-import { Answer, Choices, Presence } from './choices';
+import { Answer, Choices, Presence, type Rules } from './choices';
 import { ClassSpaces } from './class-space';
 import { Consistency, learn } from './consistency';
 import { Search, type Budget, type Fact, type Option } from './search';
@@ -19,21 +19,56 @@ export function solve(problem: Problem): Solution | Failure {
   return outcome.kind === 'exhausted' ? outcome : withFurtherGaps(outcome, catalogue, budget);
 }
 
-/** Wiring an optional import, or adding a fragment that no one asks for, can end a conflict. That is tried last. */
 function searchFully(catalogue: Catalogue, budget: Budget): Solution | Failure {
-  const { outcome, mayMiss } = search(catalogue, budget, { frugal: true });
+  let { outcome, mayMiss } = withShare(budget, 1 / 20, (share) => search(catalogue, share, { frugal: true }));
+  if (outcome.kind === 'exhausted') {
+    const uniform = withShare(budget, 1 / 2, (share) => searchUniform(catalogue, share));
+    if (uniform) return uniform;
+    ({ outcome, mayMiss } = search(catalogue, budget, { frugal: true }));
+  }
   if (outcome.kind !== 'impossible' || !mayMiss) return outcome;
   const thorough = search(catalogue, budget, { frugal: false }).outcome;
   return thorough.kind === 'impossible' ? outcome : thorough;
 }
 
+function withShare<Result>(budget: Budget, fraction: number, work: (share: Budget) => Result): Result {
+  const granted = Math.ceil(budget.steps * fraction);
+  const share = { steps: granted };
+  const result = work(share);
+  budget.steps -= granted - share.steps;
+  return result;
+}
+
+/**
+ * Mending `uses` conflicts wire by wire takes too long where hundreds of bundles must agree on an older version.
+ * So this treats every bundle as a singleton, but for those that prove to be needed twice.
+ */
+function searchUniform(catalogue: Catalogue, budget: Budget): Solution | undefined {
+  const twice = new Set<string>();
+  const isExclusive = (resource: Resource): boolean => isSingleton(resource) || !twice.has(resource.symbolicName);
+  for (;;) {
+    const { outcome } = search(catalogue, budget, { frugal: true, isExclusive });
+    if (outcome.kind !== 'impossible') return outcome.kind === 'solved' ? outcome : undefined;
+    const rivals = outcome.causes.flatMap((cause) => (cause.kind === 'singleton' ? cause.rivals : []));
+    const freed = rivals.filter(({ resource }) => !isSingleton(resource));
+    if (freed.length === 0) return undefined;
+    for (const { resource } of freed) twice.add(resource.symbolicName);
+  }
+}
+
+interface Manner extends Partial<Rules> {
+  /** Wiring an optional import, or adding a fragment that no one asks for, can end a conflict. This forgoes both. */
+  readonly frugal: boolean;
+}
+
+/** `mayMiss`: being frugal may have cost a solution. */
 function search(
   catalogue: Catalogue,
   budget: Budget,
-  { frugal, waived = new Set() }: { frugal: boolean; waived?: ReadonlySet<Requirement> },
+  { frugal, waived = new Set(), isExclusive = isSingleton }: Manner,
 ): { outcome: Solution | Failure; mayMiss: boolean } {
   const { root, system } = catalogue.problem;
-  const choices = new Choices(catalogue, waived);
+  const choices = new Choices(catalogue, { waived, isExclusive });
   const given = [choices.present(root), choices.present(system)];
   const presencesIn = (taken: readonly Option<Cause>[]): Presence[] =>
     [...new Set(taken.flatMap(({ facts }) => facts))].filter(
