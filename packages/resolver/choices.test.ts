@@ -301,13 +301,12 @@ test('independent conflicts are solved one by one, and not in all their combinat
 });
 
 test('a large application agrees on the older versions that a few bundles insist on', () => {
-  const count = 150;
+  const count = 60;
   const library = (at: number, version: number) => {
-    const others = [...new Set([1, 2, 3, 5, 8].map((step) => at + 1 + ((at * step * step) % (4 * step))))].filter(
-      (it) => it < count,
-    );
+    const steps = [1, 2, 3, 4, 5, 6].map((step) => at + 1 + (((at + 7) * 7919 * step) % (count - at)));
+    const others = [...new Set([at + 1, ...steps])].filter((other) => other < count);
     const imports = others.map((other, index) => `p${other}${at % 10 === 5 && index === 1 ? ';version="[1,3)"' : ''}`);
-    const uses = others.length > 0 ? `;uses:="${others.slice(0, 2).map((other) => `p${other}`)}" | I: ${imports}` : '';
+    const uses = others.length > 0 ? `;uses:="${others.slice(0, 3).map((other) => `p${other}`)}" | I: ${imports}` : '';
     return `b${at}@${version} | E: p${at};version=${version}${uses}`;
   };
   const libraries = Array.from({ length: count * 4 }, (_, index) => library(index >> 2, 1 + (index % 4)));

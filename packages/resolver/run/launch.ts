@@ -71,8 +71,6 @@ function supervise(
 export interface RunOptions {
   /** Keeps standard output free, by sending the application's to standard error. */
   readonly quiet?: boolean;
-  /** Called when all is ready, and nothing more is reported until the application ends. */
-  beforeStart?(): void;
 }
 
 /** Runs the application in its framework until that stops, or until this process is told to. */
@@ -98,7 +96,7 @@ export async function runApplication(application: Application, options: RunOptio
       ...plan.programArguments,
     ];
     const env = { ...process.env, ...Object.fromEntries(plan.environment) };
-    options.beforeStart?.();
+
     const fault = await supervise(jdk.tool('java'), args, {
       cwd: settings.base,
       env,

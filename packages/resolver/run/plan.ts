@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { openArchive } from '@nx-bnd/archive';
 import { fail, type Report } from '@nx-bnd/diagnostics';
-import { firstMatch, resolvePath, selectors, type PlacedClause } from '@nx-bnd/instructions';
+import { firstMatch, resolvePath, selectors, type PlacedClause, type Settings } from '@nx-bnd/instructions';
 import { formatClauses } from '@nx-bnd/osgi';
 import type { Application } from '../application';
 import { listOf, pairsOf, runProperties } from '../properties';
@@ -76,9 +76,21 @@ function frameworkProperties(
   return properties;
 }
 
+function refuseOtherLaunchers(settings: Settings): void {
+  const isRemote = Boolean(settings.get('-runremote'));
+  if (!isRemote && settings.get('-runframework')?.trim() !== 'none') return;
+  const { file, line, key } = settings.definition(isRemote ? '-runremote' : '-runframework')!;
+  fail('run-unsupported', `${key} is not supported: nx-bnd starts only the framework of -runfw, on this machine`, {
+    file,
+    line,
+    help: `remove ${key}`,
+  });
+}
+
 /** Downloads what is missing. Undefined if the application does not resolve. */
 export async function planLaunch(application: Application, report: Report): Promise<LaunchPlan | undefined> {
   const { settings, stock, file } = application;
+  refuseOtherLaunchers(settings);
   const [frameworkClause] = settings.clauses('-runfw');
   if (frameworkClause === undefined)
     fail('run-framework', '-runfw is not set, so there is no framework to start', {

@@ -83,6 +83,7 @@ test.each(['SIGTERM', 'SIGKILL'] as const)('after %s the bundles stop, and no JV
 
 test.each([
   ['-runfw:', 'run-framework'],
+  ['-runremote: test', 'run-unsupported'],
   ['-runfw: absent', 'run-bundle-missing'],
   ['-runbundles+: *;startlevel=0', 'run-start-level'],
 ])('%s is refused', async (line, code) =>
