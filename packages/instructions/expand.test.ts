@@ -9,6 +9,7 @@ test('a problem is placed in the key that holds it, on its continuation line', a
   const part = '# shared\ninner: a,\\\n  ${substring;abc;9}';
   const { problems, diagnostics } = await valueOf('-include: b.bnd\nit: ${inner}', { 'b.bnd': part });
   expect(problems).toEqual(['error macro-argument b.bnd:3']);
+  expect(diagnostics[0].message).toBe('${substring}: 9 is outside a text of 3 characters');
   expect(diagnostics[0].details).toEqual(['reached through it → inner']);
 });
 
@@ -25,6 +26,12 @@ test.each([
 test('a macro may call itself in the branch that is not taken', async () => {
   const strip = 'strip: ${if;${startswith;${1};0};${strip;${subst;${1};^0}};${1}}';
   expect(await valueOf(`it: \${strip;0007}\n${strip}`)).toMatchObject({ value: '7', problems: [] });
+});
+
+test("a user's macro sees ${@}, and its ${error} counts", async () => {
+  const scope = { variables: { '@': '1.2' } };
+  const { value, problems } = await valueOf('it: ${f;==}\nf: ${versionmask;${1};${@}}${error;stop}', {}, { scope });
+  expect([value, problems]).toEqual(['1.2', ['error macro-error a.bnd:2']]);
 });
 
 test('a call in other brackets keeps its semicolons', async () => {

@@ -167,20 +167,22 @@ export class Expander {
   }
 
   private lookUp(name: string, args: readonly string[], frame: Frame): string | undefined {
-    const { settings, scope, evaluation } = this;
+    const { settings } = this;
     if (name === '.') return frame.here ?? portablePath(settings.base);
     const callee = args.length > 0 && settings.definition(name) ? this.withArguments(name, args, frame) : settings;
-    const value = callee.get(name) ?? (args.length === 0 ? this.property(name) : undefined);
-    if (value !== undefined) return value;
+    return (args.length > 0 ? callee.get(name) : this.property(name)) ?? this.callMacro(name, args, frame);
+  }
 
+  private callMacro(name: string, args: readonly string[], frame: Frame): string | undefined {
+    const { settings, scope, evaluation } = this;
     const macroName = name.replaceAll('-', '_');
     const supplied = scope.macros && Object.hasOwn(scope.macros, macroName) ? scope.macros[macroName] : undefined;
     const builtIn = builtInMacros().get(macroName);
     if (supplied === undefined && builtIn === undefined) {
-      const known = (): string[] => [...settings.keys(), ...Object.keys(scope.macros ?? {})];
       // `${@}` and its kin are set late, for each clause, so they pass through earlier expansions.
-      if (!name.startsWith('@') && evaluation.resource === undefined)
-        evaluation.report(explainUnknown(name, args, known(), this.whereUsed(frame)));
+      if (name.startsWith('@') || evaluation.resource !== undefined) return undefined;
+      const known = [...settings.keys(), ...Object.keys(scope.macros ?? {})];
+      evaluation.report(explainUnknown(name, args, known, this.whereUsed(frame)));
       return undefined;
     }
     const place = frame.place && { file: frame.place.file, line: frame.place.line };
@@ -201,7 +203,8 @@ export class Expander {
 
   private property(name: string): string | undefined {
     const { settings } = this;
-    if (!WILDCARD.test(name)) return settings.get(name) ?? systemProperty(name, this.evaluation);
+    const value = settings.get(name);
+    if (value !== undefined || !WILDCARD.test(name)) return value ?? systemProperty(name, this.evaluation);
     const keys = settings.keys().filter(selector(name).matches);
     return joinWithinLimit(keys.sort(compareText), ',', (key) => settings.get(key)!);
   }

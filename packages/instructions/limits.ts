@@ -10,7 +10,7 @@ export const LIMITS = {
   macroCalls: 200_000,
   valueLength: 16 * 1024 * 1024,
   /** The characters that the macros of one value take and give, added up. */
-  macroWork: 256 * 1024 * 1024,
+  macroWork: 64 * 1024 * 1024,
   regexDepth: 100,
   regexSize: 100_000,
   regexSteps: 20_000_000,

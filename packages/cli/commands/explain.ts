@@ -1,6 +1,6 @@
 import { displayPath, fail, nearest } from '@nx-bnd/diagnostics';
 import { evaluate, explain, type Definition, type Fate, type Input, type KeyHistory } from '@nx-bnd/instructions';
-import type { Command } from '../command';
+import { wrongUsage, type Command } from '../command';
 import { REPOSITORY_OPTIONS } from '../projects';
 import { openSubject, withoutSecrets } from '../subject';
 
@@ -68,6 +68,8 @@ const command: Command = {
     const [written] = positionals;
     const isSet = (name: string): boolean => keys.some((it) => it === name || it.startsWith(`${name}.`));
     const key = !isSet(written) && isSet(`-${written}`) ? `-${written}` : written;
+    if (key === '-include')
+      wrongUsage('-include has no value once its files are read', 'ask about a key that they set');
     const explanation = explain(key, instructions, { scope }, report);
     if (explanation.definitions.length === 0 && explanation.related.length === 0) {
       const meant = nearest(key, keys);

@@ -1,4 +1,4 @@
-import { fail } from '@nx-bnd/diagnostics';
+import { DiagnosticError, fail } from '@nx-bnd/diagnostics';
 import type { MacroCall } from '../types';
 import type { BuiltInCall, MacroTable } from './built-in';
 import { FILE_MACROS } from './files';
@@ -24,6 +24,14 @@ function checkArguments(usage: string, args: readonly string[]): void {
   });
 }
 
+/** A line may hold several calls, so a complaint about an argument says whose it is. */
+function naming(name: string, thrown: unknown): unknown {
+  if (!(thrown instanceof DiagnosticError)) return thrown;
+  const { code, message } = thrown.diagnostic;
+  if (code !== 'macro-argument' || message.startsWith('${')) return thrown;
+  return new DiagnosticError({ ...thrown.diagnostic, message: `\${${name}}: ${message}` });
+}
+
 /** The macros of a table by their names, each checking the number of its arguments. */
 export function macrosOf<Call extends MacroCall>(
   table: MacroTable<Call>,
@@ -33,7 +41,11 @@ export function macrosOf<Call extends MacroCall>(
       nameOfUsage(usage),
       (call) => {
         checkArguments(usage, call.args);
-        return run(call.args, call)?.toString();
+        try {
+          return run(call.args, call)?.toString();
+        } catch (thrown) {
+          throw naming(call.name, thrown);
+        }
       },
     ]),
   );
