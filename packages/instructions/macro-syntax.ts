@@ -14,8 +14,9 @@ export function startsCall(text: string, offset: number): boolean {
   return text[offset] === '$' && offset + 2 < text.length && CLOSERS[text[offset + 1]] !== undefined;
 }
 
+/** As in bnd, a `\$` that ends the text stays, for the regular expression or the replacement that it is part of. */
 export function isEscape(text: string, offset: number): boolean {
-  return text[offset] === '\\' && (text[offset + 1] === '$' || text[offset + 1] === ';');
+  return text[offset] === '\\' && ((text[offset + 1] === '$' && offset + 2 < text.length) || text[offset + 1] === ';');
 }
 
 /** Reads the call at `start`. Only brackets of its own kind are counted, so that the others may be unbalanced. */

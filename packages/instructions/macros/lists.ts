@@ -72,7 +72,7 @@ export const LIST_MACROS: MacroTable = {
   'replacelist;LIST;REGEX[;REPLACEMENT[;SEPARATOR]]': replaced((list) => splitQuoted(list, ',')),
   'split;REGEX[;TEXT…]': ([pattern, ...texts]) => texts.flatMap(javaRegex(pattern).split).filter(Boolean),
   'list[;KEY…]': (keys, { settings }) =>
-    items(keys.map((key) => settings.get(key) ?? '')).map((item) => item.replace(/\\?;/g, '\\;')),
+    items(keys.map((key) => settings.get(trim(key)) ?? '')).map((item) => item.replace(/\\?;/g, '\\;')),
 
   // These three write the calls, which are then expanded like any result.
   'map;MACRO[;LIST…]': ([macro, ...lists]) => joinWithinLimit(items(lists), ',', (item) => `\${${macro};${item}}`),
@@ -81,9 +81,9 @@ export const LIST_MACROS: MacroTable = {
   'apply;MACRO[;LIST…]': ([macro, ...lists]) => `\${${macro};${items(lists).join(';')}}`,
 
   'decorated;KEY[;LITERALS]': ([key, literals = ''], { settings }) =>
-    formatClauses(decorate(settings, key, holds(literals))),
+    formatClauses(decorate(settings, trim(key), holds(literals))),
   'template;KEY;TEMPLATE…': ([key, ...parts], { settings, place }) =>
-    joinWithinLimit(settings.decorated(key), ',', ({ name, params }) => {
+    joinWithinLimit(settings.decorated(trim(key)), ',', ({ name, params }) => {
       const attributes = Object.fromEntries([...params].map(([attribute, value]) => [`@${attribute}`, value]));
       return settings.with({ variables: { ...attributes, '@': name } }).expand(parts.join(';'), place);
     }),

@@ -41,7 +41,7 @@ function className(path: string, { report, place }: BuiltInCall): string[] {
 export const TEXT_MACROS: MacroTable = {
   'if;CONDITION[;THEN[;ELSE]]': ([condition, then = 'true', otherwise = ''], { property }) =>
     isMet(condition, property) ? then : otherwise,
-  'def;KEY[;DEFAULT]': ([key, fallback = ''], { property }) => property(key) ?? fallback,
+  'def;KEY[;DEFAULT]': ([key, fallback = ''], { property }) => property(trim(key)) ?? fallback,
   'literal;KEY': ([key]) => `\${${key}}`,
   'error[;MESSAGE…]': message((text, place) => error('macro-error', text, place)),
   'warning[;MESSAGE…]': message((text, place) => warning('macro-warning', text, place)),
