@@ -8,7 +8,7 @@ import { manifestOf, pose, resourceOf, shortLabel } from './test-support/sketch'
 
 // FUZZ_SEED and FUZZ_RUNS pick other and more sets, as for the parsers.
 const random = seededRandom(Number(process.env.FUZZ_SEED ?? 1));
-const SETS = Number(process.env.FUZZ_RUNS ?? 150);
+const SETS = Number(process.env.FUZZ_RUNS ?? 300);
 
 const PACKAGES = ['p', 'q', 's'];
 const NAMES = ['a', 'b', 'c'];
