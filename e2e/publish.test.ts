@@ -40,12 +40,13 @@ test('real bnd reads our index, with plain Java projects in it, and we carry on 
       name: 'tools',
       targets: { publish: { executor: 'nx-bnd:publish', options } },
     }),
+    'plain tools/META-INF/MANIFEST.MF': 'Manifest-Version: 1.0\r\nMain-Class: tools.Saw\r\n',
+    'bare/src/main/java/bare/Bare.java': 'package bare; public class Bare {}',
     'plain tools/src/tools/Saw.java': 'package tools; public class Saw { public javax.xml.XMLConstants constants; }',
     'legacy/META-INF/MANIFEST.MF':
       'Bundle-ManifestVersion: 2\nBundle-SymbolicName: legacy\nBundle-Version: 2.0.0\nExport-Package: legacy\n',
     'legacy/src/legacy/Old.java': 'package legacy; public class Old {}',
     'theirs.jar': bundle('theirs', '1.0.0'),
-    'last.jar': bundle('last', '1.0.0'),
   });
   const publish = async (what: string) =>
     expect(await cliJson(workspace.root, ['publish', what, '--repository', './repo'])).toMatchObject({ ok: true });
@@ -53,6 +54,7 @@ test('real bnd reads our index, with plain Java projects in it, and we carry on 
   await publish('legacy');
   expect(await headersOf(workspace.path('repo/plain.tools/plain.tools-3.0.0.jar'))).toMatchObject({
     'Export-Package': expect.stringMatching(/^tools;/),
+    'Main-Class': 'tools.Saw',
     'Import-Package': expect.stringContaining('javax.xml'),
   });
 
@@ -78,9 +80,9 @@ test('real bnd reads our index, with plain Java projects in it, and we carry on 
   const found = 'legacy 2.0.0 legacy-2.0.0.jar\nplain.tools 3.0.0 plain.tools-3.0.0.jar\nprovided by plain.tools\n';
   expect(stdout.replaceAll('\r', '') || stderr).toBe(found + found);
 
-  await publish('last.jar');
+  await publish('bare');
   expect(indexed(workspace.path('repo')).sort()).toEqual([
-    'last 1.0.0',
+    'bare 0.0.0.SNAPSHOT',
     'legacy 2.0.0',
     'plain.tools 3.0.0',
     'theirs 1.0.0',

@@ -7,7 +7,7 @@ const SUPPORTED = `
   -dependson -diffignore -diffpackages -digests -distro -donotcopy -dsannotations -dsannotations-options -eeprofile
   -export-apiguardian -exportcontents -failok -fixupmessages -groupid -include -includepackage -includeresource -init
   -invalidfilenames -jpms-module-info -jpms-module-info-options -jpms-multi-release -manifest -manifest-name
-  -maven-dependencies -maven-scope -metainf-services -metatypeannotations -metatypeannotations-options -namesection
+  -maven-dependencies -maven-release -maven-scope -metainf-services -metatypeannotations -metatypeannotations-options -namesection
   -nobundles -noclassforname -nodefaultversion -noee -noextraheaders -noimportjava -nojunit -nomanifest
   -noproxyinterfaces -nosubstitution -nouses -output -outputmask -pedantic -plugin -pom -preprocessmatchers
   -privatepackage -profile -provider-policy -releaserepo -removeheaders -reproducible -require-bnd -resolve
@@ -19,7 +19,7 @@ const SUPPORTED = `
 /** They change no bundle: they concern bnd's IDE, its Gradle plugin, its launcher or its own reports. */
 const IGNORED = `
   -bnd-driver -builderignore -buildrepo -buildtool -bumppolicy -deploy -deployrepo -executable -exportreport
-  -exporttype -gestalt -javaagent -launcher -maven-release -nobuildincache -nojunitosgi -noparallel -package
+  -exporttype -gestalt -javaagent -launcher -nobuildincache -nojunitosgi -noparallel -package
   -packageinfotype -pluginpath -propertyconflicts -rebuildtriggerpolicy -remoteworkspace -reportconfig -reportnewer
   -resolvedebug -runbuilds -runframework -runframeworkrestart -runnoreferences -runoptions -runremote -runtimeout
   -runtrace -savemanifest -systemproperties -testcontinuous -tester -testsources -testunresolved -workingset

@@ -55,3 +55,16 @@ test.each([
   const jars = [bundle('a', '1', 'old'), bundle('a', '1', 'new')];
   expect((await publishWith(`-releaserepo: ${names}`, options, jars)).outcome).toBe(outcome);
 });
+
+test('an error in the instructions stops the publishing', async () => {
+  const { published, files } = await publishWith('-releaserepo: Release${error;not yet}');
+  expect([published, files]).toEqual([[], []]);
+});
+
+test.each([
+  ['sources;path=NONE, javadoc;path=NONE', 'added'],
+  ['local', 'maven-release-unsupported'],
+  ['sign;passphrase=secret', 'maven-release-unsupported'],
+])('-maven-release: %s', async (clauses, outcome) => {
+  expect((await publishWith(`-releaserepo: Maven\n-maven-release: ${clauses}`)).outcome).toBe(outcome);
+});

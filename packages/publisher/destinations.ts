@@ -40,6 +40,7 @@ export function openDestination(wanted: PlacedClause, pathBase: string, surround
   if (says('readonly') || says('readOnly')) refuse('is read-only', 'publish to another, or remove readonly=true');
   const common = {
     name: spec.name,
+    isMaven: spec.kind === 'maven',
     isDevelopment: says('overwrite') || isTrue(wanted.params.get('development') ?? 'false'),
   };
 
@@ -47,7 +48,7 @@ export function openDestination(wanted: PlacedClause, pathBase: string, surround
     return {
       ...common,
       async publish(publication, permissions) {
-        const parts = await publication.maven();
+        const parts = publication.maven!;
         const [key, urls] = isSnapshot(parts.version)
           ? ['snapshotUrl', spec.snapshotUrls ?? spec.urls]
           : ['releaseUrl', spec.urls];

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { decodeText } from '@nx-bnd/files';
 import { readIndex } from '@nx-bnd/repository';
-import { tempFolder, zipOf, headersOf, type Files } from '../../test-support';
+import { tempFolder, unzip, zipOf, headersOf, type Files } from '../../test-support';
 import { fuzz } from '../../test-support/fuzz';
 import { digest } from '../repository/test-support';
 import { entriesMentioning, withEntry } from './index-document';
@@ -152,14 +152,22 @@ test.each(['../up', '/a', 'a/b', '..'])('the name %s cannot lead out of the fold
 test('a plain JAR gets headers, and keeps its own', async () => {
   const { folder, put } = repository();
   const manifest =
-    'Manifest-Version: 1.0\nAutomatic-Module-Name: plain.one\nImplementation-Version: 2.1-beta\nNote: ${kept}\n';
+    'Manifest-Version: 1.0\nAutomatic-Module-Name: plain.one\nImplementation-Version: 2.1-beta\nNote: ${kept}\nInclude-Resource: a.jar\n';
   const jar = await zipOf({ 'META-INF/MANIFEST.MF': manifest, 'words/en.txt': '' });
   expect((await put(jar)).outcome).toBe('added');
   expect((await put(await zipOf({ 'words/fr.txt': '' }))).outcome).toBe('added');
   expect((await put(jar, { symbolicName: 'mine', bundleVersion: '3' })).outcome).toBe('added');
+  expect([...(await unzip(join(folder, 'mine/mine-3.0.0.jar'))).keys()]).toEqual([
+    'META-INF/MANIFEST.MF',
+    'words/en.txt',
+  ]);
   expect(indexed(folder)).toEqual(['plain.one 2.1.0.beta', 'a 0.0.0.SNAPSHOT', 'mine 3.0.0']);
   expect(await headersOf(join(folder, 'mine/mine-3.0.0.jar'))).toMatchObject({
     Note: '${kept}',
     'Export-Package': expect.stringMatching(/^words;version="3/),
   });
+});
+
+test.each([{ bundleVersion: '2' }, { symbolicName: 'b' }])('a bundle cannot be given %j', async (options) => {
+  expect((await repository().put(bundle('a', '1'), options)).outcome).toBe('publish-identity');
 });

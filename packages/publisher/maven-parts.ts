@@ -20,10 +20,10 @@ import {
   type MavenCoordinates,
   type PomDependency,
 } from '@nx-bnd/bundler';
-import { warning, type Report } from '@nx-bnd/diagnostics';
+import { fail, warning, type Report } from '@nx-bnd/diagnostics';
 import { isFile, isFolder, listFiles } from '@nx-bnd/files';
 import type { Settings } from '@nx-bnd/instructions';
-import { cleanUpVersion, Headers } from '@nx-bnd/osgi';
+import { cleanUpVersion, formatClause, Headers } from '@nx-bnd/osgi';
 import { doNotCopy } from '@nx-bnd/resources';
 import type { BuildContext, ClasspathEntry, Project } from '@nx-bnd/workspace';
 import type { MavenParts } from './types';
@@ -45,7 +45,7 @@ interface Surroundings {
 export async function mavenParts(bundle: Provenance, surroundings: Surroundings): Promise<MavenParts> {
   const { archive, headers, settings, project } = bundle;
   const sourceFiles = project ? projectSources(project, bundle) : entriesBelow(archive.entries, SOURCES_FOLDER);
-  const sources = sourceFiles.size > 0 ? jarBytes(sourceFiles) : undefined;
+  const sources = wantsSources(settings) && sourceFiles.size > 0 ? jarBytes(sourceFiles) : undefined;
   const own = project || surroundings.groupId ? undefined : ownPom(bundle);
   if (own) return { ...own, sources };
   const coordinates = coordinatesOf(bundle, surroundings);
@@ -59,6 +59,21 @@ export async function mavenParts(bundle: Provenance, surroundings: Surroundings)
     ),
   );
   return { ...coordinates, pom, sources };
+}
+
+/** The clauses of `-maven-release` that ask for nothing beyond what we do. */
+const RELEASE_CLAUSES = ['remote', 'pom', 'pom;path=JAR', 'sources', 'sources;path=NONE', 'javadoc;path=NONE'];
+
+function wantsSources(settings: Settings): boolean {
+  const clauses = settings.merged('-maven-release');
+  const other = clauses.find((clause) => !RELEASE_CLAUSES.includes(formatClause(clause)));
+  if (other)
+    // No line is given, for it would be shown, and may hold a passphrase.
+    fail('maven-release-unsupported', `the ${other.name} clause of -maven-release asks for what nx-bnd does not do`, {
+      file: other.place?.file,
+      help: `keep to ${RELEASE_CLAUSES.join(', ')}, or release this project with bnd`,
+    });
+  return !clauses.some(({ name, params }) => name === 'sources' && params.has('path'));
 }
 
 /** The POM that a JAR from elsewhere carries for itself, and not for a library that it has absorbed. */

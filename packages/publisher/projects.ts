@@ -1,15 +1,35 @@
+import { readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { fail, type Report } from '@nx-bnd/diagnostics';
 import { isFile, isFolder } from '@nx-bnd/files';
+import { Headers, MANIFEST_PATH, parseManifest } from '@nx-bnd/osgi';
 import { BuildContext, openWorkspace, runTasks, tasksFor, type Project, type Workspace } from '@nx-bnd/workspace';
 import { subjectsOf, type Subject } from './publish';
 import type { PublishOptions } from './types';
-import { plainInstructions, symbolicNameFrom } from './wrap';
+import { NO_VERSION, symbolicNameFrom } from './wrap';
 
 /** Whether `folder` holds Java sources, and nothing that makes it a project of `workspace`. */
 export function isPlainProject(workspace: Workspace, folder: string): boolean {
   const isKnown = workspace.projects.some((project) => project.folder === folder);
   return !isKnown && !isFile(join(folder, 'bnd.bnd')) && isFolder(join(folder, 'src'));
+}
+
+/** Whatever manifest it has counts, and the rest is calculated. */
+function plainInstructions(folder: string, options: PublishOptions): Record<string, string> {
+  const file = ['.', 'src/main/resources', 'src'].map((place) => join(folder, place, MANIFEST_PATH)).find(isFile);
+  const own = new Headers(file ? parseManifest(readFileSync(file), file).main : []);
+  const exported = own.get('Export-Package') ?? '*';
+  own.delete('Export-Package');
+  return {
+    ...Object.fromEntries(own),
+    'Bundle-SymbolicName':
+      options.symbolicName ??
+      own.get('Bundle-SymbolicName') ??
+      symbolicNameFrom(own.get('Automatic-Module-Name') ?? basename(folder)),
+    'Bundle-Version':
+      options.bundleVersion ?? own.get('Bundle-Version') ?? own.get('Implementation-Version') ?? NO_VERSION,
+    '-exportcontents': exported,
+  };
 }
 
 /** A plain project is a workspace of its own. */
@@ -19,10 +39,7 @@ export async function buildPlainProject(
   options: PublishOptions,
   report: Report,
 ): Promise<[BuildContext, Subject[]]> {
-  const instructions = plainInstructions(
-    options.symbolicName ?? symbolicNameFrom(basename(folder)),
-    options.bundleVersion,
-  );
+  const instructions = plainInstructions(folder, options);
   const workspace = await openWorkspace(root, workspaceOptions, [{ folder, overrides: { instructions } }]);
   const context = new BuildContext(workspace, report);
   return [context, await buildProjects(context, workspace.projects, report)];

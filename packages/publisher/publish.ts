@@ -1,14 +1,14 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { openArchive } from '@nx-bnd/archive';
-import { at, collect, displayPath, fail, type Report } from '@nx-bnd/diagnostics';
+import { at, collect, displayPath, fail, hasErrors, type Report } from '@nx-bnd/diagnostics';
 import { isFile } from '@nx-bnd/files';
 import { instructionsOf, type Settings } from '@nx-bnd/instructions';
-import { clause, describeBundle, formatVersion } from '@nx-bnd/osgi';
+import { clause, compareVersions, describeBundle, formatVersion, parseLooseVersion, type Resource } from '@nx-bnd/osgi';
 import type { BuildContext, Project } from '@nx-bnd/workspace';
 import { openDestination } from './destinations';
-import { mavenParts } from './maven-parts';
-import type { Destination, MavenParts, Publication, Published, PublishOptions } from './types';
+import { mavenParts, type Provenance } from './maven-parts';
+import type { Destination, Publication, Published, PublishOptions } from './types';
 import { wrapJar } from './wrap';
 
 /** A JAR that has been built, by `project` or by anything else. */
@@ -29,14 +29,9 @@ export async function publish(
   options: PublishOptions,
   report: Report,
 ): Promise<Published[]> {
-  const shipments: Shipment[] = [];
-  for (const subject of subjects) {
-    const settings = await settingsOf(subject, context, report);
-    const destinations = await destinationsOf(settings, subject.project, context, options);
-    if (destinations.length === 0) continue;
-    const publication = await prepare(subject, settings, context, options, report);
-    shipments.push(...destinations.map((destination) => ({ publication, destination })));
-  }
+  const { value: shipments, diagnostics } = await collect((report) => plan(context, subjects, options, report));
+  diagnostics.forEach(report);
+  if (shipments === undefined || hasErrors(diagnostics)) return [];
   const { dryRun = false, force = false, development = false } = options;
   const send = async ({ publication, destination }: Shipment, dryRun: boolean): Promise<Published> => {
     const { symbolicName, version } = publication.resource;
@@ -56,10 +51,30 @@ export async function publish(
   };
   if (dryRun || shipments.length > 1) {
     const foreseen = await sendAll(true);
-    if (foreseen.length < shipments.length) return [];
     if (dryRun) return foreseen;
+    if (foreseen.length < shipments.length) return [];
   }
   return sendAll(false);
+}
+
+async function plan(
+  context: BuildContext,
+  subjects: readonly Subject[],
+  options: PublishOptions,
+  report: Report,
+): Promise<Shipment[]> {
+  const shipments: Shipment[] = [];
+  for (const subject of subjects) {
+    const settings = await settingsOf(subject, context, report);
+    const destinations = await destinationsOf(settings, subject.project, context, options);
+    if (destinations.length === 0) continue;
+    const { provenance, ...bundle } = await prepare(subject, settings, options, report);
+    const maven = destinations.some(({ isMaven }) => isMaven)
+      ? await mavenParts(provenance, { context, groupId: options.groupId, report })
+      : undefined;
+    shipments.push(...destinations.map((destination) => ({ publication: { ...bundle, maven }, destination })));
+  }
+  return shipments;
 }
 
 export function subjectsOf(project: Project): Subject[] {
@@ -112,10 +127,9 @@ async function destinationsOf(
 async function prepare(
   { path, project }: Subject,
   settings: Settings,
-  context: BuildContext,
   options: PublishOptions,
   report: Report,
-): Promise<Publication> {
+): Promise<Publication & { provenance: Provenance }> {
   if (!isFile(path))
     fail('nothing-to-publish', `there is no ${displayPath(path, options.cwd)} to publish`, { help: 'build it first' });
   const archive = openArchive(path);
@@ -125,13 +139,25 @@ async function prepare(
   const resource =
     at({ file: path }, () => describeBundle(manifest)) ??
     fail('not-a-bundle', `${archive.name} has an empty Bundle-SymbolicName`, { file: path, help: 'give it a name' });
-  let parts: Promise<MavenParts> | undefined;
-  const provenance = { archive, headers: manifest.main, settings, project };
-  return {
-    jar,
-    resource,
-    maven: () => (parts ??= mavenParts(provenance, { context, groupId: options.groupId, report })),
-  };
+  checkIdentity(resource, options);
+  return { jar, resource, provenance: { archive, headers: manifest.main, settings, project } };
+}
+
+/** A release under another name or version than the one that was asked for could not be taken back. */
+function checkIdentity({ symbolicName, version }: Resource, options: PublishOptions): void {
+  const wanted = options.bundleVersion === undefined ? version : parseLooseVersion(options.bundleVersion);
+  if (
+    wanted === undefined ||
+    compareVersions(wanted, version) !== 0 ||
+    (options.symbolicName ?? symbolicName) !== symbolicName
+  )
+    fail(
+      'publish-identity',
+      `the bundle is ${symbolicName} ${formatVersion(version)}, which is not what the options say`,
+      {
+        help: 'the options for the name and the version are for plain Java: change the headers of a bundle instead',
+      },
+    );
 }
 
 const VERBS = {

@@ -26,8 +26,8 @@ export interface MavenParts extends MavenCoordinates {
 export interface Publication {
   readonly jar: Buffer;
   readonly resource: Resource;
-  /** Asked for only by Maven repositories: it may need the class path. */
-  maven(): Promise<MavenParts>;
+  /** Worked out only if a Maven repository is among its destinations. */
+  readonly maven?: MavenParts;
 }
 
 export interface Permissions {
@@ -47,6 +47,7 @@ export interface Delivery {
 /** A repository that can be published to. Publishing the same bytes again completes whatever is missing. */
 export interface Destination {
   readonly name: string;
+  readonly isMaven: boolean;
   readonly isDevelopment: boolean;
   publish(publication: Publication, permissions: Permissions): Promise<Delivery>;
 }

@@ -1,22 +1,37 @@
 import { dirname } from 'node:path';
-import { jarBytes, type Archive } from '@nx-bnd/archive';
+import { bytesEntry, jarBytes, type Archive } from '@nx-bnd/archive';
 import { buildBundle, embeddedPoms } from '@nx-bnd/bundler';
 import { fail, type Report } from '@nx-bnd/diagnostics';
 import { instructionsOf } from '@nx-bnd/instructions';
-import type { Manifest } from '@nx-bnd/osgi';
+import { formatVersion, Headers, MANIFEST_PATH, parseLooseVersion, writeManifest, type Manifest } from '@nx-bnd/osgi';
 import type { PublishOptions } from './types';
 
-/** The instructions for code that has none. With no version it is a snapshot, so that no release is made by accident. */
-export function plainInstructions(name: string, version = '0.0.0.SNAPSHOT'): Record<string, string> {
-  return { 'Bundle-SymbolicName': name, 'Bundle-Version': version, '-exportcontents': '*' };
-}
+/** For code that names no version, so that no release is made by accident. */
+export const NO_VERSION = '0.0.0.SNAPSHOT';
 
-/** What a folder's or a file's name gives as a symbolic name (OSGi Core §1.3.2). */
+/** What any name gives as a symbolic name (OSGi Core §1.3.2). */
 export function symbolicNameFrom(name: string): string {
   return name
     .split(/[^\w-]+/)
     .filter(Boolean)
     .join('.');
+}
+
+function identityOf(archive: Archive, options: PublishOptions): Record<string, string> {
+  const headers = archive.manifest?.main;
+  const [stem, versionInName] = archive.name.split(/-(\d+(?:[.-].*)?)$/s);
+  const poms = embeddedPoms(archive);
+  const version = [
+    poms.length === 1 ? poms[0].version : undefined,
+    headers?.get('Implementation-Version'),
+    versionInName,
+  ]
+    .map((text) => text && parseLooseVersion(text))
+    .find(Boolean);
+  return {
+    'Bundle-SymbolicName': options.symbolicName ?? symbolicNameFrom(headers?.get('Automatic-Module-Name') ?? stem),
+    'Bundle-Version': options.bundleVersion ?? (version ? formatVersion(version) : NO_VERSION),
+  };
 }
 
 /** A plain JAR as a bundle that exports all that it holds. */
@@ -25,25 +40,9 @@ export async function wrapJar(
   options: PublishOptions,
   report: Report,
 ): Promise<{ jar: Buffer; manifest: Manifest }> {
-  const headers = archive.manifest?.main;
-  const [stem, versionInName] = archive.name.split(/-(\d+(?:[.-].*)?)$/s);
-  const poms = embeddedPoms(archive);
-  const name = options.symbolicName ?? headers?.get('Automatic-Module-Name') ?? symbolicNameFrom(stem);
-  const version =
-    options.bundleVersion ??
-    (poms.length === 1 ? poms[0].version : undefined) ??
-    headers?.get('Implementation-Version') ??
-    versionInName;
-  const definitions = { ...plainInstructions(name, version), '-includeresource': '@*' };
+  const definitions = { ...identityOf(archive, options), '-includeresource': '@*', '-exportcontents': '*' };
   const { value, diagnostics } = await buildBundle({
-    instructions: instructionsOf(
-      // The JAR's own headers stay, and are not ours to expand.
-      {
-        ...Object.fromEntries(Array.from(headers ?? [], ([key, text]) => [key, text.replace(/\$(?=[{([<])/g, '\\$&')])),
-        ...definitions,
-      },
-      { base: dirname(archive.origin), place: { file: archive.origin } },
-    ),
+    instructions: instructionsOf(definitions, { base: dirname(archive.origin), place: { file: archive.origin } }),
     classpath: [archive.origin],
   });
   diagnostics.forEach(report);
@@ -52,5 +51,9 @@ export async function wrapJar(
       file: archive.origin,
       help: 'give it --symbolic-name and --bundle-version, or build it from a .bnd file',
     });
-  return { jar: jarBytes(value.entries, value.jarOptions), manifest: value.manifest };
+  // Its own headers join only now. As instructions, someone else's text could read our files or run commands.
+  const main = new Headers([...(archive.manifest?.main ?? []), ...value.manifest.main]);
+  const manifest = { main, sections: value.manifest.sections };
+  const entries = new Map(value.entries).set(MANIFEST_PATH, bytesEntry(writeManifest(manifest), MANIFEST_PATH));
+  return { jar: jarBytes(entries, value.jarOptions), manifest };
 }

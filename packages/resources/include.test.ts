@@ -128,7 +128,7 @@ test('any clause gives a result or a diagnostic', async () => {
   ];
   await fuzz(samples, async (input) => {
     // A mutation must not send the test through the machine's own folders.
-    const value = input.toString().replace(/(^|[\s\0-\x1f=@{,;"'-])[/\\~]+|\.\./g, '$1');
+    const value = input.toString().replace(/(^|[^\w!)*])[/\\~]+|\.\./g, '$1');
     const request = {
       settings: settings.with({ variables: { '-includeresource': value } }),
       classpath: [],

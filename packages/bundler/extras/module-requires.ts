@@ -1,7 +1,7 @@
 import type { Archive } from '@nx-bnd/archive';
 import { dotted, parseClass } from '@nx-bnd/classfile';
 import { fail, warning, type Report } from '@nx-bnd/diagnostics';
-import { firstMatch, isTrue, selectors, type PlacedClause, type Settings } from '@nx-bnd/instructions';
+import { firstMatch, isTrue, selectors, type PlacedClause } from '@nx-bnd/instructions';
 import { parseClauses, splitList, type Headers } from '@nx-bnd/osgi';
 import { placeOf, type Build, type Survey } from '../types';
 import { CONSTANT, REQUIRES_FLAGS } from './module-class';
