@@ -130,12 +130,12 @@ function fromDeclaration(declaration: RepositoryDeclaration, base: string): Repo
   const [, prefix, address] = /^(?:(maven|osgi|p2|folder)\+)?(.*)$/s.exec(given.url.trim()) ?? [];
   const url = toUrl(address, base);
   const isAddress = /^\w{2,}:/.test(address);
-  const guessed = /\.xml(\.gz)?$/.test(url.pathname) ? 'osgi' : isAddress || given.index ? 'maven' : 'folder';
+  const guessed = /\.xml(\.gz)?$/i.test(url.pathname) ? 'osgi' : isAddress || given.index ? 'maven' : 'folder';
   const kind = given.type ?? (prefix as RepositoryKind | undefined) ?? guessed;
   if (!KINDS.includes(kind)) refuse(`there is no repository type "${kind}"`, `use one of ${KINDS.join(', ')}`);
   if (kind === 'folder' && url.protocol !== 'file:') refuse(`${url.href} is not a folder`, 'use another type');
   const index = given.index === undefined ? undefined : toUrl(given.index, base);
-  const isPom = /\.(xml|pom)$/.test(index?.pathname ?? '');
+  const isPom = /\.(xml|pom)$/i.test(index?.pathname ?? '');
   const listing = index && (isPom ? { poms: [index], transitive: true } : { files: [index] });
   return { kind, name: given.name ?? defaultName(url), urls: [url], listing };
 }

@@ -133,6 +133,13 @@ test.each(['g/a/1.0/a-1.0.jar', 'g/listed/1.0/listed-1.0.jar', 'jars/x-1.0.0.jar
   },
 );
 
+test('frozen mode lets the resolver fetch what no build uses', async () => {
+  const { open, publishMore } = await locked();
+  publishMore();
+  const bundles = await open('frozen').all[1].bundles();
+  expect(basename(await bundles[1].file())).toBe('x-2.0.0.jar');
+});
+
 test('a local file that differs gives way to the pinned one', async () => {
   const { server, home, open } = await locked();
   writeFiles(home, { '.m2/repository/g/a/1.0/a-1.0.jar': jarOf({}, 'installed') });

@@ -71,7 +71,8 @@ export async function bundleFile(
       },
     );
   if (url.protocol === 'file:') return statOf(localPath(url)) ? localPath(url) : missing();
-  const pin = lock.pinned('sha256', lockKey(bundle));
+  // Frozen mode has its say where a version is chosen: `-runbundles` names versions that `nx-bnd lock` never sees.
+  const pin = lock.peek('sha256', lockKey(bundle));
   const expected = pin ? checksumOfLock(pin) : checksum;
   const options = { id: idFor(url, spec), name: fileName(bundle), checksum: knownChecksum(expected) };
   // With no checksum to know it by, the file behind an address may have changed.

@@ -94,6 +94,17 @@ describe('a .mvn index', () => {
     expect(await versions()).toEqual(['2.0.0', '1.0.0.later']);
   });
 
+  test('a JAR that is replaced in a repository in a folder is read again', async () => {
+    const path = 'm/g/a/1/a-1.jar';
+    const { open, home } = machine(
+      { list: 'g:a:1', [path]: bundleJar('old', '1') },
+      { repositories: [{ url: 'm', index: 'list' }] },
+    );
+    expect(await open().find('old')).toHaveLength(1);
+    writeFiles(home, { [path]: bundleJar('newer', '1') });
+    expect(await open().find('newer')).toHaveLength(1);
+  });
+
   test('source= lists artifacts too, and snapshots come from snapshotUrl only', async () => {
     const served = { 'r/g/a/1/a-1.jar': bundleJar('a', '1'), 's/g/a/2-SNAPSHOT/a-2-SNAPSHOT.jar': bundleJar('a', '2') };
     const plugin = `${INDEXED};releaseUrl=URL/r;snapshotUrl=URL/s/;source="g:a:1 g:a:2-SNAPSHOT"`;

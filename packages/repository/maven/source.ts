@@ -190,6 +190,7 @@ export class MavenSource {
         if (!hasCode(thrown, 'offline')) throw thrown;
         offline ??= thrown;
       });
+      if (file && remote.remote.url.protocol === 'file:') this.options.watch?.(file.path);
       if (file) return file;
     }
     if (offline) throw offline;
