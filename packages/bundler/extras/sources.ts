@@ -25,7 +25,7 @@ export function sourceEntries(entries: Entries, { classes }: Survey, build: Buil
   return added;
 }
 
-function sourceRoots({ settings, sourcepath }: Build, report: Report): string[] {
+function sourceRoots({ settings, sourcepath, request }: Build, report: Report): string[] {
   const roots = new Set(sourcepath);
   for (const { name, place } of settings.clauses('-sourcepath')) {
     const path = resolvePath(settings.base, name);
@@ -40,7 +40,8 @@ function sourceRoots({ settings, sourcepath }: Build, report: Report): string[] 
         }),
       );
   }
-  if (roots.size === 0)
+  // A project that has no sources needs no advice.
+  if (roots.size === 0 && request.sourcepath === undefined)
     report(
       warning('no-sourcepath', '-sources is on, but no folder of sources is known', {
         ...placeOf(settings, '-sources'),
