@@ -159,3 +159,8 @@ describe('a remembered graph', () => {
     expect(await infer({}, {}, writeFiles(first.root, edit))).not.toEqual(first);
   });
 });
+
+test('a misspelt or mistyped option is refused', async () => {
+  const inferring = infer({ 'a/bnd.bnd': '' }, { frosen: true, repositories: 'jars' });
+  await expect(inferring).rejects.toThrow(/no option frosen[^]*write frozen[^]*repositories[^]*make it a list/);
+});

@@ -1,4 +1,4 @@
-import { posix } from 'node:path';
+import { join, posix } from 'node:path';
 import type {
   CreateDependencies,
   CreateNodes,
@@ -12,7 +12,7 @@ import { projectOverrides, STEPS, type StepTargets } from './configured';
 import { noteGraph } from './fingerprint';
 import { memoized } from './graph-memo';
 import { workspacePath } from './inputs';
-import { PLUGIN, targetNames, workspaceOptions, type PluginOptions, type TargetNames } from './options';
+import { optionProblems, PLUGIN, targetNames, workspaceOptions, type PluginOptions, type TargetNames } from './options';
 import { configuredSteps } from './project-json';
 import { baselineTargets } from './targets/baseline';
 import { bndrunTargets } from './targets/bndrun';
@@ -55,6 +55,8 @@ async function inferProjects(
   files: readonly string[],
   options: PluginOptions,
 ): Promise<{ value: CreateNodesResultArray; projects: readonly Project[] }> {
+  const problems = optionProblems(options, join(root, 'nx.json'));
+  if (problems.length > 0) throw usersFault(problems.map((it) => renderText(it, root)).join('\n'));
   const defaultNames = targetNames(options);
   const configured = new Map<string, StepTargets>();
   for (const file of files.filter((it) => posix.basename(it) === 'project.json'))
@@ -93,6 +95,11 @@ async function inferProjects(
     add(ownFiles[0], projectRoot, folders.has(projectRoot) ? { targets } : { projectType: 'application', targets });
   }
   return { value: results, projects };
+}
+
+/** Nx prints the stack of what a plugin throws. */
+function usersFault(message: string): Error {
+  return Object.assign(new Error(message), { stack: message });
 }
 
 /** The folders that may be projects, and those that a `project.json` makes one. */

@@ -1,4 +1,5 @@
 import type { NxJsonConfiguration } from '@nx/devkit';
+import { error, nearest, type Diagnostic } from '@nx-bnd/diagnostics';
 import type { WorkspaceOptions } from '@nx-bnd/workspace';
 
 export const PLUGIN = 'nx-bnd';
@@ -22,10 +23,37 @@ export function targetNames(options: PluginOptions): TargetNames {
   return Object.fromEntries(TARGETS.map((target) => [target, options[`${target}TargetName`] ?? target])) as TargetNames;
 }
 
+const OPTION_TYPES: Readonly<Record<string, string>> = {
+  ...({
+    repositories: 'list',
+    mergePlugins: 'list',
+    connectionSettings: 'string',
+    offline: 'boolean',
+    frozen: 'boolean',
+  } satisfies Record<keyof WorkspaceOptions, string>),
+  ...Object.fromEntries(TARGETS.map((target) => [`${target}TargetName`, 'string'])),
+};
+
+/** Nx checks no plugin's options, and a misspelt `frozen` must not pass for a missing one. */
+export function optionProblems(options: object, file: string): Diagnostic[] {
+  return Object.entries(options).flatMap(([name, value]) => {
+    if (!Object.hasOwn(OPTION_TYPES, name)) {
+      const known = Object.keys(OPTION_TYPES);
+      const meant = nearest(name, known);
+      const help = meant ? `write ${meant}` : `its options are ${known.join(', ')}`;
+      return [error('plugin-option', `${PLUGIN} has no option ${name}`, { file, help })];
+    }
+    if ((Array.isArray(value) ? 'list' : typeof value) === OPTION_TYPES[name]) return [];
+    const help = `make it a ${OPTION_TYPES[name]}`;
+    return [error('plugin-option', `the option ${name} of ${PLUGIN} has a value of the wrong type`, { file, help })];
+  });
+}
+
 /** Undefined if the plugin is not registered. */
 export function registeredOptions(nxJson: NxJsonConfiguration): PluginOptions | undefined {
   const entries = (nxJson.plugins ?? []).map((entry) => (typeof entry === 'string' ? { plugin: entry } : entry));
-  const entry: { options?: unknown } | undefined = entries.find(({ plugin }) => plugin === PLUGIN) as object | undefined;
+  const entry: { options?: unknown } | undefined = entries.find(({ plugin }) => plugin === PLUGIN) as
+    object | undefined;
   return entry && (entry.options ?? {});
 }
 
