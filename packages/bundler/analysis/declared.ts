@@ -9,10 +9,7 @@ import type { Declared } from '../types';
 import { MACRO_START } from './patterns';
 
 const VERSION_ANNOTATION = 'org/osgi/annotation/versioning/Version';
-export const PROVIDER_ANNOTATIONS = [
-  'org/osgi/annotation/versioning/ProviderType',
-  'aQute/bnd/annotation/ProviderType',
-];
+export const PROVIDER_TYPE = 'org/osgi/annotation/versioning/ProviderType';
 
 const NOTHING: Declared = { params: new Map() };
 
@@ -27,7 +24,7 @@ function fromAnnotations(
   const params = new Map<string, string>();
   const packageInfo = parseClass(entry);
   for (const { type, elements } of packageInfo.annotations) {
-    if (PROVIDER_ANNOTATIONS.includes(type)) params.set('provide:', 'true');
+    if (type === PROVIDER_TYPE) params.set('provide:', 'true');
     const element = type === VERSION_ANNOTATION ? elements.get('value') : undefined;
     if (element?.kind !== 'string') continue;
     const version = element.value;

@@ -5,7 +5,7 @@ import { cleanUpVersion, parseVersion, splitList } from '@nx-bnd/osgi';
 import { headerOf } from '../classpath';
 import { isJavaPackage } from '../package-names';
 import type { Build, Export, Import, Params, Survey } from '../types';
-import { PROVIDER_ANNOTATIONS } from './declared';
+import { PROVIDER_TYPE } from './declared';
 import { expandParams, MACRO_START, removeUnwanted, type Match } from './patterns';
 import { classFinder } from './survey';
 
@@ -49,8 +49,7 @@ function providerFinder(survey: Survey, build: Build): (packageName: string) => 
         for (const face of interfaces)
           if (!implementers.has(face) && packageOf(face) !== own) implementers.set(face, name);
     }
-    const isMarked = (type: string): boolean =>
-      findClass(type)?.annotations.some((annotation) => PROVIDER_ANNOTATIONS.includes(annotation.type)) ?? false;
+    const isMarked = (type: string): boolean => findClass(type)?.annotation(PROVIDER_TYPE) !== undefined;
     for (const [face, name] of implementers)
       if (packageOf(face) === packageName && (isMarked(face) || isMarked(`${slashed(packageName)}/package-info`)))
         return dotted(`${name} implements the provider type ${face}`);
