@@ -54,8 +54,15 @@ test('a broken bnd.bnd fails its own project and no other, and a missing JDK get
 describe('executors that are configured by hand', () => {
   test('work without the plugin and without batches', async () => {
     const targets = {
-      javac: { executor: 'nx-bnd:compile', options: { sources: ['{projectRoot}/code'], classesFolder: 'out/classes', release: 11 } },
-      osgi: { executor: 'nx-bnd:bundle', dependsOn: ['javac'], options: { bndFile: 'a/osgi.bnd', output: 'out/a.jar' } },
+      javac: {
+        executor: 'nx-bnd:compile',
+        options: { sources: ['{projectRoot}/code'], classesFolder: 'out/classes', release: 11 },
+      },
+      osgi: {
+        executor: 'nx-bnd:bundle',
+        dependsOn: ['javac'],
+        options: { bndFile: 'a/osgi.bnd', output: 'out/a.jar' },
+      },
     };
     const files = {
       'a/project.json': JSON.stringify({ name: 'a', targets }),
@@ -90,4 +97,27 @@ describe('executors that are configured by hand', () => {
     await workspace.nx('run a:osgi');
     expect([...(await unzip(workspace.path('dist/a.jar'))).keys()]).toContain('a/B.class');
   });
+});
+
+test('a bundle that embeds what a dependency only passes on, or its bare classes, follows their method bodies', async () => {
+  const workspace = new NxWorkspace({
+    ...SHOP,
+    'libs/app/bnd.bnd': '-buildpath: api\n-privatepackage: app, util\n',
+    'libs/bare/bnd.bnd': '-nobundles: true\n',
+    'libs/bare/src/main/java/bare/Bare.java': 'package bare; public class Bare { int one() { return 1; } }',
+    'libs/fat/bnd.bnd': '-buildpath: util, bare;version=project\n-privatepackage: fat, bare\n',
+  });
+  const embedded = async (project: string, path: string) =>
+    (await unzip(workspace.path(`libs/${project}/target/${project}.jar`))).get(path);
+  const compiled = (project: string, path: string) =>
+    readFileSync(workspace.path(`libs/${project}/target/classes/${path}`));
+  await workspace.nx('run-many -t bundle');
+
+  // Built apart, so that the dependents are looked up in the cache and not just run behind a miss.
+  workspace.edit(TAX, 'net / 5', 'net / 4');
+  workspace.edit('libs/bare/src/main/java/bare/Bare.java', 'return 1', 'return 2');
+  await workspace.nx('run-many -t bundle -p api bare');
+  await workspace.nx('run-many -t bundle');
+  expect(await embedded('app', 'util/Tax.class')).toEqual(compiled('util', 'util/Tax.class'));
+  expect(await embedded('fat', 'bare/Bare.class')).toEqual(compiled('bare', 'bare/Bare.class'));
 });
