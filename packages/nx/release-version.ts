@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import type { ProjectConfiguration, Tree } from '@nx/devkit';
-import { displayPath, fail } from '@nx-bnd/diagnostics';
+import { DiagnosticError, displayPath, fail } from '@nx-bnd/diagnostics';
 import { decodeText, encodeText, isInside } from '@nx-bnd/files';
 import { evaluate, type Definition } from '@nx-bnd/instructions';
 import { compareVersions, formatVersion, parseLooseVersion, withoutQualifier } from '@nx-bnd/osgi';
@@ -26,6 +26,8 @@ export class ReleaseVersion {
       fail('not-a-bundle-project', `${configuration.root} is not a project that nx-bnd builds`, {
         help: 'take `versionActions: "nx-bnd/release"` out of its release configuration',
       });
+    const problem = project.diagnostics.find(({ severity }) => severity === 'error');
+    if (problem) throw new DiagnosticError(problem);
     return new ReleaseVersion(new BuildContext(workspace, () => {}), project);
   }
 
