@@ -52,7 +52,9 @@ test('the catalogue calls supported just what the code reads', () => {
   const read = [...source.matchAll(/ettings\??\.(?:get|is|clauses|merged|decorated)\('(-[a-z-]+)/g)].map(
     ([, name]) => name,
   );
-  expect(read.filter((name) => catalog.get(name) !== 'supported')).toEqual([]);
+  // These two are read only so that `run` can refuse them.
+  const unsupported = new Set(read.filter((name) => catalog.get(name) !== 'supported'));
+  expect(unsupported).toEqual(new Set(['-runframework', '-runremote']));
 });
 
 test('the plugins that pass as repositories are read as such', () => {
