@@ -71,9 +71,12 @@ test('a generated application resolves, runs through Nx and stops cleanly', asyn
     diagnostics: [],
   });
 
+  // The static style, which the other tests use, holds a task's output back until it ends.
+  const env = { ...workspace.env, NX_DEFAULT_OUTPUT_STYLE: undefined };
   const nx = spawn(process.execPath, [workspace.nxScript, 'run', 'app:run'], {
     cwd: workspace.root,
-    env: workspace.env,
+    env,
+    timeout: 90_000,
   });
   let output = '';
   const started = new Promise<void>((done, fail) => {
