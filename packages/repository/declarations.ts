@@ -8,8 +8,10 @@ import type { RepositoryDeclaration, RepositoryKind, RepositoryOptions } from '.
 
 /** What lists the artifacts of a Maven repository. */
 export interface MavenListing {
-  /** `.mvn` files. One that does not exist lists nothing. */
+  /** `.mvn` files. */
   readonly files?: readonly URL[];
+  /** bnd writes such a file at the first release, and until then it lists nothing. */
+  readonly mayLackFiles?: boolean;
   readonly coordinates?: readonly string[];
   /** POMs whose dependencies are listed. */
   readonly poms?: readonly URL[];

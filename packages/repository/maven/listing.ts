@@ -45,18 +45,17 @@ export async function readListingInput(
   open: (url: URL) => Promise<Document | undefined>,
   expand: RepositoryOptions['expand'],
 ): Promise<ListingInput> {
+  const missing = (url: URL): never =>
+    fail('repository-missing', `the index ${shown(url)} of the repository ${name} does not exist`, {
+      ...place,
+      help: 'correct its path',
+    });
   const indexes = (listing.files ?? []).map(async (url) => {
-    const file = await open(url);
-    return file ? readMvnIndex(readFileSync(file.path), shown(url), expand) : [];
+    const file = (await open(url)) ?? (listing.mayLackFiles ? undefined : missing(url));
+    // Macros can read files and run commands, which a server's file must not.
+    return file ? readMvnIndex(readFileSync(file.path), shown(url), url.protocol === 'file:' ? expand : undefined) : [];
   });
-  const poms = (listing.poms ?? []).map(
-    async (url) =>
-      (await open(url)) ??
-      fail('repository-missing', `the POM ${shown(url)} of the repository ${name} does not exist`, {
-        ...place,
-        help: 'correct its path',
-      }),
-  );
+  const poms = (listing.poms ?? []).map(async (url) => (await open(url)) ?? missing(url));
   const inline = (listing.coordinates ?? []).map((text) => ({
     coordinate: at(place, () => parseCoordinate(text)),
     place,
