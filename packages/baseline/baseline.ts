@@ -1,6 +1,6 @@
 import { openArchive } from '@nx-bnd/archive';
 import { slashed } from '@nx-bnd/classfile';
-import { fail, warning, type Report } from '@nx-bnd/diagnostics';
+import { fail, warning, type Diagnostic, type Report } from '@nx-bnd/diagnostics';
 import type { Settings } from '@nx-bnd/instructions';
 import { requireJdk } from '@nx-bnd/jdk';
 import { Release } from './api/release';
@@ -90,6 +90,11 @@ async function shortfallsOf(
   });
 }
 
+/** `-fixupmessages` and `-failok` apply to a baseline as to a build. */
+async function fixedUp(problems: Diagnostic[], settings: Settings | undefined): Promise<Diagnostic[]> {
+  return settings && problems.length > 0 ? (await import('@nx-bnd/bundler')).fixUp(problems, settings) : problems;
+}
+
 /** Whether this run would have found the problem that a filter names, if it existed. */
 function wasChecked({ id, type }: Filter, releases: readonly Release[], compared: boolean): boolean {
   if (!Object.values<number>(USAGE_IDS).includes(id)) return compared && isComparisonId(id);
@@ -123,8 +128,10 @@ export async function baseline(request: BaselineRequest, report: Report): Promis
     warnOfMissingTypes([...apiTypes(newer, criteria), ...apiTypes(older, criteria)], report);
     const result = await resultOf(assessment, sources);
     results.push(result);
-    for (const shortfall of await shortfallsOf(assessment, result, sources, candidate.settings))
-      handleShortfall(shortfall, { ...request, policy, filters, fix: options.fix ?? false }, edits, report);
+    const handling = { ...request, policy, filters, fix: options.fix ?? false };
+    const shortfalls = await shortfallsOf(assessment, result, sources, candidate.settings);
+    const problems = shortfalls.flatMap((shortfall) => handleShortfall(shortfall, handling, edits) ?? []);
+    (await fixedUp(problems, candidate.settings)).forEach(report);
   }
 
   for (const filter of filters.unused.filter((it) => wasChecked(it, releases, results.length === candidates.length)))

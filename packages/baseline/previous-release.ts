@@ -1,6 +1,6 @@
 import { openArchive, type Archive } from '@nx-bnd/archive';
 import { fail, info, nearest, warning, type Diagnostic, type Place, type Report } from '@nx-bnd/diagnostics';
-import { isFile } from '@nx-bnd/files';
+import { statOf } from '@nx-bnd/files';
 import type { Settings } from '@nx-bnd/instructions';
 import { compareVersions, formatVersion, Headers, parseLooseVersion, type Version } from '@nx-bnd/osgi';
 import type { Artifact, Repositories } from '@nx-bnd/repository';
@@ -34,7 +34,7 @@ function placeOf(settings: Settings, key: string): Place {
 }
 
 function existing(file: string, place: Place): string {
-  if (isFile(file)) return file;
+  if (statOf(file)) return file;
   return fail('baseline-not-found', `the previous release ${file} does not exist`, {
     ...place,
     help: 'check the path',

@@ -1,7 +1,7 @@
 import { basename, join } from 'node:path';
 import { openArchive } from '@nx-bnd/archive';
 import { fail, type Report } from '@nx-bnd/diagnostics';
-import { isFile, statOf } from '@nx-bnd/files';
+import { statOf } from '@nx-bnd/files';
 import type { Instructions, Settings } from '@nx-bnd/instructions';
 import type { BuildContext, Project } from '@nx-bnd/workspace';
 import { headerClauses } from './api/exports';
@@ -49,7 +49,7 @@ export async function baselineProject(request: ProjectRequest, report: Report): 
     );
   const candidates: (Candidate & { settings: Settings })[] = [];
   for (const { path, instructions } of bundles) {
-    if (!isFile(path)) fail('baseline-not-found', `${path} does not exist`, { help: 'build the bundle first' });
+    if (!statOf(path)) fail('baseline-not-found', `${path} does not exist`, { help: 'build the bundle first' });
     const settings = await build.evaluate(instructions, report, project);
     const defaultGroup = project.bndWorkspace && basename(project.bndWorkspace);
     const search = { jar: path, defaultGroup, settings, options, repositories: () => build.repositories(project) };

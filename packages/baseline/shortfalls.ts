@@ -1,4 +1,4 @@
-import { displayPath, error, info, warning, type Diagnostic, type Particulars, type Report } from '@nx-bnd/diagnostics';
+import { displayPath, error, info, warning, type Diagnostic, type Particulars } from '@nx-bnd/diagnostics';
 import { formatVersion } from '@nx-bnd/osgi';
 import type { Policy } from './apiconfig';
 import type { Level } from './compare/change';
@@ -52,7 +52,7 @@ function listed(texts: readonly string[], most: number): string[] {
   return texts.length > most + 1 ? [...texts.slice(0, most), `and ${texts.length - most} more`] : [...texts];
 }
 
-function particulars({ verdict, causes, declarations }: Shortfall, root: string): Particulars {
+function particulars({ verdict, level, causes, declarations }: Shortfall, root: string): Particulars {
   const place = ({ file, line }: ChangeResult): string =>
     file ? `  (${displayPath(file, root)}${line ? `:${line}` : ''})` : '';
   return {
@@ -63,7 +63,9 @@ function particulars({ verdict, causes, declarations }: Shortfall, root: string)
       MOST_LISTED,
     ),
     phrase:
-      verdict.kind === 'bundle' ? 'The bundle version is too low' : `Baseline mismatch for package ${verdict.name}`,
+      verdict.kind === 'bundle'
+        ? `The bundle version (${formatVersion(verdict.oldVersion!)}/${formatVersion(verdict.newVersion!)}) is too low`
+        : `Baseline mismatch for package ${verdict.name}, ${level.toUpperCase()} change`,
   };
 }
 
@@ -84,12 +86,12 @@ function advice(shortfall: Shortfall, { fix, fixCommand }: Handling): string {
     : 'raise it by hand: --fix found no place in the project that declares it';
 }
 
-/** Reports, filters or fixes a version that is too low, as the rules for its level say. */
-export function handleShortfall(shortfall: Shortfall, handling: Handling, edits: Edits, report: Report): void {
+/** Filters or fixes a version that is too low, as the rules for its level say, or else gives the problem to report. */
+export function handleShortfall(shortfall: Shortfall, handling: Handling, edits: Edits): Diagnostic | undefined {
   const { verdict, level, causes } = shortfall;
   const mode = handling.policy[level].error ?? 'error';
   const problem = problemOfVerdict(verdict, level);
-  if (handling.filters.cover([problem]) || mode === 'ignore') return;
+  if (handling.filters.cover([problem]) || mode === 'ignore') return undefined;
   const [from, to] = [formatVersion(verdict.newVersion!), formatVersion(verdict.required!)];
   const message = `${title(verdict)} ${REASONS[level]}, so ${from} must become ${to}`;
   const about = particulars(shortfall, handling.root);
@@ -106,10 +108,7 @@ export function handleShortfall(shortfall: Shortfall, handling: Handling, edits:
     edits.notes.push(info('version-raised', `${title(verdict)} ${REASONS[level]}, so ${from} became ${to}`, about));
   } else {
     const help = advice(shortfall, handling);
-    report(
-      mode === 'error'
-        ? error('version-too-low', message, { ...about, help })
-        : warning('version-too-low', message, { ...about, help }),
-    );
+    return (mode === 'error' ? error : warning)('version-too-low', message, { ...about, help });
   }
+  return undefined;
 }

@@ -61,7 +61,9 @@ function restrictedSuperTypes(type: JavaType, release: Release): UsageProblem[] 
       forbids(it, RESTRICTION.noimplement) && !superclass?.ancestors.has(it.name);
     const indirect = [...(parent?.ancestors.values() ?? [])].find(isOwnDoing);
     if (forbids(parent, RESTRICTION.noimplement)) note('implements', parent);
-    else if (indirect) note('implements', indirect, parent);
+    // An interface of ours that may not even extend it has had its own warning.
+    else if (indirect && !(release.holds(parent!.name) && forbids(indirect, RESTRICTION.noextend)))
+      note('implements', indirect, parent);
   }
   return problems;
 }

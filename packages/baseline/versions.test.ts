@@ -84,6 +84,11 @@ describe('instructions', () => {
     expect((await under('-diffignore: Git-SHA, META-INF/maven/*', newer, older)).problems).toEqual([]);
   });
 
+  test("-fixupmessages knows a mismatch by bnd's words", async () => {
+    const { problems } = await under('-fixupmessages: "Baseline mismatch";is:=warning', shop([]), shop(['add']));
+    expect(problems).toEqual(['warning version-too-low', 'error version-too-low']);
+  });
+
   test('-diffpackages leaves out packages, and changes below a threshold', async () => {
     const [newer, older] = [shop([], { ...addition, version: '1.2.4', packageVersion: '1.2.3' }), shop([])];
     expect(await under('-diffpackages: !shop, *', newer, older)).toMatchObject({ packages: [], problems: [] });
@@ -174,7 +179,8 @@ describe('the command', () => {
 
   test('loads no workspace, repository, bundler or XML code for two JARs', async () => {
     const folder = projectOf({
-      'spy.cjs': 'process.on("exit", () => console.error(Object.keys(require.cache).join("\\n")))',
+      'spy.cjs':
+        'const fs = require("fs"), read = fs.readFileSync; fs.readFileSync = (file, ...rest) => (console.error(file), read(file, ...rest));',
     });
     const { status, stderr } = await cli(folder, ['baseline', shop([]), shop([])], {
       NODE_OPTIONS: '--require ./spy.cjs',

@@ -14,9 +14,8 @@ export function formatConstant(value: Constant | undefined): string {
 }
 
 export function formatValue(value: ElementValue | undefined): string {
-  switch (value?.kind) {
-    case undefined:
-      return 'none';
+  if (value === undefined) return 'none';
+  switch (value.kind) {
     case 'array':
       return `{${value.values.map(formatValue).join(', ')}}`;
     case 'annotation':
@@ -88,8 +87,12 @@ export function annotationDifference(older?: Declaration, newer?: Declaration): 
   const before = annotationTexts(older);
   const after = annotationTexts(newer);
   if (before.length === after.length && before.every((text, index) => text === after[index])) return undefined;
-  const full = [without(after, before).join(', '), without(before, after).join(', ')];
-  const short = full.map((text) => text.replace(/@[\w$/]*\//g, '@'));
-  const [gained, lost] = short[0] === short[1] ? full.map(dotted) : short;
+  const full = [without(after, before), without(before, after)];
+  const short = full.map((texts) => texts.map((text) => text.replace(/@[\w$/]*\//g, '@')));
+  // One library's `@Nullable` is often replaced by another's.
+  const isAmbiguous = short[0].some((text) => short[1].includes(text));
+  const [gained, lost] = (isAmbiguous ? full.map((texts) => texts.map(dotted)) : short).map((texts) =>
+    texts.join(', '),
+  );
   return [gained && `gained ${gained}`, lost && `lost ${lost}`].filter(Boolean).join(' and ');
 }

@@ -1,4 +1,7 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { mavenJars, writeFiles } from '../../../test-support';
+import { fuzz } from '../../../test-support/fuzz';
 import { bundleOf, check, compileChanges, jarOf, manifestOf, projectOf, sourcesOf, type Side } from '../test-support';
 import table from '../test-support/changes.txt';
 
@@ -83,4 +86,16 @@ test('an inherited member is found in the source that declares it', async () => 
     projectOf(Object.fromEntries(sources.map(([path, text]) => [`src/${path}`, text]))),
   );
   expect(packages[0].changes).toMatchObject([{ file: expect.stringMatching(/Parts\.java$/), line: 2 }]);
+});
+
+test('any class file gives a verdict or a diagnostic', async () => {
+  const [newer, older] = pair('annotation_value_changed');
+  const [file, project] = [join(newer, 'annotation_value_changed/Rates.class'), projectOf()];
+  const codes = new Set<string>();
+  await fuzz([readFileSync(file)], async (bytes) => {
+    writeFileSync(file, bytes);
+    for (const { code } of (await check(newer, older, project)).diagnostics) codes.add(code);
+  });
+  expect([...codes]).toEqual(expect.arrayContaining(['class-damaged', 'version-too-low']));
+  expect(codes).not.toContain('internal-error');
 });

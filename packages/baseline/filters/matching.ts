@@ -16,7 +16,7 @@ function normalize(argument: string): string {
 
 /** `Cart` and `Cart.Line` are simple here, and `acme.Cart` is qualified. */
 function abbreviates(short: string, long: string): boolean {
-  return (/^\p{Lu}/u.test(short) || /^[^.\d][^.]*$/.test(short)) && long.endsWith(`.${short}`);
+  return (short[0] !== short[0]?.toLowerCase() || /^[^.\d][^.]*$/.test(short)) && long.endsWith(`.${short}`);
 }
 
 /** A simple name matches a qualified one, in either direction, also among the parameters of a method. */

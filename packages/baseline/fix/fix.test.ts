@@ -86,7 +86,10 @@ test("a PDE project's manifest is raised, even across a line break", async () =>
     'META-INF/MANIFEST.MF': before(manifest),
     'build.properties': 'source.. = src/\nbin.includes = META-INF/,.\n',
   });
-  expect(await cli(folder, ['baseline', shop([]), shop(['add']), '--fix'])).toMatchObject({ status: 0 });
+  expect(await cli(folder, ['baseline', shop([]), shop(['add']), '--fix'])).toMatchObject({
+    status: 0,
+    stderr: expect.stringContaining('version-raised'),
+  });
   expect(readFileSync(join(folder, 'META-INF/MANIFEST.MF'), 'utf8')).toBe(after(manifest).replace('0"', '0\r\n "'));
 });
 

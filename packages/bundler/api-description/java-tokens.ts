@@ -7,10 +7,10 @@ export interface Token {
 
 // JLS §3. Comments, text blocks, strings and characters each match as a whole, even if the file ends inside one.
 const TOKEN =
-  /\/\*[^]*?(?:\*\/|$)|\/\/[^\r\n]*|"""[^]*?(?<!(?<!\\)\\)(?:"""|$)|"(?:[^"\\\r\n]|\\.){0,65535}"?|'(?:[^'\\\r\n]|\\.){0,8}'?|\.\.\.|[\p{L}\p{N}\p{M}_$]+|\r\n|[\r\n]|\S/gu;
+  /\/\*[^]*?(?:\*\/|$)|\/\/[^\r\n]*|"""[^]*?(?<!(?<!\\)\\)(?:"""|$)|"(?:[^"\\\r\n]|\\.){0,65535}"?|'(?:[^'\\\r\n]|\\.){0,8}'?|\.\.\.|[\w$\xa1-\uffff]+|\r\n|[\r\n]|\S/g;
 
 export function isName(text: string): boolean {
-  return /^[\p{L}_$]/u.test(text);
+  return /^[A-Za-z_$\xa1-\uffff]/.test(text);
 }
 
 export function tokenize(source: string): Token[] {
