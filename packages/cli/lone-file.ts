@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { buildBundle, fixUp, writeBundle, type Bundle } from '@nx-bnd/bundler';
+import { buildBundle, bundleVersionOf, fixUp, symbolicNameOf, writeBundle, type Bundle } from '@nx-bnd/bundler';
 import { fail, hasErrors, info, type Diagnostic, type Report } from '@nx-bnd/diagnostics';
 import { isFolder } from '@nx-bnd/files';
-import { evaluate, loadInstructions, resolvePath, type Instructions, type Scope } from '@nx-bnd/instructions';
+import { evaluate, loadInstructions, resolvePath, type Instructions, type Settings } from '@nx-bnd/instructions';
 import type { BuildContext, BuiltBundle, WorkspaceOptions } from '@nx-bnd/workspace';
 
 /** Most files need no repository, so the packages for those are loaded only when one does. */
@@ -17,9 +17,9 @@ function lazyContext(file: string, options: WorkspaceOptions, report: Report): (
 }
 
 /** `-output` is the JAR or its folder, and `-outputmask` its name. */
-function outputOf(instructions: Instructions, { symbolicName, version }: Bundle, scope: Scope, report: Report): string {
+function outputOf(given: Settings, { symbolicName, version }: Pick<Bundle, 'symbolicName' | 'version'>): string {
   const variables = { '@bsn': symbolicName, '@version': version };
-  const settings = evaluate(instructions, { scope }, report).with({ variables, macros: { bsn: () => symbolicName } });
+  const settings = given.with({ variables, macros: { bsn: () => symbolicName } });
   const written = settings.get('-output')?.trim();
   const output = resolvePath(settings.base, written || '.');
   if (written && !isFolder(output) && !/[/\\]$/.test(written)) return output;
@@ -27,13 +27,18 @@ function outputOf(instructions: Instructions, { symbolicName, version }: Bundle,
   return mask ? resolvePath(output, mask) : join(output, basename(`${symbolicName}.jar`));
 }
 
-/** Builds a `.bnd` file on its own, with no defaults, as bnd's builder does. */
-export async function buildLoneFile(
+interface Calculated {
+  readonly bundle: Bundle;
+  readonly settings: Settings;
+}
+
+/** `expectedOutput` tells the bundler early where the JAR will go, which is quicker for a large one. */
+async function calculate(
   file: string,
-  output: string | undefined,
   options: WorkspaceOptions,
   report: Report,
-): Promise<BuiltBundle | undefined> {
+  expectedOutput?: (settings: Settings) => string,
+): Promise<Calculated | undefined> {
   const context = lazyContext(file, options, report);
   const find = async (url: string, instructions?: Instructions): Promise<string | undefined> =>
     (await context()).repositoriesOf(instructions).download(url);
@@ -58,13 +63,34 @@ export async function buildLoneFile(
         help: 'to build the project, name its folder',
       }),
     );
-  const built = await buildBundle({ instructions, scope, download });
-  const bundle = built.value;
   const settings = evaluate(instructions, { scope }, () => undefined);
+  const built = await buildBundle({ instructions, scope, download, output: expectedOutput?.(settings) });
   const diagnostics = [...fixUp(loading, settings), ...built.diagnostics];
   diagnostics.forEach(report);
-  if (bundle === undefined || hasErrors(diagnostics)) return undefined;
-  const path = output ?? outputOf(instructions, bundle, scope, report);
+  return built.value === undefined || hasErrors(diagnostics) ? undefined : { bundle: built.value, settings };
+}
+
+/** The bundle of a `.bnd` file on its own, with no defaults, as under bnd's builder. Nothing is written. */
+export async function calculateLoneFile(
+  file: string,
+  options: WorkspaceOptions,
+  report: Report,
+): Promise<Bundle | undefined> {
+  return (await calculate(file, options, report))?.bundle;
+}
+
+export async function buildLoneFile(
+  file: string,
+  output: string | undefined,
+  options: WorkspaceOptions,
+  report: Report,
+): Promise<BuiltBundle | undefined> {
+  const expected = (settings: Settings): string =>
+    output ?? outputOf(settings, { symbolicName: symbolicNameOf(settings), version: bundleVersionOf(settings) });
+  const calculated = await calculate(file, options, report, expected);
+  if (calculated === undefined) return undefined;
+  const { bundle, settings } = calculated;
+  const path = output ?? outputOf(settings, bundle);
   await writeBundle(bundle, path);
   return { symbolicName: bundle.symbolicName, version: bundle.version, path };
 }

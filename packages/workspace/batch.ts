@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import type { Archive, Entries } from '@nx-bnd/archive';
 import { fail } from '@nx-bnd/diagnostics';
-import { statOf } from '@nx-bnd/files';
+import { isFolder, statOf } from '@nx-bnd/files';
 import { apiHash, contentHash, hashOf } from './api-hash';
 import { Compiler } from './compile/compiler';
 import { Scratch } from './compile/java';
@@ -24,18 +24,22 @@ export class Batch {
 
   /** A library changes seldom, so its bytes stand for its API. */
   hashOf({ path, project }: ClasspathEntry, aspect: 'api' | 'content'): string {
-    if (aspect === 'api' && (project || this.open(path).isFolder))
+    const known = this.hashes[aspect].get(path);
+    if (known !== undefined) return known;
+    if (aspect === 'api' && (project || isFolder(path)))
       return remembered(this.hashes.api, path, () => apiHash(this.open(path).entries));
     return remembered(this.hashes.content, path, () =>
-      this.open(path).isFolder ? contentHash(this.open(path).entries) : hashOf([readFileSync(path)]),
+      isFolder(path) ? contentHash(this.open(path).entries) : hashOf([readFileSync(path)]),
     );
   }
 
-  /** Spares reading back the JAR that was just written from `entries`. */
-  noteBuilt(path: string, entries: Entries): string {
-    const hash = apiHash(entries);
-    this.hashes.api.set(path, hash);
-    return hash;
+  /** The API hashes of what a project has just built, by path. This spares reading its JARs back. */
+  noteBuilt(outputs: readonly { readonly path: string; readonly entries: Entries }[]): string[] {
+    const described = new Map();
+    return outputs.map(({ path, entries }) => {
+      this.hashes.api.set(path, apiHash(entries, described));
+      return this.hashes.api.get(path)!;
+    });
   }
 
   requireBuilt(classpath: readonly ClasspathEntry[]): void {

@@ -4,13 +4,13 @@ import { collect, DiagnosticError, type Outcome, type Report } from '@nx-bnd/dia
 import { evaluate, loadInstructions, type Instructions, type Scope, type Settings } from '@nx-bnd/instructions';
 import { LOCK_FILE_NAME, openRepositories, type Repositories, type RepositoryOptions } from '@nx-bnd/repository';
 import type { SourceSetName } from './classpath/path-entry';
-import { resolveClasspath } from './classpath/resolve';
+import { resolveClasspath } from './classpath/project-path';
 import { loadCnf, mavenDefaults, type Cnf } from './discover/cnf';
 import { Surveyor } from './discover/folders';
-import { projectAt, urlFetcher } from './discover/open';
+import { urlFetcher } from './discover/remote-includes';
 import { readKeys } from './discover/survey';
 import { answeredScope } from './lookups';
-import { dryScope, projectScope } from './macros';
+import { projectScope } from './macros';
 import { remembered } from './memo';
 import type { ClasspathEntry, Project, Workspace } from './model';
 import { ProjectIndex } from './project-index';
@@ -74,11 +74,10 @@ export class BuildContext {
 
   /** Loads a `.bnd` or `.bndrun` file over the `cnf` of the bnd workspace that it lies in, if any. */
   async load(file: string, report: Report): Promise<Instructions> {
-    const project = projectAt(this.workspace, file);
     const cnf = await this.cnfAround(dirname(file));
     cnf?.diagnostics.forEach(report);
     const parent = cnf?.instructions ?? mavenDefaults(this.workspace.root);
-    const scope = projectScope(project?.folder ?? dirname(file), () => '');
+    const scope = projectScope();
     return loadInstructions(file, { parent, scope, fetchUrl: urlFetcher(this.workspace.includes) }, report);
   }
 
@@ -119,7 +118,6 @@ export class BuildContext {
   private async cnfAround(folder: string): Promise<Cnf | undefined> {
     const cnf = this.surveyor.cnfAround(folder);
     if (cnf === undefined) return undefined;
-    const loading = { fetchUrl: urlFetcher(this.workspace.includes), scope: dryScope(dirname(cnf)) };
-    return remembered(this.cnfs, cnf, () => loadCnf(cnf, loading));
+    return remembered(this.cnfs, cnf, () => loadCnf(cnf, () => urlFetcher(this.workspace.includes)));
   }
 }

@@ -4,3 +4,4 @@ export { openWorkspace, projectAt, type OpenOptions } from './discover/open';
 export { fetchAll } from './lock';
 export type * from './model';
 export { runTasks, tasksFor } from './schedule';
+export { calculateBundles } from './steps/bundle-step';

@@ -3,7 +3,7 @@ import { evaluate } from '@nx-bnd/instructions';
 import type { BuildContext } from './context';
 import { readForBundle } from './discover/survey';
 import { answeredScope } from './lookups';
-import { NO_PROGRAMS } from './macros';
+import { withoutPrograms } from './macros';
 import type { Project } from './model';
 import { hasTests } from './steps/test-step';
 import { missingPlatform } from './test/platform';
@@ -18,11 +18,7 @@ async function fetchFor(project: Project, context: BuildContext, report: Report)
     const scope = await answeredScope(context, instructions, project, (it) => readForBundle(it, symbolicName), {
       failures: errors,
     });
-    const settings = evaluate(
-      instructions,
-      { scope: { macros: { ...scope.macros, ...NO_PROGRAMS } } },
-      () => undefined,
-    );
+    const settings = evaluate(instructions, { scope: withoutPrograms(scope) }, () => undefined);
     const sources = ['-classpath', '-includeresource', 'Include-Resource'].flatMap((key) => settings.merged(key));
     const urls = sources.flatMap(({ name }) => /https?:\/\/[^\s}!]+/i.exec(name) ?? []);
     for (const url of urls) await (await context.repositories(project)).download(url);
@@ -35,4 +31,7 @@ export async function fetchAll(context: BuildContext, report: Report): Promise<v
     context.workspace.projects.map((project) => collect((found) => fetchFor(project, context, found))),
   );
   for (const { diagnostics } of outcomes) diagnostics.forEach(report);
+  // Any question makes a Maven repository read its index, which pins what that lists: a `.bndrun` may use any of it.
+  const { all } = await context.repositories();
+  await Promise.all(all.filter(({ kind }) => kind === 'maven').map((repository) => repository.find('none')));
 }

@@ -2,12 +2,21 @@ import { dirname } from 'node:path';
 import { collect, DiagnosticError, fail, type Outcome, type Report } from '@nx-bnd/diagnostics';
 import { compareText } from '@nx-bnd/files';
 import { glob, type Instructions, type Scope, type Settings } from '@nx-bnd/instructions';
-import { formatVersion, matchesFilter, parseFilter } from '@nx-bnd/osgi';
+import {
+  describeBundle,
+  formatVersion,
+  Headers,
+  matchesFilter,
+  parseFilter,
+  type Capability,
+  type Resource,
+} from '@nx-bnd/osgi';
+import { bundlesIn } from './classpath/listing';
 import { isBootEntry, repoEntries, type SourceSetName } from './classpath/path-entry';
 import { resolveEntries } from './classpath/resolve';
 import type { BuildContext } from './context';
 import { Surveyor } from './discover/folders';
-import { survey } from './discover/survey';
+import { Survey } from './discover/survey';
 import { joinPaths, projectScope, type Lookup, type LookupName } from './macros';
 import type { ClasspathEntry, Project } from './model';
 import type { Asker } from './project-index';
@@ -39,6 +48,15 @@ function prerequisites(project: Project | undefined): Project[] {
   return [...found].filter((it) => it !== project);
 }
 
+/** Before it is built, a calculated bundle is known only by its name and version. */
+function plannedResources({ plugin, bundles }: Project): Resource[] {
+  if (plugin) return [plugin.resource];
+  return bundles.flatMap(({ symbolicName, version }) => {
+    const identity = { 'Bundle-ManifestVersion': '2', 'Bundle-SymbolicName': symbolicName, 'Bundle-Version': version };
+    return describeBundle({ main: new Headers(Object.entries(identity)) }) ?? [];
+  });
+}
+
 const ANSWERS: Readonly<Record<LookupName, (question: Question) => Promise<string> | string>> = {
   async repo(question) {
     const { context, instructions, asker, args, report } = question;
@@ -54,23 +72,19 @@ const ANSWERS: Readonly<Record<LookupName, (question: Question) => Promise<strin
       .repositoriesOf(instructions)
       .all.map(({ name }) => name)
       .join(', '),
-  async findproviders({ context, instructions, args: [namespace, text, where = 'ALL'] }) {
+  async findproviders({ context, instructions, asker, args: [namespace, text, where = 'ALL'] }) {
     const filter = text ? parseFilter(text) : undefined;
-    if (where.toUpperCase() === 'WORKSPACE')
-      fail('path-entry', '${findproviders} cannot search the workspace, whose bundles may not be built yet', {
-        help: 'name the projects, or use ${projectswhere}',
-      });
-    const listed = await Promise.all(context.repositoriesOf(instructions).all.map((it) => it.bundles()));
-    const providers = listed
-      .flat()
-      .filter(({ resource }) =>
-        resource.capabilities.some(
-          (it) => it.namespace === namespace && (!filter || matchesFilter(filter, it.attributes)),
-        ),
-      );
-    const names = providers.map(
-      ({ resource }) => `${resource.symbolicName};version=${formatVersion(resource.version)}`,
-    );
+    const repositories = /^workspace$/i.test(where) ? [] : context.repositoriesOf(instructions).all;
+    const projects = /^repos$/i.test(where) ? [] : context.index.visibleTo(asker);
+    const resources = [
+      ...projects.flatMap(plannedResources),
+      ...(await bundlesIn(repositories)).map((it) => it.resource),
+    ];
+    const provides = ({ namespace: own, attributes }: Capability): boolean =>
+      own === namespace && (!filter || matchesFilter(filter, attributes));
+    const names = resources
+      .filter(({ capabilities }) => capabilities.some(provides))
+      .map(({ symbolicName, version }) => `${symbolicName};version=${formatVersion(version)}`);
     return [...new Set(names)].sort(compareText).join(',');
   },
   projectswhere: ({ context, asker, args: [key, pattern] }) =>
@@ -122,14 +136,14 @@ export async function answeredScope(
   read: (settings: Settings) => void,
   { mayAsk = () => true, failures }: { mayAsk?: (name: LookupName) => boolean; failures?: Report } = {},
 ): Promise<Scope> {
-  const folder = project?.folder ?? instructions.base;
   const answers = new Map<string, Outcome<string>>();
+  const survey = new Survey((lookup) => answers.get(identity(lookup))?.value ?? '');
   for (let round = 0; round < MAX_ROUNDS; round++) {
-    const { lookups } = survey(instructions, folder, read, (lookup) => answers.get(identity(lookup))?.value ?? '');
+    const { lookups } = survey.of(instructions, read);
     const open = new Map(lookups.filter((it) => mayAsk(it.name)).map((it) => [identity(it), it]));
     for (const key of answers.keys()) open.delete(key);
     if (open.size === 0) break;
-    const asker = project ?? askerIn(folder, context);
+    const asker = project ?? askerIn(instructions.base, context);
     const ask = async ([key, lookup]: [string, Lookup]): Promise<unknown> =>
       answers.set(
         key,
@@ -138,7 +152,7 @@ export async function answeredScope(
     await Promise.all([...open].map(ask));
   }
   if (failures) for (const { diagnostics } of answers.values()) diagnostics.forEach(failures);
-  return projectScope(folder, (lookup, { report }) => {
+  return projectScope((lookup, { report }) => {
     const { value, diagnostics } =
       answers.get(identity(lookup)) ??
       fail('macro-too-late', `\${${identity(lookup)}} cannot be answered here`, {

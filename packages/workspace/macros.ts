@@ -37,9 +37,9 @@ export type Answer = (lookup: Lookup, call: MacroCall) => string;
 /** `${driver}` is the build tool. */
 const DRIVER = 'nx-bnd';
 
-export function sourceFolders(settings: Settings, key: string, folder: string): string[] {
+export function sourceFolders(settings: Settings, key: string): string[] {
   // As in bnd, a folder may carry attributes.
-  return settings.merged(key).map(({ name }) => resolvePath(folder, name));
+  return settings.merged(key).map(({ name }) => resolvePath(settings.base, name));
 }
 
 export function joinPaths(paths: readonly string[], separator = ','): string {
@@ -47,32 +47,33 @@ export function joinPaths(paths: readonly string[], separator = ','): string {
 }
 
 /** `${ide;key;default}` reads Eclipse's compiler settings. */
-function ide(folder: string, { args: [key, fallback], settings, report }: MacroCall): string {
-  const file = join(folder, '.settings', 'org.eclipse.jdt.core.prefs');
+function ide({ args: [key = '', fallback], settings, report }: MacroCall): string {
+  const file = join(settings.base, '.settings', 'org.eclipse.jdt.core.prefs');
   settings.track({ kind: 'file', path: file });
   if (!isFile(file)) fail('ide-settings', `\${ide} needs ${file}`, { help: 'write the value in its place' });
-  const eclipseKey =
-    { 'javac.source': 'source', 'javac.target': 'codegen.targetPlatform' }[key] ?? key?.replace(/^javac\./, '');
+  const eclipseKey = key === 'javac.target' ? 'codegen.targetPlatform' : key.replace(/^javac\./, '');
   const definitions = parseProperties(readText(file).text, file, report);
   const found = definitions.find((it) => [key, `org.eclipse.jdt.core.compiler.${eclipseKey}`].includes(it.key));
   return found?.raw ?? fallback ?? '';
 }
 
-/** The macros that bnd gives to the instructions of a project in `folder`. */
-export function projectScope(folder: string, answer: Answer): Scope {
-  const sources = ({ settings }: MacroCall): string[] => sourceFolders(settings, 'src', folder);
-  const output: Macro = ({ settings }) => portablePath(resolvePath(folder, settings.get('bin') ?? ''));
-  const macros: Record<string, Macro> = {
-    'project.name': () => basename(folder),
-    'project.dir': () => portablePath(folder),
-    'project.output': output,
-    'project.sourcepath': (call) => joinPaths(sources(call), delimiter),
-    p_output: output,
-    p_sourcepath: (call) => joinPaths(sources(call), call.args[0]),
-    driver: ({ args }) => (args.length === 0 || splitList(args[0]).some((it) => glob(it)(DRIVER)) ? DRIVER : ''),
-    gestalt: ({ args }) => (args[0] === 'batch' ? 'batch' : ''),
-    ide: (call) => ide(folder, call),
-  };
+const output: Macro = ({ settings }) => portablePath(resolvePath(settings.base, settings.get('bin') ?? ''));
+
+const PLAIN_MACROS: Readonly<Record<string, Macro>> = {
+  'project.name': ({ settings }) => basename(settings.base),
+  'project.dir': ({ settings }) => portablePath(settings.base),
+  'project.output': output,
+  'project.sourcepath': ({ settings }) => joinPaths(sourceFolders(settings, 'src'), delimiter),
+  p_output: output,
+  p_sourcepath: ({ settings, args }) => joinPaths(sourceFolders(settings, 'src'), args[0]),
+  driver: ({ args }) => (args.length === 0 || splitList(args[0]).some((it) => glob(it)(DRIVER)) ? DRIVER : ''),
+  gestalt: ({ args }) => (args[0] === 'batch' ? 'batch' : ''),
+  ide,
+};
+
+/** The macros that bnd gives to the instructions of a project. */
+export function projectScope(answer: Answer = () => ''): Scope {
+  const macros = { ...PLAIN_MACROS };
   for (const name of LOOKUPS) {
     macros[name] = (call) => answer({ name, args: call.args, place: call.place }, call);
     if (name.startsWith('p_'))
@@ -81,15 +82,19 @@ export function projectScope(folder: string, answer: Answer): Scope {
   return { macros };
 }
 
-const runsNothing: Macro = ({ name, args, settings }) => {
-  settings.track({ kind: 'untracked', what: `\${${name};${args[0] ?? ''}}` });
+const runsNothing: Macro = ({ name, settings }) => {
+  settings.track({ kind: 'untracked', what: `\${${name}}` });
   return '';
 };
 
-export const NO_PROGRAMS = { system: runsNothing, system_allow_fail: runsNothing };
+/** `scope`, for reading instructions without running a program. */
+export function withoutPrograms({ macros }: Scope): Scope {
+  return { macros: { ...macros, system: runsNothing, system_allow_fail: runsNothing } };
+}
 
-/** A scope for reading instructions without running a program or asking a repository. */
-export function dryScope(folder: string, answer: Answer = () => ''): Scope {
-  const { macros } = projectScope(folder, answer);
-  return { macros: { ...macros, ...NO_PROGRAMS } };
+let dry: Scope | undefined;
+
+/** A scope that runs no program and asks no repository. */
+export function dryScope(): Scope {
+  return (dry ??= withoutPrograms(projectScope()));
 }

@@ -42,7 +42,7 @@ export function repositorySetup(
   if (level === undefined) return { key: '', declared: { base: root, root, repositories } };
   if (!evaluated.has(level)) {
     const inputs: Input[] = [];
-    const settings = evaluate(level, { scope: dryScope(level.base), track: (it) => inputs.push(it) }, () => undefined);
+    const settings = evaluate(level, { scope: dryScope(), track: (it) => inputs.push(it) }, () => undefined);
     const plugins = settings.merged('-plugin').filter(({ name }) => isRepositoryPlugin(name));
     // A variable here holds an address or a login, and neither changes what a release contains.
     evaluated.set(level, {
@@ -74,7 +74,7 @@ export function connectionOf(
   report: Report,
 ): Omit<ConnectionOptions, 'base'> {
   const level = declaringLevel(instructions);
-  const settings = level && evaluate(level, { scope: projectScope(level.base, () => '') }, report);
+  const settings = level && evaluate(level, { scope: projectScope() }, report);
   const parts = settings ? mergedKeys(settings, '-connection-settings').flatMap((key) => settings.get(key) ?? []) : [];
   const { file, line } = settings?.definition('-connection-settings') ?? {};
   return {

@@ -2,6 +2,7 @@ import { delimiter, resolve } from 'node:path';
 import { displayPath } from '@nx-bnd/diagnostics';
 import { isFolder } from '@nx-bnd/files';
 import type { ProjectOverrides } from '@nx-bnd/workspace';
+import { baselineGate } from '../baseline-gate';
 import { wrongUsage, type Command, type CommandResult, type Invocation } from '../command';
 import { buildLoneFile } from '../lone-file';
 import { openProjects, REPOSITORY_OPTIONS, runAndShow, workspaceOptions } from '../projects';
@@ -27,6 +28,7 @@ async function buildFolder(folder: string, invocation: Invocation): Promise<Comm
     wrongUsage('--output, --classes and --classpath are for one project', "name that project's folder");
   const { tasksFor } = await import('@nx-bnd/workspace');
   const results = await runAndShow(workspace, tasksFor(projects, 'bundle'), invocation);
+  if (results.every(({ status }) => status !== 'failed')) await baselineGate(workspace, projects, invocation);
   return { fields: { bundles: results.flatMap(({ bundles = [] }) => bundles) } };
 }
 

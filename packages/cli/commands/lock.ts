@@ -1,6 +1,7 @@
 import { join, resolve } from 'node:path';
 import { collect, displayPath, hasErrors } from '@nx-bnd/diagnostics';
 import { LOCK_FILE_NAME } from '@nx-bnd/repository';
+import { lockArtifacts } from '@nx-bnd/resolver';
 import { BuildContext, fetchAll } from '@nx-bnd/workspace';
 import { wrongUsage, type Command } from '../command';
 import { openProjects, REPOSITORY_OPTIONS } from '../projects';
@@ -21,7 +22,10 @@ const lock: Command = {
     const options = { update: flag('update'), frozen: flag('frozen') };
     const { workspace } = await openProjects(resolve(cwd, positionals[0] ?? '.'), invocation, options);
     const context = new BuildContext(workspace, report);
-    const { diagnostics } = await collect((found) => fetchAll(context, found));
+    const { diagnostics } = await collect(async (found) => {
+      await fetchAll(context, found);
+      await lockArtifacts(context, found);
+    });
     diagnostics.forEach(report);
     // A lock file that lacks what could not be fetched would lose its pins.
     if (hasErrors(diagnostics)) return {};

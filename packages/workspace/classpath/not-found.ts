@@ -1,6 +1,7 @@
 import { collect, error, nearest, type Diagnostic } from '@nx-bnd/diagnostics';
 import { formatVersion } from '@nx-bnd/osgi';
 import type { PathEntry } from '../model';
+import { bundlesIn } from './listing';
 import type { Resolution } from './resolve';
 
 const SHOWN_VERSIONS = 10;
@@ -19,8 +20,8 @@ async function advice({ name, params }: PathEntry, { context, asker, repositorie
     return `the repositories have ${versions.join(', ')}${limit}`;
   }
   const local = repositories.all.filter(({ kind }) => kind !== 'maven');
-  const { value: listed = [] } = await collect(() => Promise.all(local.map((it) => it.bundles())));
-  const meant = nearest(name, [...own, ...listed.flat().map(({ resource }) => resource.symbolicName)]);
+  const { value: listed = [] } = await collect(() => bundlesIn(local));
+  const meant = nearest(name, [...own, ...listed.map(({ resource }) => resource.symbolicName)]);
   if (meant) return `did you mean ${meant}?`;
   return 'name a project, a JAR file, group:artifact:version, or a bundle that a repository lists';
 }

@@ -1,11 +1,12 @@
 import { at, fail } from '@nx-bnd/diagnostics';
+import { isFile, readText, splitLines } from '@nx-bnd/files';
 import { resolvePath, type Settings } from '@nx-bnd/instructions';
-import { cleanUpVersion, clause, parseRange, splitList, type VersionRange } from '@nx-bnd/osgi';
+import { cleanUpVersion, clause, parseClauses, parseRange, splitList, type VersionRange } from '@nx-bnd/osgi';
 import type { MavenDependency, Selection } from '@nx-bnd/repository';
 import type { Lookup } from '../macros';
 import type { PathEntry } from '../model';
 
-export const PATH_KEYS = { main: '-buildpath', test: '-testpath' } as const;
+const PATH_KEYS = { main: '-buildpath', test: '-testpath' } as const;
 
 export type SourceSetName = keyof typeof PATH_KEYS;
 
@@ -56,12 +57,33 @@ export function wantedBy(entry: PathEntry, base: string): Wanted {
     return { kind: 'maven', dependency: { coordinate: name, exclusions: exclusionsOf(entry), place } };
   }
   if (/[*?]/.test(name)) return { kind: 'pattern' };
-  const selection = at(place, () => ({ name, range: rangeOf(version), strategy: strategyOf(entry) }));
-  return { kind: 'release', selection, isLatest: version === 'latest' };
+  return { kind: 'release', selection: selectionOf(entry), isLatest: version === 'latest' };
+}
+
+export function selectionOf(entry: PathEntry): Selection {
+  const { name, params, place } = entry;
+  return at(place, () => ({ name, range: rangeOf(params.get('version')?.trim()), strategy: strategyOf(entry) }));
+}
+
+/** A `.lib` file stands for the entries that it lists, one a line. Each means its highest version. */
+function expandList(entry: PathEntry, settings: Settings, open: readonly string[]): PathEntry[] {
+  if (!entry.name.endsWith('.lib') || entry.params.get('version') !== 'file') return [entry];
+  const file = resolvePath(settings.base, entry.name);
+  if (!isFile(file)) return [entry];
+  settings.track({ kind: 'file', path: file });
+  if (open.includes(file))
+    fail('path-entry', `${entry.name} lists itself`, { ...entry.place, help: 'remove this line' });
+  return splitLines(readText(file).text).flatMap((text, index) => {
+    const place = { file, line: index + 1 };
+    const clauses = text.trimStart().startsWith('#') ? [] : at(place, () => parseClauses(text));
+    return clauses.flatMap(({ name, params }) =>
+      expandList({ name, params: new Map([['strategy', 'highest'], ...params]), place }, settings, [...open, file]),
+    );
+  });
 }
 
 export function pathEntries(settings: Settings, set: SourceSetName): PathEntry[] {
-  return settings.decorated(PATH_KEYS[set]);
+  return settings.decorated(PATH_KEYS[set]).flatMap((entry) => expandList(entry, settings, []));
 }
 
 /** `${repo;names;version;strategy}` takes the highest version unless it is told otherwise, and always a JAR. */

@@ -1,15 +1,14 @@
-import { collect, fail, hasErrors, type Report } from '@nx-bnd/diagnostics';
-import { compareText, readText, splitLines, statOf } from '@nx-bnd/files';
-import { evaluate, glob, resolvePath, type Settings } from '@nx-bnd/instructions';
-import { clause, compareVersions, parseClauses, splitList } from '@nx-bnd/osgi';
-import type { Artifact, MavenDependency, Repositories, Repository } from '@nx-bnd/repository';
+import { collect, fail, type Report } from '@nx-bnd/diagnostics';
+import { compareText, statOf } from '@nx-bnd/files';
+import { glob } from '@nx-bnd/instructions';
+import { compareVersions, splitList } from '@nx-bnd/osgi';
+import type { Artifact, MavenDependency, Repositories, Repository, Selection } from '@nx-bnd/repository';
 import type { BuildContext } from '../context';
-import { answeredScope } from '../lookups';
-import type { ClasspathEntry, PathEntry, Project } from '../model';
-import { wiredClasspath } from '../pde/classpath';
+import type { ClasspathEntry, PathEntry } from '../model';
 import type { Asker, Offer } from '../project-index';
+import { bundlesIn } from './listing';
 import { notFound } from './not-found';
-import { exclusionsOf, pathEntries, wantedBy, type SourceSetName, type Wanted } from './path-entry';
+import { exclusionsOf, selectionOf, wantedBy } from './path-entry';
 
 export interface Resolution {
   readonly context: BuildContext;
@@ -21,9 +20,7 @@ export interface Resolution {
 }
 
 /** A Maven artifact is fetched later, with all the others. */
-type Found = ClasspathEntry | { readonly dependency: MavenDependency; readonly clause?: PathEntry };
-
-const MAX_LIBRARY_DEPTH = 16;
+export type Found = ClasspathEntry | { readonly dependency: MavenDependency; readonly clause?: PathEntry };
 
 function offered({ project, paths }: Offer, clause: PathEntry): Found[] {
   return paths.map((path) => ({ path, project, clause }));
@@ -35,44 +32,32 @@ function allowedRepositories({ params }: PathEntry, { all }: Repositories): read
   return patterns.length === 0 ? all : all.filter(({ name }) => patterns.some((matches) => matches(name)));
 }
 
-async function fromFile(entry: PathEntry, path: string, resolution: Resolution, depth: number): Promise<Found[]> {
-  if (statOf(path) === undefined)
-    fail('classpath-missing', `the class path entry ${entry.name} does not exist`, {
-      ...entry.place,
-      help: `paths start at ${resolution.asker.folder}; build or fetch it first, or remove the entry`,
-      phrase: `File does not exist: ${path}`,
-    });
-  if (!path.endsWith('.lib')) return [{ path, clause: entry }];
-  if (depth >= MAX_LIBRARY_DEPTH)
-    fail('path-entry', 'this list of bundles includes itself', { file: path, help: 'remove the line that names it' });
-  // A `.lib` file lists entries, one a line, and each means its highest version.
-  const entries = splitLines(readText(path).text).flatMap((text, index) =>
-    text.trimStart().startsWith('#')
-      ? []
-      : parseClauses(text).map(({ name, params }) => ({
-          name,
-          params: new Map([['strategy', 'highest'], ...params]),
-          place: { file: path, line: index + 1 },
-        })),
-  );
-  return findAll(entries, resolution, depth + 1);
+function fromFile(entry: PathEntry, path: string, { asker }: Resolution): Found[] {
+  if (statOf(path) !== undefined) return [{ path, clause: entry }];
+  return fail('classpath-missing', `the class path entry ${entry.name} does not exist`, {
+    ...entry.place,
+    help: `paths start at ${asker.folder}; build or fetch it first, or remove the entry`,
+    phrase: `File does not exist: ${path}`,
+  });
 }
 
-/** As in bnd, a pattern may match anywhere in a symbolic name, and only in repositories. */
+/** As in bnd, a pattern finds no project, and in an index it may match anywhere in a symbolic name. */
 async function fromPattern(entry: PathEntry, resolution: Resolution): Promise<Found[]> {
-  const matches = glob(`*${entry.name}*`);
-  const listed = await Promise.all(allowedRepositories(entry, resolution.repositories).map((it) => it.bundles()));
-  const names = new Set(listed.flat().map(({ resource }) => resource.symbolicName));
-  const entries = [...names].filter((name) => matches(name)).sort(compareText);
-  return findAll(
-    entries.map((name) => ({ ...entry, name })),
-    resolution,
-  );
+  const matching = async (repository: Repository): Promise<string[]> => {
+    const matches = glob(repository.kind === 'folder' ? entry.name : `*${entry.name}*`);
+    return (await bundlesIn([repository])).map(({ resource }) => resource.symbolicName).filter((name) => matches(name));
+  };
+  const names = await Promise.all(allowedRepositories(entry, resolution.repositories).map(matching));
+  const found = [...new Set(names.flat())].sort(compareText).map((name) => {
+    const named = { ...entry, name };
+    return fromRelease(named, selectionOf(named), undefined, resolution);
+  });
+  return (await Promise.all(found)).flat();
 }
 
 async function fromRelease(
   entry: PathEntry,
-  { selection }: Extract<Wanted, { kind: 'release' }>,
+  selection: Selection,
   offer: Offer | undefined,
   resolution: Resolution,
 ): Promise<Found[]> {
@@ -95,28 +80,28 @@ async function fromNowhere(entry: PathEntry, resolution: Resolution): Promise<Fo
   return [];
 }
 
-async function find(entry: PathEntry, resolution: Resolution, depth: number): Promise<Found[]> {
+async function find(entry: PathEntry, resolution: Resolution): Promise<Found[]> {
   const wanted = wantedBy(entry, resolution.asker.folder);
   const offer = resolution.context.index.offerFor(entry, wanted, resolution.asker);
   if (offer && offer.version === undefined) return offered(offer, entry);
   switch (wanted.kind) {
     case 'file':
-      return fromFile(entry, wanted.path, resolution, depth);
+      return fromFile(entry, wanted.path, resolution);
     case 'maven':
       return [{ dependency: wanted.dependency, clause: entry }];
     case 'pattern':
       return fromPattern(entry, resolution);
     case 'release':
-      return fromRelease(entry, wanted, offer, resolution);
+      return fromRelease(entry, wanted.selection, offer, resolution);
     default:
       return fromNowhere(entry, resolution);
   }
 }
 
 /** Side by side, and with every entry's problem reported. */
-async function findAll(entries: readonly PathEntry[], resolution: Resolution, depth = 0): Promise<Found[]> {
+export async function findAll(entries: readonly PathEntry[], resolution: Resolution): Promise<Found[]> {
   const outcomes = await Promise.all(
-    entries.map((entry) => collect((report) => find(entry, { ...resolution, report }, depth))),
+    entries.map((entry) => collect((report) => find(entry, { ...resolution, report }))),
   );
   return outcomes.flatMap(({ value = [], diagnostics }, position) => {
     for (const it of diagnostics) resolution.report(it.file === undefined ? { ...it, ...entries[position].place } : it);
@@ -128,7 +113,10 @@ const artifactOf = (coordinate: string): string =>
   coordinate.slice(0, coordinate.lastIndexOf(':')).replace(/:jar$/, '');
 
 /** Each artifact takes the place of its entry, and those that come along go to the end. */
-async function fetchMaven(found: readonly Found[], { repositories, scopes }: Resolution): Promise<ClasspathEntry[]> {
+export async function fetchMaven(
+  found: readonly Found[],
+  { repositories, scopes }: Resolution,
+): Promise<ClasspathEntry[]> {
   const wanted = found.flatMap((it) => ('dependency' in it ? [it.dependency] : []));
   if (wanted.length === 0) return found as ClasspathEntry[];
   if (scopes === undefined) {
@@ -155,7 +143,7 @@ async function fetchMaven(found: readonly Found[], { repositories, scopes }: Res
   return [...named, ...entries];
 }
 
-function withoutRepeats(entries: readonly ClasspathEntry[]): ClasspathEntry[] {
+export function withoutRepeats(entries: readonly ClasspathEntry[]): ClasspathEntry[] {
   const byPath = new Map<string, ClasspathEntry>();
   for (const entry of entries) if (!byPath.has(entry.path)) byPath.set(entry.path, entry);
   return [...byPath.values()];
@@ -163,55 +151,4 @@ function withoutRepeats(entries: readonly ClasspathEntry[]): ClasspathEntry[] {
 
 export async function resolveEntries(entries: readonly PathEntry[], resolution: Resolution): Promise<ClasspathEntry[]> {
   return withoutRepeats(await fetchMaven(await findAll(entries, resolution), resolution));
-}
-
-async function entriesOf(
-  context: BuildContext,
-  project: Project,
-  set: SourceSetName,
-  report: Report,
-): Promise<PathEntry[]> {
-  const { instructions } = project.settings;
-  const read = (settings: Settings): PathEntry[] => pathEntries(settings, set);
-  const scope = await answeredScope(context, instructions, project, read, { mayAsk: (name) => !name.startsWith('p_') });
-  return read(evaluate(instructions, { scope }, report));
-}
-
-/** What a Maven-style project's dependencies bring along: their own class paths, behind the project's entries. */
-async function broughtAlong(direct: readonly Found[], resolution: Resolution): Promise<ClasspathEntry[]> {
-  const brought: ClasspathEntry[] = [];
-  for (const entry of direct) {
-    if (!('project' in entry) || entry.project === undefined || entry.project.kind === 'bnd') continue;
-    // A project that cannot be built reports that itself, and a cycle would never end.
-    if (hasErrors(entry.project.diagnostics) || entry.clause?.params.get('transitive') === 'false') continue;
-    const theirs = await resolution.context.classpath(entry.project, 'main', () => undefined);
-    brought.push(...theirs);
-  }
-  return brought;
-}
-
-export async function resolveClasspath(
-  context: BuildContext,
-  project: Project,
-  set: SourceSetName,
-  report: Report,
-): Promise<ClasspathEntry[]> {
-  const { root } = context.workspace;
-  const scopes = project.kind === 'maven' ? ['compile', ...(set === 'test' ? ['runtime'] : [])] : undefined;
-  const resolution = { context, asker: project, repositories: await context.repositories(project), report, scopes };
-  const entries = [
-    ...(project.overrides.classpath ?? []).map((path) => clause(resolvePath(root, path), { version: 'file' })),
-    ...(await entriesOf(context, project, 'main', report)),
-    ...(set === 'test' ? await entriesOf(context, project, 'test', report) : []),
-  ];
-  const direct = await findAll(entries, resolution);
-  const brought = project.kind === 'maven' ? await broughtAlong(direct, resolution) : [];
-  // A dependency's Maven artifacts are mediated with the project's own.
-  const inherited = brought.map(({ clause: named, ...entry }): Found => {
-    const { coordinate } = entry;
-    if (coordinate === undefined) return entry;
-    return { dependency: { coordinate, exclusions: named?.name.includes(':') ? exclusionsOf(named) : ['*:*'] } };
-  });
-  const wired = project.plugin ? await wiredClasspath(project, resolution) : [];
-  return withoutRepeats([...(await fetchMaven([...direct, ...inherited], resolution)), ...wired]);
 }

@@ -37,6 +37,9 @@ public final class CompileServer {
   private static final ThreadLocal<Map<List<String>, StandardJavaFileManager>> FILE_MANAGERS =
       ThreadLocal.withInitial(HashMap::new);
 
+  /** A file manager reports what it cannot read or decode to its own listener, and javac goes on. */
+  private static final ThreadLocal<DiagnosticCollector<JavaFileObject>> COLLECTOR = new ThreadLocal<>();
+
   public static void main(String[] arguments) {
     // Annotation processors may print.
     System.setOut(System.err);
@@ -69,6 +72,7 @@ public final class CompileServer {
   private static String answer(int id, List<List<String>> request) {
     DiagnosticCollector<JavaFileObject> collector = new DiagnosticCollector<>();
     StringWriter output = new StringWriter();
+    COLLECTOR.set(collector);
     boolean ok = false;
     try {
       ok = compile(request, collector, output);
@@ -78,8 +82,10 @@ public final class CompileServer {
       crash.printStackTrace(new PrintWriter(output, true));
     }
     List<String> messages = new ArrayList<>();
-    for (Diagnostic<? extends JavaFileObject> diagnostic : collector.getDiagnostics())
+    for (Diagnostic<? extends JavaFileObject> diagnostic : collector.getDiagnostics()) {
+      ok &= diagnostic.getKind() != Diagnostic.Kind.ERROR;
       messages.add(json(diagnostic));
+    }
     return "{\"id\":" + id + ",\"ok\":" + ok + ",\"output\":" + quote(output.toString())
         + ",\"messages\":" + messages + "}";
   }
@@ -94,7 +100,7 @@ public final class CompileServer {
     for (List<String> location : locations) kind.add(location.get(0));
     StandardJavaFileManager files = FILE_MANAGERS.get().get(kind);
     if (files == null) {
-      files = COMPILER.getStandardFileManager(null, Locale.ROOT, null);
+      files = COMPILER.getStandardFileManager(it -> COLLECTOR.get().report(it), Locale.ROOT, null);
       FILE_MANAGERS.get().put(kind, files);
     }
     for (List<String> location : locations)

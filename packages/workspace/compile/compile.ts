@@ -49,6 +49,12 @@ function listSources({ project, set, settings }: CompileRequest): Source[] {
   });
 }
 
+function helpFor(message: string, { plugin }: Project): string | undefined {
+  if (message.startsWith('unmappable character')) return 'save the file as UTF-8, or set javac.encoding';
+  if (!/^package \S+ does not exist/.test(message)) return undefined;
+  return plugin ? 'import it in the manifest' : 'put a bundle that holds it on -buildpath, or on -testpath for a test';
+}
+
 function toDiagnostic({ kind, text, file, line }: JavacMessage, project: Project): Diagnostic {
   const [message, ...details] = text.split(/\r?\n/);
   const particulars = {
@@ -56,11 +62,7 @@ function toDiagnostic({ kind, text, file, line }: JavacMessage, project: Project
     line: file !== undefined && line > 0 ? line : undefined,
     details: details.map((it) => it.trim()),
   };
-  if (kind === 'ERROR') {
-    const isMissing = /^package \S+ does not exist/.test(message);
-    const help = project.plugin ? 'import it in the manifest' : 'put a bundle that holds it on -buildpath';
-    return error('javac', message, isMissing ? { ...particulars, help } : particulars);
-  }
+  if (kind === 'ERROR') return error('javac', message, { ...particulars, help: helpFor(message, project) });
   return kind.endsWith('WARNING') ? warning('javac', message, particulars) : info('javac', message, particulars);
 }
 
@@ -68,7 +70,7 @@ function reportReply({ ok, output, messages }: JavacReply, project: Project, rep
   const diagnostics = messages.map((message) => toDiagnostic(message, project));
   const explains = diagnostics.some(({ severity }) => severity === 'error');
   // Such notes as "Recompile with -Xlint" would come with every build.
-  for (const it of diagnostics) if (it.severity !== 'info' && (!explains || it.severity === 'error')) report(it);
+  for (const it of diagnostics) if (it.severity !== 'info') report(it);
   if (ok || explains) return;
   const [first = 'it gave no reason', ...details] = output.trim().split(/\r?\n/).filter(Boolean);
   report(

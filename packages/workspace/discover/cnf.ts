@@ -13,6 +13,7 @@ import {
   type LoadOptions,
 } from '@nx-bnd/instructions';
 import { clause, formatClause } from '@nx-bnd/osgi';
+import { dryScope } from '../macros';
 
 /** What the projects of a bnd workspace inherit, loaded once for all of them. */
 export interface Cnf {
@@ -77,13 +78,15 @@ const REPOSITORY_FILES: Readonly<Record<string, RepositoryFile>> = {
   },
 };
 
-export async function loadCnf(cnf: string, options: Pick<LoadOptions, 'fetchUrl' | 'scope'>): Promise<Cnf> {
+export async function loadCnf(cnf: string, fetcher: (report: Report) => LoadOptions['fetchUrl']): Promise<Cnf> {
   const base = dirname(cnf);
   const paths = { workspace: literal(base), build: literal(cnf) };
   const defaults = instructionsOf({ ...COMMON_DEFAULTS, ...BND_DEFAULTS, ...paths }, { base });
   const inputs: Input[] = [{ kind: 'folder', path: join(cnf, 'ext') }];
-  const loading = { ...options, base, track: (input: Input) => void inputs.push(input) };
-  const { value, diagnostics } = await collect((report) => mergeFiles(cnf, defaults, loading, report));
+  const loading = { scope: dryScope(), base, track: (input: Input) => void inputs.push(input) };
+  const { value, diagnostics } = await collect((report) =>
+    mergeFiles(cnf, defaults, { ...loading, fetchUrl: fetcher(report) }, report),
+  );
   return { instructions: value ?? defaults, inputs, diagnostics };
 }
 

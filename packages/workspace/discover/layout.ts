@@ -10,6 +10,8 @@ export type Layout = Pick<ProjectOutline, 'main' | 'test' | 'outputFolder' | 'ap
 
 /** The folder, in a project's output folder, for what only nx-bnd reads. */
 const RECORDS = 'nx-bnd';
+export const JAR_LIST = 'bundles.list';
+export const CONTENT_HASH = 'bundles.content-hash';
 
 export function recordFile({ outputFolder }: Pick<Layout, 'outputFolder'>, name: string): string {
   return join(outputFolder, RECORDS, name);
@@ -34,13 +36,13 @@ export function layoutOf(
     apiFile: record('bundles.api-hash'),
     testReports: join(outputFolder, 'test-reports'),
     main: {
-      sources: given(overrides.sources) ?? sourceFolders(settings, 'src', folder),
+      sources: given(overrides.sources) ?? sourceFolders(settings, 'src'),
       resources: given(overrides.resources) ?? (isPrecompiled ? [] : resources('main')),
       classes: overrides.classesFolder === undefined ? own('bin') : resolvePath(root, overrides.classesFolder),
       stamp: record('classes.stamp'),
     },
     test: {
-      sources: sourceFolders(settings, 'testsrc', folder),
+      sources: sourceFolders(settings, 'testsrc'),
       resources: resources('test'),
       classes: own('testbin'),
       stamp: record('test-classes.stamp'),

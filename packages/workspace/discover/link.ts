@@ -1,6 +1,6 @@
+import { sep } from 'node:path';
 import { diagnose, error, nearest, type Diagnostic, type Place } from '@nx-bnd/diagnostics';
-import { isInside } from '@nx-bnd/files';
-import { firstMatch, resolvePath, selectors, type Input, type Instructions, type Settings } from '@nx-bnd/instructions';
+import { firstMatch, resolvePath, selectors, type Input, type Settings } from '@nx-bnd/instructions';
 import { mergePluginFiles } from '@nx-bnd/resources';
 import { pathEntries, repoEntries, wantedBy, type SourceSetName, type Wanted } from '../classpath/path-entry';
 import { projectsWhere } from '../lookups';
@@ -8,10 +8,10 @@ import type { Dependency, PathEntry, Project, Step, WorkspaceOptions } from '../
 import { pluginInputs } from '../pde/content';
 import { nameIn } from '../pde/wiring';
 import { classFolders, ProjectIndex } from '../project-index';
-import { recordFile } from './layout';
+import { CONTENT_HASH, JAR_LIST, recordFile } from './layout';
 import type { Draft } from './outline';
 import { RepositoryInputs } from './repository-inputs';
-import { leniently, pathInput, readForBundle, readKeys, survey, type Findings } from './survey';
+import { leniently, pathInput, readForBundle, readKeys, Survey, type Findings } from './survey';
 
 const STEP_ORDER: readonly Step[] = ['compile', 'bundle', 'test'];
 
@@ -49,7 +49,7 @@ function open({ outline, read }: Draft): OpenProject {
     inputs: { compile: [...read.compile], bundle: [...read.bundle], test: [] },
     outputs: {
       compile: overrides.classes ? [] : [main.classes, main.stamp],
-      bundle: [...jars, outline.apiFile, recordFile(outline, 'bundles.list')],
+      bundle: [...jars, outline.apiFile, recordFile(outline, CONTENT_HASH), recordFile(outline, JAR_LIST)],
       test: [test.classes, test.stamp, outline.testReports],
     },
   };
@@ -62,10 +62,16 @@ function identity(input: Input): string {
 }
 
 class Linker {
+  private readonly survey: Survey;
+
   constructor(
     private readonly project: OpenProject,
     private readonly shared: Shared,
-  ) {}
+  ) {
+    this.survey = new Survey(({ name, args }) =>
+      name === 'projectswhere' ? projectsWhere(shared.index.visibleTo(project), args[0], args[1]) : '',
+    );
+  }
 
   run(): void {
     const { inputs, diagnostics } = this.project;
@@ -111,7 +117,7 @@ class Linker {
       for (const { instructions, symbolicName } of project.bundles)
         this.take(
           'bundle',
-          this.survey(instructions, (settings) => readForBundle(settings, symbolicName)),
+          this.survey.of(instructions, (settings) => readForBundle(settings, symbolicName)),
         );
     this.dependsOn();
   }
@@ -129,15 +135,8 @@ class Linker {
       readKeys(tracked, (key) => otherKeys.test(key));
       entries = pathEntries(tracked, set);
     };
-    const findings = this.survey(settings.instructions, read);
+    const findings = this.survey.of(settings.instructions, read);
     this.take(step, findings, entries);
-  }
-
-  private survey(instructions: Instructions, read: (settings: Settings) => void): Findings {
-    const { project } = this;
-    return survey(instructions, project.folder, read, ({ name, args }) =>
-      name === 'projectswhere' ? projectsWhere(this.shared.index.visibleTo(project), args[0], args[1]) : '',
-    );
   }
 
   private take(step: Step, { inputs, lookups }: Findings, entries: readonly PathEntry[] = []): void {
@@ -154,7 +153,7 @@ class Linker {
       if (offer) this.need(offer.project, step, entry.place);
       if (offer && offer.version === undefined) continue;
       if (wanted.kind === 'file') project.inputs[step].push(pathInput(wanted.path));
-      if (wanted.kind !== 'file' || wanted.path.endsWith('.lib')) remote.push([entry, wanted]);
+      else remote.push([entry, wanted]);
     }
     for (const { name } of lookups)
       if (name === 'findproviders' || name === 'projectswhere')
@@ -178,7 +177,7 @@ class Linker {
     const { index } = this.shared;
     let clauses: PathEntry[] = [];
     const read = (settings: Settings): void => void (clauses = settings.merged('-dependson'));
-    this.take('bundle', this.survey(project.settings.instructions, read));
+    this.take('bundle', this.survey.of(project.settings.instructions, read));
     if (clauses.length === 0) return;
     const patterns = selectors(clauses);
     const others = index.visibleTo(project);
@@ -218,7 +217,7 @@ class Linker {
     const { project } = this;
     const maker = this.shared.index.at(input.path)?.project;
     if (maker === undefined || maker.folder === input.path || maker.overrides.classes)
-      return project.outputs.compile.some((output) => isInside(output, input.path));
+      return project.outputs.compile.some((output) => input.path === output || input.path.startsWith(output + sep));
     if (maker !== project) this.need(maker, step, { file: project.file });
     return true;
   }

@@ -1,9 +1,7 @@
-import { readFileSync } from 'node:fs';
-import { dirname, join, resolve } from 'node:path';
+import { join, resolve } from 'node:path';
 import { compareText, isInside } from '@nx-bnd/files';
-import { resolvePath, type LoadOptions } from '@nx-bnd/instructions';
-import { LOCK_FILE_NAME, openRepositories, type Repositories } from '@nx-bnd/repository';
-import { dryScope } from '../macros';
+import { resolvePath } from '@nx-bnd/instructions';
+import { LOCK_FILE_NAME, openRepositories } from '@nx-bnd/repository';
 import type { Project, ProjectOverrides, ProjectRequest, Workspace, WorkspaceOptions } from '../model';
 import { connectionOf } from '../repository-setup';
 import { loadCnf, mavenDefaults, type Cnf } from './cnf';
@@ -11,6 +9,7 @@ import { findCycles } from './cycles';
 import { BND_FILE, searchFolders, Surveyor, type Site } from './folders';
 import { link } from './link';
 import { draftProject, type Draft } from './outline';
+import { RemoteIncludes } from './remote-includes';
 
 export interface OpenOptions {
   /** Fetch the URLs of `-include`. Otherwise only cached copies are used. */
@@ -33,13 +32,6 @@ function sitesOf(root: string, requests: readonly ProjectRequest[]): Map<string,
   return sites;
 }
 
-export function urlFetcher(repositories: Repositories): NonNullable<LoadOptions['fetchUrl']> {
-  return async (url) => {
-    const file = await repositories.download(url);
-    return file === undefined ? undefined : readFileSync(file);
-  };
-}
-
 /** Starts no JVM, makes no request and never throws for one broken project. Without `requests`, it looks for projects. */
 export async function openWorkspace(
   folder: string,
@@ -54,16 +46,15 @@ export async function openWorkspace(
   const connection = connectionOf(root, { ...options, offline: options.offline || !download }, undefined, ignore);
   const lock = { file: join(root, LOCK_FILE_NAME), mode: lockMode } as const;
   const includes = openRepositories({ base: root, ...connection, lock }, ignore);
-  const fetchUrl = urlFetcher(includes);
+  const remote = new RemoteIncludes(root, includes, download);
   const defaults: Cnf = { instructions: mavenDefaults(root), inputs: [], diagnostics: [] };
   const cnfs = new Map<string | undefined, Cnf>([[undefined, defaults]]);
   const drafts: Draft[] = [];
   const sites = [...sitesOf(root, requests ?? searchFolders(root))].sort(([left], [right]) => compareText(left, right));
   for (const [, [site, overrides]] of sites) {
     const { cnf } = site;
-    if (cnf !== undefined && !cnfs.has(cnf))
-      cnfs.set(cnf, await loadCnf(cnf, { fetchUrl, scope: dryScope(dirname(cnf)) }));
-    drafts.push(await draftProject(site, overrides, { root, inherited: cnfs.get(cnf)!, fetchUrl }));
+    if (cnf !== undefined && !cnfs.has(cnf)) cnfs.set(cnf, await loadCnf(cnf, (report) => remote.fetcher(report)));
+    drafts.push(await draftProject(site, overrides, { root, inherited: cnfs.get(cnf)!, remote }));
   }
   const projects = link(root, options, drafts);
   const cycles = findCycles(projects);

@@ -1,4 +1,5 @@
 import { basename, dirname } from 'node:path';
+import { fixUp } from '@nx-bnd/bundler';
 import { collect, distinct, type Report } from '@nx-bnd/diagnostics';
 import { isFile } from '@nx-bnd/files';
 import {
@@ -18,12 +19,13 @@ import { checkDistinct, planBundle, subFiles } from './bundle-plan';
 import type { Cnf } from './cnf';
 import type { Site } from './folders';
 import { checkLayout, layoutOf, plainSources, type Layout } from './layout';
+import type { RemoteIncludes } from './remote-includes';
 
 export interface Surroundings {
   readonly root: string;
   /** A bnd workspace's `cnf`, or the defaults of a Maven-style project. */
   readonly inherited: Cnf;
-  readonly fetchUrl: LoadOptions['fetchUrl'];
+  readonly remote: RemoteIncludes;
 }
 
 export interface Draft {
@@ -39,21 +41,24 @@ function errorsOnly(report: Report): Report {
 
 /** Never throws: a project that cannot be read keeps its default folders, and has the errors as its diagnostics. */
 export async function draftProject(site: Site, overrides: ProjectOverrides, around: Surroundings): Promise<Draft> {
-  const { root, inherited } = around;
+  const { root, inherited, remote } = around;
   const { folder, file, kind } = site;
   const read = { compile: [...inherited.inputs, { kind: 'file', path: file } as const], bundle: [] as Input[] };
-  const scope = dryScope(folder);
-  const options = (inputs: Input[]): LoadOptions => ({
+  const scope = dryScope();
+  const options = (inputs: Input[], report: Report): LoadOptions => ({
     scope,
-    fetchUrl: around.fetchUrl,
+    fetchUrl: remote.fetcher(report),
     base: folder,
     track: (input) => void inputs.push(input),
   });
 
+  const tolerable = [...inherited.diagnostics];
   const own = await collect(async (report) => {
-    const loading = { ...options(read.compile), parent: inherited.instructions };
-    const loaded = await loadOwn(site, overrides, loading, report);
+    const loading = { ...options(read.compile, report), parent: inherited.instructions };
+    const loaded = await loadOwn(site, overrides, loading, (it) => tolerable.push(it));
+
     const settings = evaluate(loaded.instructions, loading, errorsOnly(report));
+    fixUp(tolerable.splice(0), settings).forEach(report);
     const layout = layoutOf(site, settings, root, overrides);
     if (overrides.classes === undefined) checkLayout(site, layout, settings, report);
     return { ...loaded, layout };
@@ -63,7 +68,7 @@ export async function draftProject(site: Site, overrides: ProjectOverrides, arou
     if (own.value === undefined) return undefined;
     const included = new Set(read.compile.flatMap((input) => (input.kind === 'file' ? [input.path] : [])));
     const output = overrides.output === undefined ? undefined : resolvePath(root, overrides.output);
-    return planBundles(instructions, { included, output, layout }, options(read.bundle), report);
+    return planBundles(instructions, { included, output, layout }, options(read.bundle, report), report);
   });
   const settings = evaluate(instructions, { scope }, () => undefined);
   const outline: ProjectOutline = {
@@ -77,9 +82,10 @@ export async function draftProject(site: Site, overrides: ProjectOverrides, arou
     settings,
     ...layout,
     bundles: planned.value ?? [presumedBundle(instructions, layout)],
-    diagnostics: distinct([...inherited.diagnostics, ...own.diagnostics, ...planned.diagnostics]),
+    diagnostics: distinct([...tolerable, ...own.diagnostics, ...planned.diagnostics]),
   };
-  return { outline, read };
+  const settled = (inputs: Input[]): Input[] => inputs.map((input) => remote.settle(input));
+  return { outline, read: { compile: settled(read.compile), bundle: settled(read.bundle) } };
 }
 
 async function loadOwn(
@@ -127,11 +133,17 @@ function fallback(
   overrides: ProjectOverrides,
   { root, inherited }: Surroundings,
 ): { instructions: Instructions; plugin?: undefined; layout: Layout } {
-  let defaults = inherited.instructions;
-  while (defaults.parent) defaults = defaults.parent;
-  const instructions = instructionsOf({}, { base: site.folder, parent: defaults });
-  const settings = evaluate(instructions, { scope: dryScope(site.folder) }, () => undefined);
-  return { instructions, layout: layoutOf(site, settings, root, overrides) };
+  const over = (parent: Instructions): { instructions: Instructions; layout: Layout } => {
+    const instructions = instructionsOf({}, { base: site.folder, parent });
+    const settings = evaluate(instructions, { scope: dryScope() }, () => undefined);
+    return { instructions, layout: layoutOf(site, settings, root, overrides) };
+  };
+  try {
+    return over(inherited.instructions);
+  } catch {
+    // The fault is in `cnf`, and has been reported.
+    return over(inherited.instructions.parent!);
+  }
 }
 
 /** So that its dependents wait for a broken project, and do not report it as missing. */

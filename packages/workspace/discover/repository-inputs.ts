@@ -1,23 +1,38 @@
-import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
-import { isFile, readText } from '@nx-bnd/files';
-import type { Input } from '@nx-bnd/instructions';
-import { describeRepositories, LOCK_FILE_NAME, type RepositorySpec } from '@nx-bnd/repository';
+import { dirname, join, resolve } from 'node:path';
+import { isFile, isFolder, readText } from '@nx-bnd/files';
+import { resolvePath, type Input } from '@nx-bnd/instructions';
+import { describeRepositories, localPath, LOCK_FILE_NAME, type RepositorySpec } from '@nx-bnd/repository';
 import type { Wanted } from '../classpath/path-entry';
 import type { PathEntry, Project, WorkspaceOptions } from '../model';
 import { repositorySetup } from '../repository-setup';
-import { leniently } from './survey';
+import { leniently, pathInput } from './survey';
 
 const FLOATING_VERSION = /[[(]|(SNAPSHOT|:LATEST|:RELEASE)$/;
 
 const isLocal = (url: URL): boolean => url.protocol === 'file:';
 
+/** A POM and the parents that may lie around it, as in a Maven build. */
+function withParents(pom: string): string[] {
+  const chain = new Set([pom]);
+  for (const file of chain) {
+    const parent = isFile(file) ? /<parent>([^]*?)<\/parent>/.exec(readText(file).text)?.[1] : undefined;
+    const written = parent && (/<relativePath>([^<]*)/.exec(parent)?.[1].trim() ?? '..');
+    const path = written && resolvePath(dirname(file), written);
+    if (path) chain.add(isFolder(path) ? join(path, 'pom.xml') : path);
+  }
+  return [...chain];
+}
+
 function filesOf({ kind, urls, listing }: RepositorySpec): Input[] {
-  const lists = [...(listing?.files ?? []), ...(listing?.poms ?? []), ...(kind === 'osgi' ? urls : [])];
-  const folders = kind === 'folder' || kind === 'p2' ? urls : [];
+  const paths = (some: readonly URL[] = []): string[] => some.filter(isLocal).map(localPath);
+  const lists = [
+    ...paths(listing?.files),
+    ...paths(listing?.poms).flatMap(withParents),
+    ...paths(kind === 'osgi' ? urls : []),
+  ];
   return [
-    ...lists.filter(isLocal).map((url): Input => ({ kind: 'file', path: fileURLToPath(url) })),
-    ...folders.filter(isLocal).map((url): Input => ({ kind: 'folder', path: fileURLToPath(url) })),
+    ...lists.map((path): Input => ({ kind: 'file', path })),
+    ...paths(kind === 'folder' || kind === 'p2' ? urls : []).map((path) => pathInput(resolve(path))),
   ];
 }
 

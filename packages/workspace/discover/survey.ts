@@ -1,8 +1,8 @@
 import { DiagnosticError } from '@nx-bnd/diagnostics';
 import { isFolder } from '@nx-bnd/files';
-import { evaluate, resolvePath, type Input, type Instructions, type Settings } from '@nx-bnd/instructions';
+import { evaluate, resolvePath, type Input, type Instructions, type Scope, type Settings } from '@nx-bnd/instructions';
 import { resourceInputs } from '@nx-bnd/resources';
-import { dryScope, type Answer, type Lookup } from '../macros';
+import { projectScope, withoutPrograms, type Answer, type Lookup } from '../macros';
 
 /** What reading some instructions came across. */
 export interface Findings {
@@ -14,21 +14,25 @@ export interface Findings {
 const NOT_FOR_BUNDLES =
   /^-(run|test|tester|resolve|plugin|connection|baseline|diff|release|maven-release|buildrepo|deploy|export\b|distro|augment|standalone|workingset|buildpath|dependson|nojunit)/;
 
-/** Runs `read` on the instructions without running a program or asking a repository. Its errors are the build's to report. */
-export function survey(
-  instructions: Instructions,
-  folder: string,
-  read: (settings: Settings) => void,
-  answer?: Answer,
-): Findings {
-  const findings: Findings = { inputs: [], lookups: [] };
-  const scope = dryScope(folder, (lookup, call) => {
-    findings.lookups.push(lookup);
-    return answer?.(lookup, call) ?? '';
-  });
-  const track = (input: Input): void => void findings.inputs.push(input);
-  leniently(() => read(evaluate(instructions, { scope, track }, () => undefined)));
-  return findings;
+/** Reads instructions without running a program or asking a repository. Errors are the build's to report. */
+export class Survey {
+  private findings: Findings = { inputs: [], lookups: [] };
+  private readonly scope: Scope;
+
+  constructor(answer: Answer) {
+    const noting: Answer = (lookup, call) => {
+      this.findings.lookups.push(lookup);
+      return answer(lookup, call);
+    };
+    this.scope = withoutPrograms(projectScope(noting));
+  }
+
+  of(instructions: Instructions, read: (settings: Settings) => void): Findings {
+    const findings: Findings = (this.findings = { inputs: [], lookups: [] });
+    const track = (input: Input): void => void findings.inputs.push(input);
+    leniently(() => read(evaluate(instructions, { scope: this.scope, track }, () => undefined)));
+    return findings;
+  }
 }
 
 export function leniently(work: () => unknown): void {

@@ -2,6 +2,7 @@ import { error, hasErrors, warning } from '@nx-bnd/diagnostics';
 import { findJdk } from '@nx-bnd/jdk';
 import { Namespace, type Requirement } from '@nx-bnd/osgi';
 import type { Bundle, Repositories } from '@nx-bnd/repository';
+import { bundlesIn } from '../classpath/listing';
 import type { Resolution } from '../classpath/resolve';
 import type { ClasspathEntry, Project } from '../model';
 import { WIRING } from './read-plugin';
@@ -11,8 +12,7 @@ const targetPlatforms = new WeakMap<Repositories, Promise<Providers<Bundle>>>();
 
 async function listAll({ all }: Repositories): Promise<Providers<Bundle>> {
   const providers = new Providers<Bundle>();
-  for (const bundle of (await Promise.all(all.map((it) => it.bundles()))).flat())
-    providers.add(bundle.resource, bundle);
+  for (const bundle of await bundlesIn(all)) providers.add(bundle.resource, bundle);
   return providers;
 }
 

@@ -1,25 +1,29 @@
 import { readFileSync, rmSync } from 'node:fs';
-import { basename, relative, resolve } from 'node:path';
-import { writeJar, type Entries, type JarOptions } from '@nx-bnd/archive';
-import { buildBundle, fixUp, jarOptions, type BundleRequest } from '@nx-bnd/bundler';
-import { displayPath, fail, hasErrors, type Diagnostic } from '@nx-bnd/diagnostics';
+import { basename, dirname, join, relative, resolve } from 'node:path';
+import { writeJar, type Entries } from '@nx-bnd/archive';
+import { buildBundle, jarOptions, writeBundle, type Bundle, type BundleRequest } from '@nx-bnd/bundler';
+import { displayPath, fail, hasErrors, type Diagnostic, type Report } from '@nx-bnd/diagnostics';
 import { isFile, isFolder, isInside, readText, splitLines, writeAtomically } from '@nx-bnd/files';
 import { evaluate, portablePath, resolvePath } from '@nx-bnd/instructions';
 import { loadMergePlugins } from '@nx-bnd/resources';
-import { hashOf } from '../api-hash';
+import { Batch } from '../batch';
+import type { BuildContext } from '../context';
 import { defaultName, maskedPath } from '../discover/bundle-plan';
-import { recordFile } from '../discover/layout';
+import { JAR_LIST, recordFile } from '../discover/layout';
 import { readForBundle } from '../discover/survey';
 import { answeredScope } from '../lookups';
 import type { BuiltBundle, ClasspathEntry, PlannedBundle, Project } from '../model';
 import { pluginContent } from '../pde/content';
 import { classFolders } from '../project-index';
+import { writeFingerprints } from './fingerprints';
 import { plainSettings, type StepResult, type StepRun } from './step';
 
 interface Jar extends BuiltBundle {
   readonly maskedPath?: string;
   readonly entries: Entries;
-  readonly options: JarOptions;
+  /** Missing for an Eclipse project, whose manifest is not calculated. */
+  readonly bundle?: Bundle;
+  write(): Promise<void>;
 }
 
 /** What all the bundles of a project are made from. */
@@ -56,10 +60,10 @@ async function calculatedJar(
   const { instructions, path } = planned;
   const scope = await answeredScope(context, instructions, project, (it) => readForBundle(it, planned.symbolicName));
   const name = defaultName(instructions, instructions !== project.settings.instructions);
-  const { value, diagnostics } = await buildBundle({ ...shared, instructions, scope, defaultName: name });
+  const { value, diagnostics } = await buildBundle({ ...shared, instructions, scope, defaultName: name, output: path });
   diagnostics.forEach(report);
   if (value === undefined) return undefined;
-  const { symbolicName, version, entries, jarOptions: options } = value;
+  const { symbolicName, version, entries } = value;
   if (symbolicName !== planned.symbolicName)
     fail(
       'late-symbolic-name',
@@ -73,14 +77,24 @@ async function calculatedJar(
   // The version may hold the time or a program's output, so the plan's path was only a guess.
   const settings = evaluate(project.settings.instructions, { scope }, report);
   const masked = planned.maskedPath && maskedPath(settings, project.outputFolder, symbolicName, version);
-  return { symbolicName, version, path, maskedPath: masked, entries, options };
+  return {
+    symbolicName,
+    version,
+    path,
+    maskedPath: masked,
+    entries,
+    bundle: value,
+    write: () => writeBundle(value, path),
+  };
 }
 
 async function makeJars(run: StepRun, classpath: readonly ClasspathEntry[]): Promise<(Jar | undefined)[]> {
   const { project } = run.task;
   if (project.plugin) {
     const options = jarOptions(plainSettings(project, run));
-    return [{ ...project.bundles[0], options, entries: await pluginContent(project, options, run.report) }];
+    const entries = await pluginContent(project, options, run.report);
+    const { symbolicName, version, path } = project.bundles[0];
+    return [{ symbolicName, version, path, entries, write: () => writeJar(path, entries, options) }];
   }
   const shared = await projectRequest(run, classpath);
   const jars = [];
@@ -90,28 +104,14 @@ async function makeJars(run: StepRun, classpath: readonly ClasspathEntry[]): Pro
 
 /** Removes the JARs that an earlier build made under other names, such as those of a deleted `-sub` file. */
 function removeStale(project: Project, written: readonly string[]): void {
-  const list = recordFile(project, 'bundles.list');
+  const list = recordFile(project, JAR_LIST);
   const earlier = isFile(list) ? splitLines(readText(list).text).filter(Boolean) : [];
   const { outputFolder } = project;
   for (const path of earlier.map((it) => resolve(outputFolder, it)))
-    if (!written.includes(path) && isInside(outputFolder, path) && isFile(path)) rmSync(path);
+    if (!written.includes(path) && isInside(outputFolder, path) && isFile(path))
+      for (const file of [path, join(dirname(path), `.${basename(path)}.ledger`)]) rmSync(file, { force: true });
   const own = written.filter((path) => isInside(outputFolder, path));
   writeAtomically(list, own.map((path) => `${portablePath(relative(outputFolder, path))}\n`).join(''));
-}
-
-/** Covers all that a dependent may compile against: the JARs, the classes, and what the project passes on. */
-function writeApiFile(
-  { task: { project }, batch }: StepRun,
-  jars: readonly Jar[],
-  classpath: readonly ClasspathEntry[],
-): void {
-  const classes = classFolders(project, batch.context.workspace.root).filter(isFolder);
-  const hashes = [
-    ...jars.flatMap(({ symbolicName, path, entries }) => [symbolicName, batch.noteBuilt(path, entries)]),
-    ...classes.map((path) => batch.hashOf({ path, project }, 'api')),
-    ...(project.kind === 'bnd' ? [] : classpath.map((entry) => batch.hashOf(entry, 'api'))),
-  ];
-  writeAtomically(project.apiFile, `1 ${hashOf(hashes)}\n`);
 }
 
 function requireClasses(project: Project, root: string): void {
@@ -125,6 +125,13 @@ function requireClasses(project: Project, root: string): void {
   });
 }
 
+/** The project's calculated bundles, in memory. It must be compiled, and its dependencies bundled. */
+export async function calculateBundles(context: BuildContext, project: Project, report: Report): Promise<Bundle[]> {
+  const run = { task: { project, step: 'bundle' }, batch: new Batch(context), report, track: () => undefined } as const;
+  const jars = await makeJars(run, await context.classpath(project, 'main', report));
+  return jars.flatMap((jar) => jar?.bundle ?? []);
+}
+
 /** Writes no JAR unless every bundle of the project is sound. */
 export async function bundleStep(given: StepRun): Promise<StepResult> {
   const { task, batch } = given;
@@ -132,7 +139,7 @@ export async function bundleStep(given: StepRun): Promise<StepResult> {
   const { root } = batch.context.workspace;
   const found: Diagnostic[] = [];
   const run = { ...given, report: (it: Diagnostic): void => (found.push(it), given.report(it)) };
-  fixUp(project.diagnostics, project.settings).forEach(run.report);
+  project.diagnostics.forEach(run.report);
   requireClasses(project, root);
   // The compile step has reported the class path's warnings.
   const classpath = await batch.context.classpath(
@@ -144,15 +151,15 @@ export async function bundleStep(given: StepRun): Promise<StepResult> {
   const jars = (await makeJars(run, classpath)).filter((jar) => jar !== undefined);
   if (hasErrors(found)) return { text: '' };
 
-  for (const { path, maskedPath: masked, entries, options } of jars) {
-    await writeJar(path, entries, options);
+  for (const { path, maskedPath: masked, write } of jars) {
+    await write();
     if (masked) writeAtomically(masked, readFileSync(path));
   }
   removeStale(
     project,
     jars.flatMap((jar) => (jar.maskedPath ? [jar.path, jar.maskedPath] : [jar.path])),
   );
-  writeApiFile(run, jars, classpath);
+  writeFingerprints(project, jars, classpath, batch);
   const bundles = jars.map(({ symbolicName, version, path }) => ({ symbolicName, version, path }));
   const lines = bundles.map(
     ({ symbolicName, version, path }) => `${symbolicName} ${version}: ${displayPath(path, root)}`,

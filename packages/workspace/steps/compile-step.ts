@@ -1,5 +1,16 @@
+import type { Diagnostic } from '@nx-bnd/diagnostics';
+import { checkInstructions } from '@nx-bnd/instructions';
 import { compileSet } from '../compile/compile';
+import { leniently } from '../discover/survey';
+import type { Project } from '../model';
 import { counted, plainSettings, type StepResult, type StepRun } from './step';
+
+/** The bundler refuses these anyway, but one such as `-generate` makes javac fail first, and for no clear reason. */
+function unsupportedInstructions({ settings }: Project): Diagnostic[] {
+  const found: Diagnostic[] = [];
+  leniently(() => checkInstructions(settings, (diagnostic) => found.push(diagnostic)));
+  return found.filter(({ severity }) => severity === 'error');
+}
 
 export async function compileStep(run: StepRun): Promise<StepResult> {
   const { task, batch, report } = run;
@@ -8,7 +19,8 @@ export async function compileStep(run: StepRun): Promise<StepResult> {
   const classpath = await batch.context.classpath(project, 'main', report);
   batch.requireBuilt(classpath);
   const request = { project, set: project.main, classpath, settings: plainSettings(project, run) };
-  const { sources, isUpToDate } = await compileSet(request, batch, report);
+  const { ok, sources, isUpToDate } = await compileSet(request, batch, report);
+  if (!ok) unsupportedInstructions(project).forEach(report);
   return {
     isUpToDate,
     text: isUpToDate ? 'The classes are up to date' : `Compiled ${counted(sources, 'source file')}`,

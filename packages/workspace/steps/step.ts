@@ -15,8 +15,8 @@ export interface StepRun {
 export type StepResult = Pick<TaskResult, 'text' | 'bundles' | 'tests'> & { readonly isUpToDate?: boolean };
 
 /** For keys that need no repository, such as `javac.*`. */
-export function plainSettings({ settings, folder }: Project, { report, track }: StepRun): Settings {
-  return evaluate(settings.instructions, { scope: projectScope(folder, () => ''), track }, report);
+export function plainSettings({ settings }: Project, { report, track }: StepRun): Settings {
+  return evaluate(settings.instructions, { scope: projectScope(), track }, report);
 }
 
 export function counted(count: number, noun: string): string {
