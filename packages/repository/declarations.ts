@@ -67,6 +67,7 @@ const PLUGINS: Readonly<Record<string, PluginReader>> = {
       files: line.get('index')
         ? line.urls('index')
         : [pathToFileURL(resolve(line.base, 'cnf', `${line.get('name')?.toLowerCase() ?? 'maven'}.mvn`))],
+      mayLackFiles: true,
       coordinates: line
         .get('source')
         ?.split(/[\s,;]+/)

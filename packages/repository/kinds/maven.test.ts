@@ -105,6 +105,28 @@ describe('a .mvn index', () => {
     expect(await open().find('newer')).toHaveLength(1);
   });
 
+  test('in nx.json it must exist, and on a server it gets no macros', async () => {
+    const { url } = await repositoryServer({ files: { 'list.mvn': '${group}:a:1.0' } });
+    const find = (index) =>
+      machine({}, { repositories: [{ url, index }], expand: () => 'g:a:1.0' })
+        .open()
+        .find('a');
+    expect((await failure(find('absent.mvn'))).code).toBe('repository-missing');
+    expect((await failure(find(`${url}/list.mvn`))).code).toBe('bad-coordinate');
+  });
+
+  test('an absence in the lock file holds until that is updated', async () => {
+    const { server, open, home, reported } = await indexed('g:late:1.0');
+    const lock = { file: join(home, 'nx-bnd.lock') };
+    const first = open({ lock });
+    await first.find('b.late');
+    first.saveLock();
+    Object.assign(server.files, artifact('late:1.0'));
+    expect(await open({ lock }).find('b.late')).toEqual([]);
+    expect(reported.at(-1)?.help).toContain('lock --update');
+    expect(await open({ lock: { ...lock, mode: 'update' } }).find('b.late')).toHaveLength(1);
+  });
+
   test('source= lists artifacts too, and snapshots come from snapshotUrl only', async () => {
     const served = { 'r/g/a/1/a-1.jar': bundleJar('a', '1'), 's/g/a/2-SNAPSHOT/a-2-SNAPSHOT.jar': bundleJar('a', '2') };
     const plugin = `${INDEXED};releaseUrl=URL/r;snapshotUrl=URL/s/;source="g:a:1 g:a:2-SNAPSHOT"`;

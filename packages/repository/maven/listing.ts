@@ -96,7 +96,8 @@ export async function buildListing(
   };
   const passOver = (thrown: unknown, place: Place | undefined): [] => {
     if (!hasCode(thrown, ...FAULTS_OF_ARTIFACT)) throw thrown;
-    const { message, details, help } = thrown.diagnostic;
+    const { message, details } = thrown.diagnostic;
+    const help = 'correct or remove the entry; if the lock file notes it as missing, run `nx-bnd lock --update`';
     if (place) warnings.push(warning('listing-incomplete', `${spec.name}: ${message}`, { ...place, details, help }));
     return [];
   };
