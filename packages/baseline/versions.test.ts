@@ -1,4 +1,4 @@
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { cli, cliJson, tempFolder, zipOf } from '../../test-support';
 import { check, interfaceWith, jarOf, manifestOf, projectOf, shop } from './test-support';
@@ -187,6 +187,17 @@ describe('the command', () => {
     });
     expect([status, stderr]).toEqual([0, expect.stringContaining('baseline.js')]);
     expect(stderr).not.toMatch(/(workspace|repository|bundler|instructions)\.js|fast-xml/);
+  });
+
+  test('`build` also judges a project that sets -baseline', async () => {
+    const instructions =
+      'Bundle-SymbolicName: shop\nBundle-Version: 1.2.3\n-includeresource: a;literal=a\n-baseline: *;file=old.jar';
+    const folder = projectOf({ 'bnd.bnd': instructions, 'old.jar': readFileSync(await jarOf(shop([]))) });
+    const { status, diagnostics } = await cliJson(folder, ['build', '.']);
+    expect([status, diagnostics]).toEqual([
+      1,
+      expect.arrayContaining([expect.objectContaining({ code: 'version-too-low' })]),
+    ]);
   });
 
   test('says that it needs a JDK', async () => {
