@@ -1,4 +1,4 @@
-import { closeSync, openSync, readSync } from 'node:fs';
+import { closeSync, fstatSync, openSync, readSync, type Stats } from 'node:fs';
 import { diagnose, DiagnosticError, fail } from '@nx-bnd/diagnostics';
 import { LIMITS } from './zip-format';
 
@@ -6,16 +6,17 @@ import { LIMITS } from './zip-format';
 export class FileReader {
   private buffer = Buffer.allocUnsafeSlow(1 << 16);
 
-  /** The bytes hold until the next read. `opened` sees the descriptor before anything is read. */
-  read(file: string, opened?: (descriptor: number) => void): Buffer {
+  /** The bytes hold until the next read. `opened` sees the file's state before anything is read. */
+  read(file: string, opened?: (stats: Stats) => void): Buffer {
     let descriptor: number | undefined;
     try {
       descriptor = openSync(file, 'r');
-      opened?.(descriptor);
+      const stats = opened && fstatSync(descriptor);
+      if (stats) opened(stats);
       for (let length = 0; ;) {
         const count = readSync(descriptor, this.buffer, length, this.buffer.length - length, null);
-        if (count === 0) return this.buffer.subarray(0, length);
         length += count;
+        if (count === 0 || length === stats?.size) return this.buffer.subarray(0, length);
         if (length > LIMITS.entryBytes)
           fail('archive-limit', `${file} is over 1 GiB`, { file, help: 'leave it out of the bundle' });
         if (length === this.buffer.length)

@@ -1,14 +1,17 @@
-import { readFileSync } from 'node:fs';
+import { closeSync, openSync, read, readFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { statOf, writeAtomically } from '@nx-bnd/files';
-import { COLUMNS, type PackedFiles } from './pack-files';
+import { COLUMNS } from './pack-files';
 
 /** Which files a JAR was packed from, and where in it their bytes lie. It only saves time: any doubt discards it. */
-export interface Ledger extends PackedFiles {
+export interface Ledger {
+  readonly table: Float64Array;
   readonly files: readonly string[];
   /** What the caller had learnt about each file. */
   readonly notes: unknown;
+  /** The JAR, which is read on another thread meanwhile. Undefined if it turns out to have changed. */
+  readonly data: Promise<Buffer | undefined>;
 }
 
 interface Contents {
@@ -34,18 +37,28 @@ function maker(store: boolean): string {
   return [stampOf(__filename), process.versions.zlib, process.arch, store].join(' ');
 }
 
+function readInBackground(jar: string, size: number, stamp: string): Promise<Buffer | undefined> {
+  const descriptor = openSync(jar, 'r');
+  return new Promise((done) =>
+    read(descriptor, Buffer.allocUnsafeSlow(size), 0, size, 0, (failure, count, bytes) => {
+      closeSync(descriptor);
+      done(!failure && count === size && stampOf(jar) === stamp ? bytes : undefined);
+    }),
+  );
+}
+
 export function readLedger(jar: string, store: boolean): Ledger | undefined {
   try {
-    if (statOf(jar) === undefined) return undefined;
+    const size = statOf(jar)?.size;
+    if (size === undefined || size >= 2 ** 31) return undefined;
     const bytes = readFileSync(ledgerFile(jar));
     if (bytes.readUInt32LE(0) !== crc32(bytes.subarray(4))) return undefined;
     const tableEnd = HEADER_BYTES + bytes.readUInt32LE(4);
     const contents = JSON.parse(bytes.toString('utf8', tableEnd)) as Contents;
     if (contents.maker !== maker(store) || contents.jar !== stampOf(jar)) return undefined;
-    const data = readFileSync(jar);
     const table = new Float64Array(new Uint8Array(bytes.subarray(HEADER_BYTES, tableEnd)).buffer);
-    const isSound = contents.jar === stampOf(jar) && table.length === contents.files.length * COLUMNS;
-    return isSound ? { table, data, files: contents.files, notes: contents.notes } : undefined;
+    if (table.length !== contents.files.length * COLUMNS) return undefined;
+    return { table, files: contents.files, notes: contents.notes, data: readInBackground(jar, size, contents.jar) };
   } catch {
     return undefined;
   }

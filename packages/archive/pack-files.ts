@@ -1,5 +1,5 @@
 import { hash } from 'node:crypto';
-import { fstatSync, type Stats } from 'node:fs';
+import type { Stats } from 'node:fs';
 import type { Packed } from './entry';
 import { FileReader } from './file-reader';
 import { packBytes } from './pack';
@@ -66,9 +66,7 @@ export function packFiles(files: readonly string[], store: boolean): PackedFiles
   let length = 0;
   const parts = files.map((file, index) => {
     const row = index * COLUMNS;
-    const bytes = (reader ??= new FileReader()).read(file, (descriptor) =>
-      setStamp(table, row, fstatSync(descriptor), now),
-    );
+    const bytes = (reader ??= new FileReader()).read(file, (stats) => setStamp(table, row, stats, now));
     const { method, crc, size, data } = packBytes(bytes, store);
     table.set([method, crc, size, data.length, length, ...digestOf(bytes)], row);
     length += data.length;

@@ -1,7 +1,7 @@
 import { statOf } from '@nx-bnd/files';
 import { FileEntry, type Entries, type Entry } from './entry';
 import { FileReader } from './file-reader';
-import { readLedger, writeLedger } from './ledger';
+import { readLedger, writeLedger, type Ledger } from './ledger';
 import { packEntry } from './pack';
 import {
   COLUMN,
@@ -30,7 +30,7 @@ export class PreparedJar {
   readonly previousNotes: unknown;
   /** The files that did not change, each with its position in the list that those notes were made for. */
   readonly unchanged = new Map<Entry, number>();
-  private readonly rows = new Map<Entry, Row>();
+  private readonly ledger: Ledger | undefined;
   private readonly changed: FileEntry[] = [];
   private readonly packing: Packing;
 
@@ -39,17 +39,16 @@ export class PreparedJar {
     entries: Entries,
     private readonly store: boolean,
   ) {
-    const ledger = readLedger(file, store);
+    const ledger = (this.ledger = readLedger(file, store));
     const positions = new Map<string, number>();
     ledger?.files.forEach((path, position) => positions.set(path, position));
     const [reader, now] = [new FileReader(), Date.now()];
     for (const entry of entries.values()) {
       if (!(entry instanceof FileEntry)) continue;
       const position = positions.get(entry.file);
-      if (ledger && position !== undefined && isUnchanged(entry.file, ledger.table, position * COLUMNS, reader, now)) {
+      if (ledger && position !== undefined && isUnchanged(entry.file, ledger.table, position * COLUMNS, reader, now))
         this.unchanged.set(entry, position);
-        this.rows.set(entry, { of: ledger, at: position * COLUMNS });
-      } else this.changed.push(entry);
+      else this.changed.push(entry);
     }
     this.previousNotes = ledger?.notes;
     this.packing = new Packing(
@@ -60,7 +59,12 @@ export class PreparedJar {
 
   /** `entries` may differ from those that were prepared. `takeNotes` gives JSON to keep about a list of files. */
   async write(entries: Entries, options: JarOptions, takeNotes: (files: readonly Entry[]) => unknown): Promise<void> {
-    const { rows, store } = this;
+    const { ledger, store } = this;
+    const rows = new Map<Entry, Row>();
+    const data = await ledger?.data;
+    const previous = ledger && data && { table: ledger.table, data };
+    if (previous)
+      this.unchanged.forEach((position, entry) => rows.set(entry, { of: previous, at: position * COLUMNS }));
     const shares = await this.packing.finish();
     this.changed.forEach((entry, index) =>
       rows.set(entry, { of: shares[Math.floor(index / FILES_IN_SHARE)], at: (index % FILES_IN_SHARE) * COLUMNS }),

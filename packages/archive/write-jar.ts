@@ -55,7 +55,7 @@ function layOut(entries: Entries, options: JarOptions, emit: (block: Buffer) => 
 /** The same entries always give the same bytes. */
 export function jarBytes(entries: Entries, options: JarOptions = {}): Buffer {
   const blocks: Buffer[] = [];
-  layOut(entries, options, (block) => blocks.push(block));
+  layOut(entries, options, (block) => blocks.push(Buffer.from(block)));
   return Buffer.concat(blocks);
 }
 

@@ -24,33 +24,35 @@ function dosTime(time: number): number {
 const UTF8_NAMES = 0x800;
 const VERSION_NEEDED = 20;
 const ZIP64_VERSION = 45;
-const BLOCK_BYTES = 1 << 19;
+const BLOCK_BYTES = 1 << 18;
 /** The length of the fields that local and central headers share. */
 const SHARED_FIELDS = 26;
 
-/** Hands out room for small records, and passes them on in blocks. */
+/** Hands out room for small records, and passes them on in blocks. A block's bytes hold only during `emit`. */
 class Blocks {
-  bytes = Buffer.alloc(0);
+  bytes = Buffer.allocUnsafeSlow(BLOCK_BYTES);
   view = new DataView(this.bytes.buffer);
   total = 0;
   private used = 0;
 
   constructor(private readonly emit: (block: Buffer) => void) {}
 
-  /** The offset in `bytes` of `length` zeroed bytes. */
-  reserve(length: number): number {
-    if (this.used + length > this.bytes.length) {
-      this.flush();
-      this.bytes = Buffer.alloc(Math.max(length, BLOCK_BYTES));
-      this.view = new DataView(this.bytes.buffer, this.bytes.byteOffset);
+  /** The offset in `bytes` of room for `length` bytes, of which the first `zeroed` are zero. */
+  reserve(length: number, zeroed: number): number {
+    if (this.used + length > this.bytes.length) this.flush();
+    if (length > this.bytes.length) {
+      this.bytes = Buffer.allocUnsafeSlow(length);
+      this.view = new DataView(this.bytes.buffer);
     }
+    const start = this.used;
+    for (let at = start; at < start + zeroed; at += 2) this.view.setUint16(at, 0);
+    this.used += length;
     this.total += length;
-    return (this.used += length) - length;
+    return start;
   }
 
   flush(): void {
     if (this.used > 0) this.emit(this.bytes.subarray(0, this.used));
-    this.bytes = Buffer.alloc(0);
     this.used = 0;
   }
 }
@@ -61,7 +63,7 @@ export const EMPTY: Packed = { method: STORED, crc: 0, size: 0, data: Buffer.all
 export class ZipWriter {
   private readonly body: Blocks;
   private readonly directoryBlocks: Buffer[] = [];
-  private readonly directory = new Blocks((block) => this.directoryBlocks.push(block));
+  private readonly directory = new Blocks((block) => this.directoryBlocks.push(Buffer.from(block)));
   private readonly time: number;
   private count = 0;
 
@@ -79,14 +81,14 @@ export class ZipWriter {
     const nameLength = Buffer.byteLength(name);
     const offset = body.total;
     if (nameLength > MAX_16) fail('archive-limit', `the path ${name.slice(0, 80)}… is too long for a JAR`);
-    const local = body.reserve(LOCAL_HEADER.size + nameLength + packed.data.length);
+    const local = body.reserve(LOCAL_HEADER.size + nameLength + packed.data.length, LOCAL_HEADER.size);
     if (body.total >= MAX_32) fail('archive-limit', 'the JAR would be over 4 GiB', { help: 'split the bundle' });
     body.view.setUint32(local, LOCAL_HEADER.signature, true);
     this.describe(body.view, local + 4, nameLength, packed);
     body.bytes.write(name, local + LOCAL_HEADER.size);
     body.bytes.set(packed.data, local + LOCAL_HEADER.size + nameLength);
 
-    const central = directory.reserve(CENTRAL_HEADER.size + nameLength);
+    const central = directory.reserve(CENTRAL_HEADER.size + nameLength, CENTRAL_HEADER.size);
     directory.view.setUint32(central, CENTRAL_HEADER.signature, true);
     directory.view.setUint16(central + 4, VERSION_NEEDED, true);
     this.describe(directory.view, central + 6, nameLength, packed);

@@ -1,5 +1,5 @@
-import { basename, join, posix } from 'node:path';
-import { bytesEntry, fileEntry, jarBytes, type Archive, type Entry } from '@nx-bnd/archive';
+import { basename, posix, sep } from 'node:path';
+import { bytesEntry, fileEntry, folderOf, jarBytes, type Archive, type Entry } from '@nx-bnd/archive';
 import { fail, warning } from '@nx-bnd/diagnostics';
 import { compareText, isFolder, listFiles } from '@nx-bnd/files';
 import { isTrue, selector } from '@nx-bnd/instructions';
@@ -47,11 +47,12 @@ function copyFolder(root: string, { target = '', params }: ResourceClause, skip:
   });
   // The order decides which of two flattened namesakes is the later: it is by name, folder by folder.
   if (flatten) files.sort((left, right) => compareText(left.replaceAll('/', '\0'), right.replaceAll('/', '\0')));
-  const occupied = new Set([...files, ...folders.slice(1)].map((path) => posix.dirname(path)));
+  const occupied = new Set([...files, ...folders.slice(1)].map((path) => folderOf(path) || '.'));
+  const prefix = jarPath(target, './');
   return [
     ...files.map((path) => ({
-      path: jarPath(target, flatten ? posix.basename(path) : path),
-      entry: fileEntry(join(root, path)),
+      path: prefix + (flatten ? posix.basename(path) : path),
+      entry: fileEntry(root + sep + path),
     })),
     ...folders.filter((path) => !occupied.has(path)).map((path) => ({ path: jarPath(target, flatten ? '.' : path) })),
   ];
