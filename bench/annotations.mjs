@@ -1,5 +1,5 @@
-// What annotation processing costs a bundle that it has nothing to do for: fresh processes with the stage, against
-// fresh processes in which an empty one stands in its place.
+// What annotation processing costs a bundle that it has nothing to do for. Such a build skips the stage, so it is timed
+// against the same build with an instruction that makes the stage load and run.
 // node bench/annotations.mjs [--classes 2000] [--runs 15]
 import { execFileSync } from 'node:child_process';
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
@@ -14,11 +14,6 @@ const dist = join(import.meta.dirname, '../dist');
 const scratch = mkdtempSync(join(tmpdir(), 'nx-bnd-bench-'));
 const javac = process.env.JAVA_HOME ? join(process.env.JAVA_HOME, 'bin/javac') : 'javac';
 
-const STAGE = JSON.stringify(join(dist, 'packages/annotations.js'));
-const WITHOUT_STAGE = `
-  const result = { entries: new Map(), headers: new Map(), referred: new Map(), exports: [], placeOf() {} };
-  require.cache[${STAGE}] = { loaded: true, exports: { processAnnotations: () => result } };`;
-
 function writeBundle(name, annotation) {
   const members = Array.from(
     { length: 8 },
@@ -32,33 +27,32 @@ function writeBundle(name, annotation) {
   mkdirSync(folder);
   writeFileSync(join(folder, 'All.java'), `package shop; @interface Note { }\n${classes.join('\n')}`);
   writeFileSync(join(folder, 'bnd.bnd'), '-classpath: classes\nExport-Package: shop;version=1\n');
+  writeFileSync(join(folder, 'forced.bnd'), '-include: bnd.bnd\n-metainf-services: annotation\n');
   execFileSync(javac, ['-proc:none', '-d', 'classes', 'All.java'], { cwd: folder });
   return folder;
 }
 
-function milliseconds(cwd, preload) {
+function milliseconds(cwd, file) {
   const start = performance.now();
-  const command = [join(dist, 'cli.js'), 'build', 'bnd.bnd', '--output', 'out.jar'];
-  execFileSync(process.execPath, ['--require', join(scratch, preload), ...command], { cwd, stdio: 'pipe' });
+  const command = [join(dist, 'cli.js'), 'build', file, '--output', 'out.jar'];
+  execFileSync(process.execPath, command, { cwd, stdio: 'pipe' });
   return performance.now() - start;
 }
 
 const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 try {
-  writeFileSync(join(scratch, 'with.cjs'), '');
-  writeFileSync(join(scratch, 'without.cjs'), WITHOUT_STAGE);
-  console.log(`| ${flags.classes} classes | With the stage | Without | Ratio |\n|---|---|---|---|`);
+  console.log(`| ${flags.classes} classes | As built | With the stage forced | Ratio |\n|---|---|---|---|`);
   for (const [label, annotation] of Object.entries({
     'No annotations': '',
     'Annotations that mean nothing': '@Note',
   })) {
     const folder = writeBundle(annotation === '' ? 'plain' : 'noted', annotation);
     const pairs = Array.from({ length: Number(flags.runs) }, () =>
-      ['with.cjs', 'without.cjs'].map((it) => milliseconds(folder, it)),
+      ['bnd.bnd', 'forced.bnd'].map((it) => milliseconds(folder, it)),
     );
-    const [present, absent] = [0, 1].map((side) => median(pairs.map((pair) => pair[side])));
-    console.log(`| ${label} | ${present.toFixed(0)} ms | ${absent.toFixed(0)} ms | ${(present / absent).toFixed(2)} |`);
+    const [usual, forced] = [0, 1].map((side) => median(pairs.map((pair) => pair[side])));
+    console.log(`| ${label} | ${usual.toFixed(0)} ms | ${forced.toFixed(0)} ms | ${(usual / forced).toFixed(2)} |`);
   }
 } finally {
   rmSync(scratch, { recursive: true });

@@ -191,7 +191,9 @@ test('annotations that mean nothing cost one look-up for each type, and none of 
 test('a bundle that has nothing for the stage loads neither it nor the XML library', async () => {
   const folder = tempFolder({
     'bnd.bnd': `-classpath: ${fixture.classes}\nPrivate-Package: plain`,
-    'spy.cjs': "process.on('exit', () => console.error(Object.keys(require.cache).join('\\n')));",
+    'spy.cjs': `const fs = require('node:fs'), { readFileSync } = fs;
+      fs.readFileSync = (file, ...rest) => (console.error(file), readFileSync(file, ...rest));
+      process.on('exit', () => console.error(Object.keys(require.cache).join()));`,
   });
   const { status, stderr } = await cli(folder, ['build', 'bnd.bnd'], { NODE_OPTIONS: '--require ./spy.cjs' });
   expect(status).toBe(0);
