@@ -34,7 +34,7 @@ class Scanner {
       const character = text[this.position];
       if (character <= ' ') blanks += character;
       else {
-        const opensQuote = token === '' && !quoted && (character === '"' || character === "'");
+        const opensQuote: boolean = token === '' && !quoted && (character === '"' || character === "'");
         const isSpecial = character === '"' || character === "'" || character === '\\';
         token +=
           (token === '' ? '' : blanks) +
