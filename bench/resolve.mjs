@@ -1,5 +1,5 @@
 // Resolves an application from a large index with nx-bnd and with bnd, and times a search that cannot finish.
-// node bench/resolve.mjs [--bundles 300] [--index 5000] [--rounds 3] [--keep]
+// node bench/resolve.mjs [--bundles 300] [--index 5000] [--rounds 1] [--keep]
 import { spawnSync } from 'node:child_process';
 import { mkdtempSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -10,7 +10,7 @@ const { values: flags } = parseArgs({
   options: {
     bundles: { type: 'string', default: '300' },
     index: { type: 'string', default: '5000' },
-    rounds: { type: 'string', default: '3' },
+    rounds: { type: 'string', default: '1' },
     keep: { type: 'boolean' },
   },
 });
@@ -127,10 +127,10 @@ try {
     throw new Error(`The results differ: nx-bnd has ${chosen.length} bundles, and bnd ${theirs.length}`);
   const [own, cold] = [0, 1].map((side) => median(pairs.map((pair) => pair[side].seconds)));
   const warm = median(
-    bnd('resolve', file, String(rounds + 2))
+    bnd('resolve', file, String(rounds + 1))
       .stdout.trim()
       .split('\n')
-      .slice(2)
+      .slice(1)
       .map((line) => parseInt(line) / 1000),
   );
   const megabytes = Math.round(statSync(join(scratch, 'large/index.xml')).size / 1e6);
