@@ -55,7 +55,8 @@ export async function annotate(
     findAnnotationType: (name) => (isOutsideJdk(name) ? findClass(name) : undefined),
     placeOf: (type, member) => sources.placeOf(type, member),
     packageVersion: (name) =>
-      survey.packages.get(name)?.declared.params.get('version') ?? classpath.exporter(name)?.params.get('version'),
+      survey.packages.get(name)?.declared.params.get('version') ??
+      classpath.exporter(name, survey.packages.has(name))?.params.get('version'),
   };
   return mayMatter(input) ? (await import('@nx-bnd/annotations')).processAnnotations(input, report) : NOTHING;
 }

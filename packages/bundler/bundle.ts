@@ -23,7 +23,7 @@ import type { Build, Bundle, BundleRequest, Draft, HeadStart } from './types';
 async function beginBuild(request: BundleRequest, given: Settings, report: Report): Promise<Build> {
   checkInstructions(given, report);
   const symbolicName = symbolicNameOf(given, request.defaultName);
-  const settings = given.with({ macros: { bsn: () => symbolicName } });
+  const settings = given.definition('bsn') ? given : given.with({ variables: { bsn: symbolicName } });
   const classpath = await openClasspath(request, settings, report);
   return { request, settings, symbolicName, classpath, sourcepath: request.sourcepath ?? [] };
 }

@@ -56,18 +56,22 @@ export class Classpath {
     return this.classes.get(internalName);
   }
 
-  /** An entry with a manifest offers what that exports. One without offers every package that it holds. */
-  exporter(packageName: string): Exporter | undefined {
-    if (!this.exporters.has(packageName)) this.exporters.set(packageName, this.findExporter(packageName));
-    return this.exporters.get(packageName);
+  /**
+   * An entry with a manifest offers what that exports. One without offers every package that it holds, unless the
+   * package `isHeld` by the bundle too: then that entry is its source, and no other exporter.
+   */
+  exporter(packageName: string, isHeld = false): Exporter | undefined {
+    const key = `${packageName} ${isHeld}`;
+    if (!this.exporters.has(key)) this.exporters.set(key, this.findExporter(packageName, isHeld));
+    return this.exporters.get(key);
   }
 
-  private findExporter(packageName: string): Exporter | undefined {
+  private findExporter(packageName: string, isHeld: boolean): Exporter | undefined {
     for (const archive of this.archives) {
       if (archive.manifest !== undefined) {
         const exported = headerOf(archive, 'Export-Package').find(({ name }) => name === packageName);
         if (exported) return { archive, params: exported.params, origin: archive.origin };
-      } else if (archive.folders.has(slashed(packageName)))
+      } else if (!isHeld && archive.folders.has(slashed(packageName)))
         return { archive, ...readDeclared(archive.entries, packageName, this.report) };
     }
     return undefined;

@@ -23,8 +23,8 @@ function defaultVersion({ settings }: Build): string | undefined {
 }
 
 function reportOtherVersion({ name, selector }: Match, ours: string, { classpath }: Build, report: Report): void {
-  const exporter = classpath.exporter(name);
-  const theirs = exporter?.archive.manifest && exporter.params.get('version');
+  const exporter = classpath.exporter(name, true);
+  const theirs = exporter?.params.get('version');
   const [own, other] = [parseLooseVersion(ours), parseLooseVersion(theirs ?? '')];
   if (exporter === undefined || !own || !other || compareVersions(own, other) === 0) return;
   report(
@@ -44,7 +44,7 @@ function reportOtherVersion({ name, selector }: Match, ours: string, { classpath
 function describeExport(match: Match, survey: Survey, build: Build, report: Report): Export {
   const { name, selector } = match;
   const declared = survey.packages.get(name)?.declared;
-  const exporter = build.classpath.exporter(name);
+  const exporter = build.classpath.exporter(name, survey.packages.has(name));
   const params = new Map([...(declared?.params ?? []), ...selector.params]);
   const ownVersion = params.get('version');
   if (ownVersion !== undefined) reportOtherVersion(match, ownVersion, build, report);

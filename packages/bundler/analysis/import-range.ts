@@ -19,11 +19,12 @@ interface Offer {
 
 function offerFor(
   name: string,
+  survey: Survey,
   exports: readonly Export[],
   { classpath, settings, symbolicName }: Build,
 ): Offer | undefined {
   const own = exports.find((exported) => exported.name === name);
-  const exporter = classpath.exporter(name);
+  const exporter = classpath.exporter(name, survey.packages.has(name));
   const source = own ?? exporter;
   if (source === undefined) return undefined;
   const written = own && own.versionOrigin === undefined ? undefined : source.params.get('version');
@@ -98,7 +99,7 @@ export function importDescriber(
   return (match) => {
     const { name, selector } = match;
     const params = new Map(selector.params);
-    const offer = isJavaPackage(name) ? undefined : offerFor(name, exports, build);
+    const offer = isJavaPackage(name) ? undefined : offerFor(name, survey, exports, build);
     const settings = build.settings.with({ variables: { ...offer?.variables, '@': offer?.version, '@package': name } });
     let rangeReason = offer
       ? 'Its exporter gives it no version.'

@@ -3,14 +3,20 @@ import { fileEntry, folderOf, type Archive, type Entries, type Entry } from '@nx
 import { error, warning, type Report } from '@nx-bnd/diagnostics';
 import { isFile, isFolder } from '@nx-bnd/files';
 import { resolvePath } from '@nx-bnd/instructions';
+import { packageOfFolder } from '../package-names';
 import { placeOf, type Build, type Survey } from '../types';
 
 export const SOURCES_FOLDER = 'OSGI-OPT/src';
 const PACKAGE_FILES = ['packageinfo', 'package.html', 'package-info.java'];
 
 /** What `-sources: true` adds. Nothing under `OSGI-OPT` is needed to run the bundle (OSGi Core §3.2). */
-export function sourceEntries(entries: Entries, { classes }: Survey, build: Build, report: Report): Map<string, Entry> {
-  const added = embeddedSources(entries, build.classpath.archives);
+export function sourceEntries(
+  entries: Entries,
+  { classes, copied }: Survey,
+  build: Build,
+  report: Report,
+): Map<string, Entry> {
+  const added = embeddedSources(entries, copied, build.classpath.archives);
   const roots = sourceRoots(build, report);
   const add = (path: string, candidates: readonly string[]): boolean => {
     const file = candidates.map((root) => join(root, path)).find(isFile);
@@ -53,12 +59,20 @@ function sourceRoots({ settings, sourcepath, request }: Build, report: Report): 
 }
 
 /** A package that was copied from another bundle brings the sources that it had there. */
-function embeddedSources(entries: Entries, classpath: readonly Archive[]): Map<string, Entry> {
+function embeddedSources(
+  entries: Entries,
+  copied: ReadonlySet<string>,
+  classpath: readonly Archive[],
+): Map<string, Entry> {
   const found = new Map<string, Entry>();
   for (const archive of classpath)
     for (const [folder, paths] of archive.folders) {
       const sources = archive.folders.get(`${SOURCES_FOLDER}/${folder}`);
-      if (sources && paths.some((path) => archive.entries.get(path) === entries.get(path)))
+      if (
+        sources &&
+        copied.has(packageOfFolder(folder)) &&
+        paths.some((path) => archive.entries.get(path) === entries.get(path))
+      )
         for (const path of sources) found.set(path, archive.entries.get(path)!);
     }
   return found;
