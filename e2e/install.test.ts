@@ -11,7 +11,11 @@ jest.setTimeout(600_000);
 async function npm(cwd: string, ...args: string[]) {
   const inherited = Object.entries(process.env).filter(([name]) => !/^npm_(package|lifecycle|config_local)/.test(name));
   const options = { cwd, env: { ...Object.fromEntries(inherited), NX_DAEMON: 'false', NX_NO_CLOUD: 'true' } };
-  const { status, stdout, stderr } = await run('npm', [...args, '--prefer-offline', '--no-audit', '--no-fund'], options);
+  const { status, stdout, stderr } = await run(
+    'npm',
+    [...args, '--prefer-offline', '--no-audit', '--no-fund'],
+    options,
+  );
   if (status !== 0) throw new Error(`npm ${args.join(' ')} failed:\n${stdout}${stderr}`);
   return stdout;
 }
@@ -49,7 +53,10 @@ test.each(Object.entries(SOURCES))('installed from %s, it generates, builds and 
   await workspace.nx('g nx-bnd:bundle libs/shop --kind=library');
   expect((await workspace.nx('run shop:bundle')).cached).toEqual([]);
   const built = readFileSync(workspace.path('libs/shop/target/shop.jar'));
-  expect(await headersOf(built)).toMatchObject({ 'Bundle-SymbolicName': 'shop', 'Export-Package': expect.stringMatching(/^shop;/) });
+  expect(await headersOf(built)).toMatchObject({
+    'Bundle-SymbolicName': 'shop',
+    'Export-Package': expect.stringMatching(/^shop;/),
+  });
 
   workspace.remove('libs/shop/target');
   expect((await workspace.nx('run shop:bundle')).cached).toEqual(['shop:bundle', 'shop:compile']);
@@ -60,5 +67,5 @@ test.each(Object.entries(SOURCES))('installed from %s, it generates, builds and 
     env: workspace.env,
   });
   expect(printed.stdout).toContain('Bundle-SymbolicName');
-  expect(workspace.read('node_modules/nx-bnd/dist/types/index.d.ts')).toMatch(/PluginOptions/);
+  expect(workspace.read('node_modules/nx-bnd/dist/index.d.ts')).toMatch(/PluginOptions/);
 });
