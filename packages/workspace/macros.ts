@@ -6,6 +6,7 @@ import {
   parseProperties,
   portablePath,
   resolvePath,
+  type Instructions,
   type Macro,
   type MacroCall,
   type Scope,
@@ -60,8 +61,8 @@ function ide({ args: [key = '', fallback], settings, report }: MacroCall): strin
 const output: Macro = ({ settings }) => portablePath(resolvePath(settings.base, settings.get('bin') ?? ''));
 
 const PLAIN_MACROS: Readonly<Record<string, Macro>> = {
-  'project.name': ({ settings }) => basename(settings.base),
-  'project.dir': ({ settings }) => portablePath(settings.base),
+  p_name: ({ settings }) => basename(settings.base),
+  p_dir: ({ settings }) => portablePath(settings.base),
   'project.output': output,
   'project.sourcepath': ({ settings }) => joinPaths(sourceFolders(settings, 'src'), delimiter),
   p_output: output,
@@ -90,6 +91,13 @@ const runsNothing: Macro = ({ name, settings }) => {
 /** `scope`, for reading instructions without running a program. */
 export function withoutPrograms({ macros }: Scope): Scope {
   return { macros: { ...macros, system: runsNothing, system_allow_fail: runsNothing } };
+}
+
+/** As in bnd, `bsn` counts as a key, so `${def;bsn}` finds it. The user's own key of that name wins. */
+export function symbolicNameScope(instructions: Instructions, bsn: string): Scope {
+  for (let level: Instructions | undefined = instructions; level; level = level.parent)
+    if (level.definitions.has('bsn')) return {};
+  return { variables: { bsn } };
 }
 
 let dry: Scope | undefined;

@@ -43,7 +43,11 @@ export function repositorySetup(
   if (!evaluated.has(level)) {
     const inputs: Input[] = [];
     const settings = evaluate(level, { scope: dryScope(), track: (it) => inputs.push(it) }, () => undefined);
-    const plugins = settings.merged('-plugin').filter(({ name }) => isRepositoryPlugin(name));
+    // As in bnd, a project's own repositories come before those that it inherits.
+    const keys = mergedKeys(settings, '-plugin');
+    const plugins = [...new Set([...keys.filter((key) => level.definitions.has(key)), ...keys])]
+      .flatMap((key) => settings.clauses(key))
+      .filter(({ name }) => isRepositoryPlugin(name));
     // A variable here holds an address or a login, and neither changes what a release contains.
     evaluated.set(level, {
       plugins,

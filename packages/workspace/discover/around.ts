@@ -63,6 +63,13 @@ function savedOptions(root: string): WorkspaceOptions {
   return Object.fromEntries(known);
 }
 
+/** A bnd workspace that is asked for counts even where the search does not go, as among a project's fixtures. */
+function foldersFor(root: string, start: string): string[] {
+  const found = searchFolders(root);
+  const own = [...upwardsFrom(start)].find((folder) => isInside(root, folder) && cnfOf(folder) !== undefined);
+  return own === undefined || found.some((folder) => isInside(own, folder)) ? found : searchFolders(own);
+}
+
 export interface AroundOptions extends Pick<OpenOptions, 'update'> {
   /** With these, the folder is a project whatever it holds. */
   readonly overrides?: ProjectOverrides;
@@ -81,7 +88,7 @@ export function openWorkspaceAround(
   const saved = savedOptions(root);
   const given = Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined));
   const repositories = [...(options.repositories ?? []), ...(saved.repositories ?? [])];
-  const requests: ProjectRequest[] = projects ? searchFolders(root) : [];
+  const requests: ProjectRequest[] = projects ? foldersFor(root, start) : [];
   // The search passes over some folders, but one that is asked for by name counts.
   if (overrides || (projects && isFile(join(start, BND_FILE))))
     requests.push({ folder: start, overrides: overrides ?? {} });

@@ -4,6 +4,7 @@ import { bundleVersionOf, symbolicNameOf } from '@nx-bnd/bundler';
 import { at, error, fail, type Report } from '@nx-bnd/diagnostics';
 import { isFile } from '@nx-bnd/files';
 import { firstMatch, resolvePath, selectors, type Instructions, type Settings, type Track } from '@nx-bnd/instructions';
+import { symbolicNameScope } from '../macros';
 import type { PlannedBundle } from '../model';
 import { BND_FILE } from './folders';
 
@@ -33,7 +34,10 @@ export function defaultName({ file, base }: Instructions, isSub: boolean): strin
 
 /** `-outputmask` names a second file for the JAR. */
 export function maskedPath(settings: Settings, folder: string, name: string, version: string): string | undefined {
-  const mask = settings.with({ variables: { '@bsn': name, '@version': version } }).get('-outputmask');
+  const mask = settings
+    .with(symbolicNameScope(settings.instructions, name))
+    .with({ variables: { '@bsn': name, '@version': version } })
+    .get('-outputmask');
   const path = mask?.trim() ? resolvePath(folder, mask.trim()) : undefined;
   return path === join(folder, `${name}.jar`) ? undefined : path;
 }
@@ -49,8 +53,8 @@ export function jarPath(folder: string, symbolicName: string): string {
 /** `own` are the bundle's settings, and `project` those of its project. */
 export function planBundle(own: Settings, project: Settings, folder: string, output?: string): PlannedBundle {
   const fallback = defaultName(own.instructions, own !== project);
-  const symbolicName = symbolicNameOf(own.with({ macros: { bsn: () => fallback } }), fallback);
-  const version = bundleVersionOf(own.with({ macros: { bsn: () => symbolicName } }));
+  const symbolicName = symbolicNameOf(own.with(symbolicNameScope(own.instructions, fallback)), fallback);
+  const version = bundleVersionOf(own.with(symbolicNameScope(own.instructions, symbolicName)));
   const { file, line } = own.definition('Bundle-Version') ?? {};
   return {
     symbolicName,

@@ -23,8 +23,10 @@ export interface Cnf {
 }
 
 const COMMON_DEFAULTS = {
-  p: '${project.name}',
-  project: '${project.dir}',
+  p: '${p_name}',
+  'project.name': '${p_name}',
+  project: '${p_dir}',
+  'project.dir': '${p_dir}',
   target: '${project}/${target-dir}',
   'javac.debug': 'on',
 };
@@ -108,16 +110,25 @@ async function mergeFiles(
       }
     return { base: defaults.base, parent: defaults, definitions };
   };
+  const buildFile = join(cnf, 'build.bnd');
+  // The includes of an extension may use the keys of build.bnd, and the other way round.
+  const { value: early } = await collect(() =>
+    loadInstructions(buildFile, { ...options, parent: defaults }, () => undefined),
+  );
   for (const name of isFolder(ext) ? readdirSync(ext).sort() : []) {
     const file = join(ext, name);
     const type = name.slice(name.lastIndexOf('.') + 1);
     if (!isFile(file)) continue;
     if (type === 'bnd') {
-      const { definitions } = await loadInstructions(file, { ...options, parent: merged(new Map()) }, report);
+      const { definitions } = await loadInstructions(
+        file,
+        { ...options, parent: merged(early?.definitions ?? new Map()) },
+        report,
+      );
       extensions.set(name, [...definitions.values()]);
     } else if (Object.hasOwn(REPOSITORY_FILES, type))
       extensions.set(name, [{ key: `-plugin.ext.${name}`, raw: REPOSITORY_FILES[type](file), file }]);
   }
-  const build = await loadInstructions(join(cnf, 'build.bnd'), { ...options, parent: merged(new Map()) }, report);
+  const build = await loadInstructions(buildFile, { ...options, parent: merged(new Map()) }, report);
   return { ...build, ...merged(build.definitions) };
 }

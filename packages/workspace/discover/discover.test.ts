@@ -1,6 +1,7 @@
 import { existsSync, symlinkSync } from 'node:fs';
 import { join, relative } from 'node:path';
-import { tempFolder } from '../../../test-support';
+import fc from 'fast-check';
+import { tempFolder, writeFiles } from '../../../test-support';
 import { closeServers, repositoryServer } from '../../repository/test-support';
 import { BuildContext, openWorkspace, openWorkspaceAround, projectAt } from '../index';
 import { brief, discover, isolateProcess } from '../test-support';
@@ -49,6 +50,17 @@ describe('which folders are projects', () => {
       ['a', '4.0', 1],
       ['linked', '4.0', 0],
     ]);
+  });
+
+  test('a bnd workspace among fixtures is built when it is asked for', async () => {
+    const root = tempFolder({
+      'nx.json': '{}',
+      'a/bnd.bnd': '',
+      'a/src/ws/cnf/build.bnd': '',
+      'a/src/ws/b/bnd.bnd': '',
+    });
+    const { projects } = await openWorkspaceAround(join(root, 'a/src/ws'));
+    expect(projects.map(({ name }) => name)).toEqual(['b']);
   });
 
   test('a folder that does not exist yet has the layout that it would get', async () => {
@@ -177,6 +189,39 @@ test('a broken project has its own error, and its dependents still wait for it',
     'error project-missing waits/bnd.bnd:1',
   ]);
   expect(edges('user')).toEqual(['compile quote']);
+});
+
+test('damaged files never stop discovery, and give only diagnostics', async () => {
+  const files: Record<string, string> = {
+    'cnf/build.bnd': 'src: src\n-plugin.a: aQute.lib.deployer.FileRepo; location=${build}/repo\nBundle-Version: 1.${p}',
+    'cnf/ext/a.pmvn': '# name = A\n# releaseUrl = https://repo.example.com\n',
+    'a/bnd.bnd':
+      '-sub: *.bnd\nbin: out\n-buildpath: p;version="[1,2)", x.lib;version=file\n-dependson: p*\n-outputmask: ${@bsn}-1.jar',
+    'a/one.bnd': 'Bundle-SymbolicName: one\n-includeresource: ${repo;p;latest}',
+    'a/x.lib': 'g:a:1\nb;version=latest\n',
+    'p/META-INF/MANIFEST.MF': MANIFEST(
+      'p',
+      'Import-Package: x;version="[1,2)"\nExport-Package: x;version=1\nRequire-Bundle: one\n',
+    ),
+    'p/build.properties': 'source.. = src/\nbin.includes = .,icons/*.png\nqualifier = v1\nadditional.bundles = one',
+  };
+  const root = tempFolder(files);
+  const edits = fc.array(fc.tuple(fc.nat(), fc.nat(3), fc.constantFrom('', ...'\0"\\${}()[],;=*:/.\n%')), {
+    minLength: 1,
+    maxLength: 4,
+  });
+  await fc.assert(
+    fc.asyncProperty(fc.constantFrom(...Object.keys(files)), edits, async (path, changes) => {
+      const damaged = changes.reduce((text, [at, length, added]) => {
+        const start = at % (text.length + 1);
+        return text.slice(0, start) + added + text.slice(start + length);
+      }, files[path]);
+      writeFiles(root, { ...files, [path]: damaged });
+      const { projects } = await openWorkspace(root);
+      expect(projects.flatMap((it) => it.diagnostics).filter(({ code }) => code === 'internal-error')).toEqual([]);
+    }),
+    { seed: 8, numRuns: Number(process.env.FUZZ_RUNS ?? 150) },
+  );
 });
 
 describe('inputs', () => {

@@ -2,7 +2,7 @@ import { DiagnosticError } from '@nx-bnd/diagnostics';
 import { isFolder } from '@nx-bnd/files';
 import { evaluate, resolvePath, type Input, type Instructions, type Scope, type Settings } from '@nx-bnd/instructions';
 import { resourceInputs } from '@nx-bnd/resources';
-import { projectScope, withoutPrograms, type Answer, type Lookup } from '../macros';
+import { projectScope, symbolicNameScope, withoutPrograms, type Answer, type Lookup } from '../macros';
 
 /** What reading some instructions came across. */
 export interface Findings {
@@ -50,7 +50,7 @@ export function readKeys(settings: Settings, isRead: (key: string) => boolean): 
 
 /** Reads what the bundler will read. */
 export function readForBundle(given: Settings, symbolicName: string): void {
-  const settings = given.with({ macros: { bsn: () => symbolicName } });
+  const settings = given.with(symbolicNameScope(given.instructions, symbolicName));
   readKeys(settings, (key) => /^[A-Z-]/.test(key) && !NOT_FOR_BUNDLES.test(key));
   leniently(() => resourceInputs(settings));
   for (const key of ['-classpath', '-sourcepath', '-manifest'])

@@ -67,9 +67,16 @@ function javaLevel(headers: Headers): string | undefined {
   return features.length === 0 ? undefined : String(Math.max(8, Math.min(...features)));
 }
 
-function qualified(version: string, qualifier: string | undefined): string {
-  if (qualifier === undefined || qualifier === 'context') return version;
-  return version.replace(/\.qualifier$/, () => (qualifier === 'none' ? '' : `.${qualifier}`));
+function qualified(version: string, definition: Definition | undefined): string {
+  const qualifier = splitList(definition?.raw).join(',');
+  if (qualifier === '' || qualifier === 'context') return version;
+  if (!/^[\w-]+$/.test(qualifier))
+    fail('version-syntax', `"${qualifier}" cannot be the qualifier of a version`, {
+      file: definition?.file,
+      line: definition?.line,
+      help: 'use letters, digits, dashes and underscores, or `none`',
+    });
+  return version.replace(/\.qualifier$/, qualifier === 'none' ? '' : `.${qualifier}`);
 }
 
 /** Reads an Eclipse plug-in project, and says the same in bnd's keys, so that it compiles like any other. */
@@ -85,11 +92,13 @@ export function readPlugin(
   track?.({ kind: 'file', path: properties.file });
   if (properties.get('custom')?.raw.trim() === 'true')
     fail('pde-unsupported', 'this plug-in is built by its own Ant script, which nx-bnd does not run', {
-      ...properties.get('custom'),
+      file: properties.file,
+      line: properties.get('custom')?.line,
       help: 'remove `custom = true`, and describe the content with source.. and bin.includes',
     });
   const headers = manifest.main;
-  const version = qualified(headers.get('Bundle-Version')?.trim() ?? '0', properties.get('qualifier')?.raw.trim());
+  for (const [name, value] of [...headers]) headers.set(name, value.trim());
+  const version = qualified(headers.get('Bundle-Version') ?? '0', properties.get('qualifier'));
   if (headers.has('Bundle-Version')) headers.set('Bundle-Version', version);
 
   const declared = properties.exists ? properties.byLibrary('source') : [['.', ['src']] as [string, string[]]];

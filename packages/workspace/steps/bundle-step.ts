@@ -12,6 +12,7 @@ import { defaultName, maskedPath } from '../discover/bundle-plan';
 import { JAR_LIST, recordFile } from '../discover/layout';
 import { readForBundle } from '../discover/survey';
 import { answeredScope } from '../lookups';
+import { symbolicNameScope } from '../macros';
 import type { BuiltBundle, ClasspathEntry, PlannedBundle, Project } from '../model';
 import { pluginContent } from '../pde/content';
 import { classFolders } from '../project-index';
@@ -37,10 +38,12 @@ async function projectRequest(
   const libraries = classpath.flatMap(({ path, project: maker, clause }) =>
     clause && !maker ? [{ path, params: clause.params }] : [],
   );
+  // `-sources` also packs the sources of what is copied from other projects.
+  const sourcesOf = [project, ...(project.kind === 'bnd' ? classpath.flatMap((entry) => entry.project ?? []) : [])];
   return {
     track,
     archives: context.archives,
-    sourcepath: project.main.sources.filter(isFolder),
+    sourcepath: [...new Set(sourcesOf)].flatMap(({ main }) => main.sources).filter(isFolder),
     mergePlugins: await loadMergePlugins([...new Set(plugins.map((path) => resolvePath(root, path)))]),
     download: async (url) =>
       (await (await context.repositories(project)).download(url)) ??
@@ -58,7 +61,8 @@ async function calculatedJar(
   { task: { project }, batch: { context }, report }: StepRun,
 ): Promise<Jar | undefined> {
   const { instructions, path } = planned;
-  const scope = await answeredScope(context, instructions, project, (it) => readForBundle(it, planned.symbolicName));
+  const answered = await answeredScope(context, instructions, project, (it) => readForBundle(it, planned.symbolicName));
+  const scope = { ...answered, ...symbolicNameScope(instructions, planned.symbolicName) };
   const name = defaultName(instructions, instructions !== project.settings.instructions);
   const { value, diagnostics } = await buildBundle({ ...shared, instructions, scope, defaultName: name, output: path });
   diagnostics.forEach(report);

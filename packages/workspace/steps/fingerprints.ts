@@ -45,6 +45,8 @@ export function writeFingerprints(
   const names = jars.map(({ symbolicName }) => symbolicName);
   const api = [...batch.noteBuilt(own), ...passedOn.map((entry) => batch.hashOf(entry, 'api'))];
   const content = [...own, ...passedOn].map((entry) => batch.hashOf(entry, 'content'));
+  // The stamp stands for the sources, which a dependent packs under `-sources`.
+  if (project.kind === 'bnd' && isFile(project.main.stamp)) content.push(readFileSync(project.main.stamp, 'utf8'));
   writeAtomically(project.apiFile, `${FORMAT} ${hashOf([...names, ...api])}\n`);
   writeAtomically(
     recordFile(project, CONTENT_HASH),
