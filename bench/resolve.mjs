@@ -1,5 +1,6 @@
 // Resolves an application from a large index with nx-bnd and with bnd, and times a search that cannot finish.
-// node bench/resolve.mjs [--bundles 300] [--index 5000] [--rounds 1] [--keep]
+// bnd takes minutes at full size. It is stopped after --limit seconds, and --warm times a second round in its JVM.
+// node bench/resolve.mjs [--bundles 300] [--index 5000] [--limit 600] [--warm] [--keep]
 import { spawnSync } from 'node:child_process';
 import { mkdtempSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -10,19 +11,23 @@ const { values: flags } = parseArgs({
   options: {
     bundles: { type: 'string', default: '300' },
     index: { type: 'string', default: '5000' },
-    rounds: { type: 'string', default: '1' },
+    limit: { type: 'string', default: '600' },
+    warm: { type: 'boolean' },
     keep: { type: 'boolean' },
   },
 });
 const VERSIONS = 5;
 const PACKAGES = ['api', 'spi', 'util'];
-const [needed, names, rounds] = [Number(flags.bundles), Math.ceil(flags.index / VERSIONS), Number(flags.rounds)];
+const [needed, names] = [Number(flags.bundles), Math.ceil(flags.index / VERSIONS)];
 const scratch = mkdtempSync(join(tmpdir(), 'nx-bnd-bench-'));
 const jdkTool = (name) => (process.env.JAVA_HOME ? join(process.env.JAVA_HOME, 'bin', name) : name);
 
 function run(command, args, expectedStatus = 0) {
   const start = performance.now();
-  const { status, stdout, stderr } = spawnSync(command, args, { cwd: scratch, encoding: 'utf8', maxBuffer: 1 << 28 });
+  const options = { cwd: scratch, encoding: 'utf8', maxBuffer: 1 << 28, timeout: flags.limit * 1000 };
+  const { status, stdout, stderr, error } = spawnSync(command, args, options);
+  if (error?.code === 'ETIMEDOUT' && args.includes('ResolveRun') && args.includes('resolve'))
+    return { seconds: Number(flags.limit) };
   if (status !== expectedStatus) throw new Error(`${command} failed:\n${`${stdout}${stderr}`.slice(-4000)}`);
   return { seconds: (performance.now() - start) / 1000, stdout };
 }
@@ -45,13 +50,18 @@ function manifest(name, version, headers) {
     .join('\n');
 }
 
-/** A tree of bundles with eight more imports across it. The newest release of every tenth cannot resolve. */
+/**
+ * A tree of bundles, each of which also imports from six common libraries among its leaves. The newest release of every
+ * tenth cannot resolve.
+ */
 function library(number, minor) {
   const end = number < needed ? needed : names;
   const children = [1, 2, 3].map((step) => 3 * number + step).filter((other) => other < end);
+  const common = Math.ceil(needed / 6);
+  const isCommon = number < needed && number >= needed - common;
   const across = Array.from(
-    { length: 8 },
-    (_, step) => number + 1 + (((number + 7) * 7919 * (step + 1)) % (end - number)),
+    { length: isCommon ? 0 : 6 },
+    (_, step) => needed - 1 - (((number + 7) * 7919 + step * 11) % common),
   );
   const imports = [...new Set([...children, ...across])]
     .filter((other) => other < end)
@@ -112,36 +122,30 @@ function prepareTools() {
   run(jdkTool('javac'), ['-cp', 'tools/*', '-d', '.', join(import.meta.dirname, 'resolve/ResolveRun.java')]);
 }
 
-const median = (values) => [...values].sort((left, right) => left - right)[values.length >> 1];
-
 try {
   prepareTools();
   const manifests = Array.from({ length: names * VERSIONS }, (_, index) =>
     library(Math.floor(index / VERSIONS), index % VERSIONS),
   );
   const file = application('large', manifests, 'com.acme.lib0');
-  const pairs = Array.from({ length: rounds }, () => [ours(file), bnd('resolve', file, '1')]);
-  const chosen = JSON.parse(pairs[0][0].stdout).runBundles.map((it) => `${it.symbolicName}@${it.version}`);
-  const theirs = pairs[0][1].stdout.trim().split(' ').slice(1);
-  if (chosen.length !== needed || chosen.sort().join() !== theirs.sort().join())
-    throw new Error(`The results differ: nx-bnd has ${chosen.length} bundles, and bnd ${theirs.length}`);
-  const [own, cold] = [0, 1].map((side) => median(pairs.map((pair) => pair[side].seconds)));
-  const warm = median(
-    bnd('resolve', file, String(rounds + 1))
-      .stdout.trim()
-      .split('\n')
-      .slice(1)
-      .map((line) => parseInt(line) / 1000),
-  );
+  const [own, cold] = [ours(file), bnd('resolve', file, '1')];
+  const chosen = JSON.parse(own.stdout)
+    .runBundles.map((it) => `${it.symbolicName}@${it.version}`)
+    .sort();
+  const theirs = cold.stdout?.trim().split(' ').slice(1).sort();
+  if (chosen.length !== needed || (theirs && chosen.join() !== theirs.join()))
+    throw new Error(`The results differ: nx-bnd has ${chosen.length} bundles, and bnd ${theirs?.length}`);
+  const times = {
+    'nx-bnd, a new process': own.seconds,
+    [theirs ? 'bnd, a new JVM' : 'bnd, stopped unfinished']: cold.seconds,
+  };
+  const secondRound = flags.warm && bnd('resolve', file, '2').stdout?.split('\n')[1];
+  if (secondRound) times['bnd, a warm JVM'] = parseInt(secondRound) / 1000;
   const megabytes = Math.round(statSync(join(scratch, 'large/index.xml')).size / 1e6);
-  console.log(`The same ${needed} bundles from an index of ${manifests.length} (${megabytes} MB)\n`);
+  console.log(`${theirs ? 'The same ' : ''}${needed} bundles from an index of ${manifests.length} (${megabytes} MB)\n`);
   console.log('| tool | time | against nx-bnd |\n|---|---|---|');
-  for (const [label, seconds] of Object.entries({
-    'nx-bnd, a new process': own,
-    'bnd, a new JVM': cold,
-    'bnd, a warm JVM': warm,
-  }))
-    console.log(`| ${label} | ${seconds.toFixed(2)} s | ${(seconds / own).toFixed(1)}× |`);
+  for (const [label, seconds] of Object.entries(times))
+    console.log(`| ${label} | ${seconds.toFixed(2)} s | ${(seconds / own.seconds).toFixed(1)}× |`);
 
   const { seconds, stdout } = ours(application('hopeless', pigeonholes(14), 'app'), 1);
   console.log(`\nA hopeless search, after ${seconds.toFixed(1)} s: ${JSON.parse(stdout).diagnostics[0].message}`);
