@@ -25,5 +25,5 @@ export async function baselineTask(task: ExecutorTask<Options>): Promise<string>
   const results = await withReports((given.reports ?? []).map(absolute), root, task.report, (report) =>
     baselineProject({ build, project: task.project(), options, root, fixCommand }, report),
   );
-  return renderSummary(results, root, given.all);
+  return renderSummary(results, root, given.all, given.fix);
 }

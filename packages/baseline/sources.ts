@@ -1,21 +1,15 @@
 import { join } from 'node:path';
-import { folderOf, isSafePath } from '@nx-bnd/archive';
-import type { JavaOutline } from '@nx-bnd/bundler';
+import { isSafePath } from '@nx-bnd/archive';
+import type { SourcePlaces } from '@nx-bnd/bundler';
 import type { ClassFile, Member } from '@nx-bnd/classfile';
 import type { Place } from '@nx-bnd/diagnostics';
-import { isFile, isFolder, readText } from '@nx-bnd/files';
-
-/** The path of a class's source below a source folder. */
-export function sourcePathOf(type: ClassFile): string {
-  const outermost = type.name.slice(type.name.lastIndexOf('/') + 1).replace(/(?<=.)\$.*/, '');
-  return `${folderOf(type.name)}/${type.sourceFile ?? `${outermost}.java`}`;
-}
+import { isFile, isFolder } from '@nx-bnd/files';
 
 /** A project's source and resource folders. */
 export class Sources {
   private readonly roots: readonly string[];
   private readonly found = new Map<string, string | undefined>();
-  private readonly outlines = new Map<string, JavaOutline>();
+  private places?: SourcePlaces;
 
   constructor(roots: readonly string[]) {
     this.roots = roots.filter(isFolder);
@@ -29,16 +23,13 @@ export class Sources {
   }
 
   fileOf(type: ClassFile): string | undefined {
-    return this.roots.length === 0 ? undefined : this.find(sourcePathOf(type));
+    return this.roots.length === 0 ? undefined : this.find(type.sourcePath);
   }
 
   /** A member that is gone, or that the compiler wrote, has the place of its type. */
   async placeOf(type: ClassFile, member?: Member): Promise<Place> {
-    const file = this.fileOf(type);
-    if (file === undefined) return {};
-    const { declarationOf, outlineJava } = await import('@nx-bnd/bundler');
-    const outline = this.outlines.get(file) ?? outlineJava(readText(file).text, file);
-    this.outlines.set(file, outline);
-    return { file, line: (declarationOf(outline, type, member) ?? declarationOf(outline, type))?.line };
+    if (this.fileOf(type) === undefined) return {};
+    const { SourcePlaces } = await import('@nx-bnd/bundler');
+    return (this.places ??= new SourcePlaces(this.roots, this.roots[0])).placeOf(type, member);
   }
 }

@@ -1,6 +1,6 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { folderOf, isSafePath } from '@nx-bnd/archive';
+import { isSafePath } from '@nx-bnd/archive';
 import type { ClassFile, Member } from '@nx-bnd/classfile';
 import type { Place } from '@nx-bnd/diagnostics';
 import { isFile, isFolder, readText } from '@nx-bnd/files';
@@ -25,8 +25,7 @@ export class SourcePlaces {
 
   /** Without the source, the place is the source file's path in its package, as in a stack trace. */
   placeOf(type: ClassFile, member?: Member): Place {
-    const outermost = type.name.replace(/^.*\//, '').replace(/(?<=.)\$.*/, '');
-    const path = [folderOf(type.name), type.sourceFile ?? `${outermost}.java`].filter(Boolean).join('/');
+    const path = type.sourcePath;
     if (!this.sources.has(path)) this.sources.set(path, this.read(path));
     const source = this.sources.get(path);
     if (source === undefined) return { file: path, line: member?.line };

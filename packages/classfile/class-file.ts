@@ -45,6 +45,12 @@ export class ClassFile extends Declaration {
     return this.attribute('SourceFile')?.text();
   }
 
+  /** The path of its source below a source folder, such as `shop/Cart.java`. */
+  get sourcePath(): string {
+    const start = this.name.lastIndexOf('/') + 1;
+    return this.name.slice(0, start) + (this.sourceFile ?? `${this.name.slice(start).replace(/(?<=.)\$.*/, '')}.java`);
+  }
+
   /** Every nested class that this one is, holds or mentions. */
   get innerClasses(): InnerClass[] {
     const cursor = this.attribute('InnerClasses');

@@ -12,7 +12,7 @@ import {
   type XmlElement,
 } from '@nx-bnd/files';
 import { MANIFEST_PATH } from '@nx-bnd/osgi';
-import { sourcePathOf, type Sources } from '../sources';
+import type { Sources } from '../sources';
 import { emptyFilterFile, insertFilters, type NewFilter } from './insert';
 import { sameArgument } from './matching';
 import type { Problem } from './problem';
@@ -126,8 +126,6 @@ export class ApiFilters {
     if (!filter.args.every((argument, index) => sameArgument(argument, args[index]))) return false;
     if (!source) return filter.path === MANIFEST_PATH;
     const file = this.sources.fileOf(source);
-    return file
-      ? filter.path === displayPath(file, this.folder)
-      : `/${filter.path}`.endsWith(`/${sourcePathOf(source)}`);
+    return file ? filter.path === displayPath(file, this.folder) : `/${filter.path}`.endsWith(`/${source.sourcePath}`);
   }
 }

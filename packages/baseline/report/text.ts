@@ -19,6 +19,12 @@ function renderResult(result: BaselineResult, root: string, listsAll: boolean): 
 }
 
 /** For a terminal. */
-export function renderSummary(results: readonly BaselineResult[], root: string, listsAll = false): string {
-  return results.map((result) => renderResult(result, root, listsAll)).join('\n\n');
+export function renderSummary(
+  results: readonly BaselineResult[],
+  root: string,
+  listsAll = false,
+  fixing = false,
+): string {
+  const summary = results.map((result) => renderResult(result, root, listsAll)).join('\n\n');
+  return fixing && summary !== '' ? `As built, before --fix:\n${summary}` : summary;
 }

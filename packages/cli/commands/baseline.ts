@@ -133,7 +133,9 @@ const command: Command = {
     const { cwd, json, flag, values } = invocation;
     const files = values('report').map((file) => resolve(cwd, file));
     const results = await withReports(files, cwd, invocation.report, (report) => run(invocation, report));
-    return json ? { fields: jsonFields(results, cwd) } : { text: renderSummary(results, cwd, flag('all')) };
+    return json
+      ? { fields: jsonFields(results, cwd) }
+      : { text: renderSummary(results, cwd, flag('all'), flag('fix')) };
   },
 };
 

@@ -3,7 +3,7 @@ export const SUPPLIED_MACROS = {
   'while a bundle is built':
     'bsn classes ee exporters exports findname findpath imports md5 packageattribute packages permissions sha1',
   'in a workspace':
-    'driver findproviders gestalt ide p_allsourcepath p_bootclasspath p_buildpath p_dependson p_output p_sourcepath p_testpath projectswhere repo repos',
+    'driver findproviders gestalt ide p_allsourcepath p_bootclasspath p_buildpath p_dependson p_dir p_name p_output p_sourcepath p_testpath projectswhere repo repos',
 } as const;
 
 /** bnd's macros that nx-bnd lacks, and what to do instead. */
