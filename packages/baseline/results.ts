@@ -7,9 +7,8 @@ import type { Sources } from './sources';
 import type { ChangeResult, VerdictResult } from './types';
 import type { Verdict } from './verdict';
 
-async function changeResult(change: Change, sources: Sources): Promise<ChangeResult> {
-  const { kind, type, owner, member, excuse } = change;
-  const declaring = [owner, type].find((it) => it && sources.fileOf(it.file));
+function changeResult(change: Change): ChangeResult {
+  const { kind, type, member, excuse } = change;
   return {
     kind,
     level: levelOf(change),
@@ -17,8 +16,17 @@ async function changeResult(change: Change, sources: Sources): Promise<ChangeRes
     member: type && member && memberArgument(type.name, member),
     message: describeChange(change),
     ignoredBy: excuse,
-    ...(declaring && (await sources.placeOf(declaring.file, member))),
   };
+}
+
+async function changeResults(changes: readonly Change[], sources: Sources): Promise<ChangeResult[]> {
+  const results: ChangeResult[] = [];
+  for (const change of changes) {
+    const declaring = [change.owner, change.type].find((it) => it && sources.fileOf(it.file));
+    const result = changeResult(change);
+    results.push(declaring ? { ...result, ...(await sources.placeOf(declaring.file, change.member)) } : result);
+  }
+  return results;
 }
 
 /** A verdict as plain data, with the gravest changes first. */
@@ -32,6 +40,6 @@ export async function verdictResult(verdict: Verdict, sources: Sources): Promise
     newVersion: text(verdict.newVersion),
     suggestedVersion: text(verdict.required),
     mismatch: verdict.shortfall !== undefined,
-    changes: await Promise.all(ordered.map((change) => changeResult(change, sources))),
+    changes: await changeResults(ordered, sources),
   };
 }

@@ -132,10 +132,10 @@ export class ConstantPool {
 
 /** JVMS §4.4.7: NUL takes two bytes, and each half of a surrogate pair three. */
 export function decodeModifiedUtf8(bytes: Buffer, start: number, end: number): string {
-  let at = start;
-  while (at < end && bytes[at] < 0x80) at++;
-  let text = bytes.toString('latin1', start, at);
-  while (at < end) {
+  const standard = bytes.toString(undefined, start, end);
+  if (!standard.includes('\ufffd')) return standard;
+  let text = '';
+  for (let at = start; at < end; ) {
     const lead = bytes[at++];
     if (lead < 0x80) text += String.fromCharCode(lead);
     else if (lead < 0xe0) text += String.fromCharCode(((lead & 0x1f) << 6) | (bytes[at++] & 0x3f));

@@ -48,9 +48,13 @@ export function typeName(descriptor: string): string {
   return name + '[]'.repeat(descriptor.length - element.length);
 }
 
+const parameterLabels = new Map<string, string>();
+
 /** For messages: `total(Currency, int)`, or a field's name. */
 export function memberLabel({ name, descriptor }: { name: string; descriptor: string }): string {
   if (!descriptor.startsWith('(')) return name;
   const simple = (parameter: string): string => typeName(parameter).replace(/^.*\./, '');
-  return `${name}(${splitDescriptor(descriptor).parameters.map(simple).join(', ')})`;
+  if (!parameterLabels.has(descriptor))
+    parameterLabels.set(descriptor, splitDescriptor(descriptor).parameters.map(simple).join(', '));
+  return `${name}(${parameterLabels.get(descriptor)})`;
 }

@@ -1,4 +1,5 @@
 import { join } from 'node:path';
-import { loadCompiled } from './compiled';
+import { loadCompiled, sprint } from './compiled';
+import type * as Main from './main';
 
-loadCompiled(join(__dirname, 'main.js'));
+void (loadCompiled(join(__dirname, 'main.js')) as typeof Main).main(process.argv.slice(2), sprint);

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { setFlagsFromString } from 'node:v8';
 import { Script } from 'node:vm';
 import { crc32 } from 'node:zlib';
 
@@ -37,6 +38,29 @@ function functionOfModule(...source: string[]): unknown {
   return new Function(...source);
 }
 
+let isSprinting = false;
+
+function setInlining(on: boolean): void {
+  setFlagsFromString(on ? '--turbo-inlining' : '--no-turbo-inlining');
+}
+
+/** For a job of a second or less, where V8's inlining costs more to compile than it ever saves. */
+export function sprint(): void {
+  isSprinting = true;
+  setInlining(false);
+}
+
+/** V8 takes saved bytecode, Node's own too, only under the flags that it was made with. */
+function underDefaultFlags<T>(load: () => T): T {
+  if (!isSprinting) return load();
+  setInlining(true);
+  try {
+    return load();
+  } finally {
+    setInlining(false);
+  }
+}
+
 const modules = new Map<string, { exports: unknown }>();
 
 /**
@@ -50,8 +74,8 @@ export function loadCompiled(file: string): unknown {
     const folder = dirname(file);
     const source = readFileSync(file);
     // eslint-disable-next-line @typescript-eslint/no-require-imports -- libraries load as they always do
-    const load = (name: string): unknown => (name.startsWith('.') ? loadCompiled(join(folder, name)) : require(name));
-    const body = scriptOf(file, source, bytecodeFor(file, source)).runInThisContext() as (...scope: unknown[]) => void;
+    const load = (name: string): unknown => (name.startsWith('.') ? loadCompiled(join(folder, name)) : underDefaultFlags(() => require(name)));
+    const body = underDefaultFlags(() => scriptOf(file, source, bytecodeFor(file, source))).runInThisContext() as (...scope: unknown[]) => void;
     body(loaded.exports, load, loaded, file, folder, functionOfModule);
   }
   return loaded.exports;

@@ -15,7 +15,7 @@ function load(name: string): Command {
   return (require(file) as { default: Command }).default;
 }
 
-async function dispatch([name, ...args]: readonly string[], json: boolean, report: Report): Promise<CommandResult> {
+async function dispatch([name, ...args]: readonly string[], json: boolean, report: Report, sprint: () => void): Promise<CommandResult> {
   if (name === undefined) wrongUsage('name a command', `the commands are ${names.join(', ')}; run \`nx-bnd --help\``);
   if (['--help', '-h', 'help'].includes(name)) return { text: overview(new Map(names.map((it) => [it, load(it)]))) };
   if (name === '--version')
@@ -27,12 +27,12 @@ async function dispatch([name, ...args]: readonly string[], json: boolean, repor
   const command = load(name);
   const parsed = parseArguments(name, command, args);
   if (parsed.flag('help')) return { text: commandHelp(name, command) };
-  return command.run({ ...parsed, cwd: process.cwd(), json, report });
+  return command.run({ ...parsed, cwd: process.cwd(), json, report, sprint });
 }
 
-async function main(args: readonly string[]): Promise<void> {
+export async function main(args: readonly string[], sprint: () => void): Promise<void> {
   const json = args.includes('--json');
-  const { value, diagnostics } = await collect((report) => dispatch(args, json, report));
+  const { value, diagnostics } = await collect((report) => dispatch(args, json, report, sprint));
   const ok = !hasErrors(diagnostics);
   const cwd = process.cwd();
   process.exitCode = ok ? 0 : diagnostics.some(({ code }) => code === 'usage') ? 2 : 1;
@@ -49,5 +49,3 @@ function print(text: string): void {
   // A reader such as `head` may close the pipe early.
   process.stdout.on('error', () => undefined).write(`${text}\n`);
 }
-
-void main(process.argv.slice(2));

@@ -45,6 +45,7 @@ export function beginFile(file: string): PendingFile {
     const temporary = join(dirname(target), `.nx-bnd-${process.pid}-${Math.random().toString(36).slice(2)}.tmp`);
     const descriptor = openSync(temporary, 'wx');
     let open = true;
+    let committed = false;
     const close = (): void => {
       if (!open) return;
       open = false;
@@ -57,10 +58,11 @@ export function beginFile(file: string): PendingFile {
           close();
           if (existing?.isFile()) chmodSync(temporary, existing.mode);
           renameSync(temporary, target);
+          committed = true;
         }),
       discard: () => {
         close();
-        rmSync(temporary, { force: true });
+        if (!committed) rmSync(temporary, { force: true });
       },
     };
   });

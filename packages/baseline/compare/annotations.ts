@@ -38,8 +38,8 @@ function formatAnnotation({ type, elements }: Annotation): string {
 }
 
 const hasTypeAnnotations = new WeakMap<object, boolean>();
-const textsByDeclaration = new WeakMap<Declaration, readonly string[]>();
-const NONE: readonly string[] = [];
+const textsByDeclaration = new WeakMap<Declaration, string>();
+const differences = new Map<string, string>();
 const INITIAL_OF_RUNTIME = 'R'.charCodeAt(0);
 
 /** Most members have none, and one pass over the initials of their attributes tells (JVMS §4.7). */
@@ -55,28 +55,29 @@ function typeAnnotationsOf(declaration: Declaration): readonly Annotation[] {
   return hasTypeAnnotations.get(pool) ? declaration.typeAnnotations : [];
 }
 
-/** Sorted. As for bnd, it does not matter where in a declaration one stands, and deprecation is no change. */
-function annotationTexts(declaration: Declaration | undefined): readonly string[] {
-  if (!declaration) return NONE;
+/** Sorted, one to a line. As for bnd, it does not matter where in a declaration one stands, and deprecation is no change. */
+function annotationTexts(declaration: Declaration | undefined): string {
+  if (!declaration) return '';
   let texts = textsByDeclaration.get(declaration);
-  if (texts) return texts;
+  if (texts !== undefined) return texts;
   let all = typeAnnotationsOf(declaration);
   if (hasAnnotationTable(declaration))
     all = all.concat(
       declaration.annotations,
       ...(declaration instanceof Member ? declaration.parameterAnnotations : []),
     );
-  if (all.length === 0) return NONE;
+  if (all.length === 0) return '';
   texts = all
     .filter(({ type }) => type !== 'java/lang/Deprecated')
     .map(formatAnnotation)
-    .sort();
+    .sort()
+    .join('\n');
   textsByDeclaration.set(declaration, texts);
   return texts;
 }
 
 function without(texts: readonly string[], others: readonly string[]): string[] {
-  const rest = [...texts];
+  const rest = texts.filter(Boolean);
   for (const other of others) if (rest.includes(other)) rest.splice(rest.indexOf(other), 1);
   return [...new Set(rest)];
 }
@@ -86,7 +87,14 @@ export function annotationDifference(older?: Declaration, newer?: Declaration): 
   if (older === newer) return undefined;
   const before = annotationTexts(older);
   const after = annotationTexts(newer);
-  if (before.length === after.length && before.every((text, index) => text === after[index])) return undefined;
+  if (before === after) return undefined;
+  // A library that changes its annotations makes the same change in thousands of places.
+  const key = `${before}\0${after}`;
+  if (!differences.has(key)) differences.set(key, describeDifference(before.split('\n'), after.split('\n')));
+  return differences.get(key);
+}
+
+function describeDifference(before: readonly string[], after: readonly string[]): string {
   const full = [without(after, before), without(before, after)];
   const short = full.map((texts) => texts.map((text) => text.replace(/@[\w$/]*\//g, '@')));
   // One library's `@Nullable` is often replaced by another's.

@@ -37,6 +37,7 @@ async function buildFile(file: string, invocation: Invocation): Promise<CommandR
   const { output, classes, classpath } = overridesOf(invocation) ?? {};
   if (classes || classpath)
     wrongUsage('--classes and --classpath are for a project', 'name a folder, or put -classpath into the file');
+  invocation.sprint();
   const bundle = await buildLoneFile(file, output, workspaceOptions(invocation), report);
   if (bundle === undefined) return {};
   const text = `${bundle.symbolicName} ${bundle.version}: ${displayPath(bundle.path, cwd)}`;
