@@ -1,31 +1,11 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
 import { closeServers, repositoryServer } from '../packages/repository/test-support';
-import { cliJson, mavenJars, type Files } from '../test-support';
+import { cliJson } from '../test-support';
 import { NxWorkspace } from './support';
+import { mavenLayout, RUNTIME } from './support/runtime';
 
 const ANNOTATIONS = 'org.osgi:org.osgi.service.component.annotations:1.5.1';
-const PUBLISHED = [
-  ANNOTATIONS,
-  'org.apache.felix:org.apache.felix.framework:7.0.5',
-  'org.apache.felix:org.apache.felix.scr:2.2.12',
-  'org.osgi:org.osgi.service.component:1.5.1',
-  'org.osgi:org.osgi.util.function:1.2.0',
-  'org.osgi:org.osgi.util.promise:1.3.0',
-];
-
-function mavenLayout() {
-  const files: Files = {};
-  mavenJars(...PUBLISHED).forEach((jar, index) => {
-    const [group, artifact, version] = PUBLISHED[index].split(':');
-    const path = `${group.replaceAll('.', '/')}/${artifact}/${version}/${artifact}-${version}`;
-    files[`${path}.jar`] = readFileSync(jar);
-    files[`${path}.pom`] =
-      `<project><groupId>${group}</groupId><artifactId>${artifact}</artifactId><version>${version}</version></project>`;
-  });
-  return files;
-}
 
 const component = (name: string, body: string) => ({
   [`${name}/bnd.bnd`]: `Bundle-Version: 1.0.0\n-buildpath: api, ${ANNOTATIONS}\n`,
@@ -37,7 +17,7 @@ const component = (name: string, body: string) => ({
 afterAll(closeServers);
 
 test('a generated application resolves, runs through Nx and stops cleanly', async () => {
-  const server = await repositoryServer({ files: mavenLayout() });
+  const server = await repositoryServer({ files: mavenLayout([ANNOTATIONS, ...RUNTIME]) });
   const workspace = new NxWorkspace(
     {
       'api/bnd.bnd': 'Bundle-Version: 1.0.0\nExport-Package: api\n',

@@ -1,7 +1,7 @@
 import { hash } from 'node:crypto';
 import type { Stats } from 'node:fs';
 import type { Packed } from './entry';
-import { FileReader } from './file-reader';
+import type { FileReader } from './file-reader';
 import { packBytes } from './pack';
 
 /** The numbers that describe one packed file, as columns of a table. They cross threads and builds in this form. */
@@ -58,41 +58,53 @@ export function packedAt({ table, data }: PackedFiles, row: number): Packed {
   };
 }
 
-let reader: FileReader | undefined;
+export const FILES_IN_SHARE = 32;
+const CLAIM_BYTES = 4;
 
-export function packFiles(files: readonly string[], store: boolean): PackedFiles {
+/** Files as they were read, in shared memory. The first word of `memory` is set by the thread that packs them. */
+export interface Share {
+  readonly table: Float64Array;
+  readonly memory: SharedArrayBuffer;
+}
+
+/** `visit` sees each file's bytes, which hold only during the call. */
+export function readShare(
+  files: readonly string[],
+  reader: FileReader,
+  visit: (index: number, bytes: Buffer) => void,
+): Share {
   const table = new Float64Array(files.length * COLUMNS);
   const now = Date.now();
   let length = 0;
-  const parts = files.map((file, index) => {
+  files.forEach((file, index) => {
     const row = index * COLUMNS;
-    const bytes = (reader ??= new FileReader()).read(file, (stats) => setStamp(table, row, stats, now));
+    const bytes = reader.read(file, length, (stats) => setStamp(table, row, stats, now));
+    table[row + COLUMN.size] = bytes.length;
+    length += bytes.length;
+    visit(index, bytes);
+  });
+  const memory = new SharedArrayBuffer(CLAIM_BYTES + length);
+  Buffer.from(memory, CLAIM_BYTES).set(reader.buffer.subarray(0, length));
+  return { table, memory };
+}
+
+/** Whether this thread is the first to ask. */
+export function claim({ memory }: Share): boolean {
+  return Atomics.exchange(new Int32Array(memory, 0, 1), 0, 1) === 0;
+}
+
+export function packShare({ table, memory }: Share, store: boolean): PackedFiles {
+  const parts: Uint8Array[] = [];
+  let [start, length] = [CLAIM_BYTES, 0];
+  for (let row = 0; row < table.length; row += COLUMNS) {
+    const bytes = Buffer.from(memory, start, table[row + COLUMN.size]);
     const { method, crc, size, data } = packBytes(bytes, store);
     table.set([method, crc, size, data.length, length, ...digestOf(bytes)], row);
+    parts.push(data);
+    start += size;
     length += data.length;
-    return data === bytes ? Buffer.from(bytes) : data;
-  });
+  }
   const data = new Uint8Array(length);
   parts.forEach((part, index) => data.set(part, table[index * COLUMNS + COLUMN.offset]));
   return { table, data };
-}
-
-export const FILES_IN_SHARE = 32;
-
-/** What the threads that pack one list of files have in common. */
-export interface PackingOrder {
-  readonly files: readonly string[];
-  readonly store: boolean;
-  /** In shared memory: the number of shares that have been claimed. */
-  readonly claimed: Int32Array;
-}
-
-export function packShare({ files, store }: PackingOrder, share: number): PackedFiles {
-  return packFiles(files.slice(share * FILES_IN_SHARE, (share + 1) * FILES_IN_SHARE), store);
-}
-
-/** The next share that no thread has taken. */
-export function claimShare({ files, claimed }: PackingOrder): number | undefined {
-  const share = Atomics.add(claimed, 0, 1);
-  return share * FILES_IN_SHARE < files.length ? share : undefined;
 }

@@ -5,15 +5,18 @@ import { ZipEntry } from './zip-entry';
 /** zlib keeps this much of its window for looking ahead. */
 const LOOKAHEAD = 262;
 
-const SMALL_FILE = 16 << 10;
+/** On a small class, a longer search for matches costs a quarter more time and saves under 3% of the size. */
+function levelFor(bytes: Buffer): number {
+  const isClass = bytes[0] === 0xca && bytes[1] === 0xfe;
+  return !isClass || bytes.length > 16 << 10 ? 6 : bytes.length > 8 << 10 ? 4 : 3;
+}
 
 export function packBytes(bytes: Buffer, store: boolean): Packed {
   const crc = crc32(bytes);
   const size = bytes.length;
   // Clearing zlib's full tables takes longer than compressing a class, so they are sized to the input.
   const windowBits = Math.min(15, 32 - Math.clz32(size + LOOKAHEAD));
-  // On a class, a longer search for matches costs an eighth more time and saves under 2% of the size.
-  const level = size <= SMALL_FILE ? 4 : 6;
+  const level = levelFor(bytes);
   const data =
     store || size === 0
       ? bytes

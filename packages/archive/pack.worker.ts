@@ -1,8 +1,8 @@
 import { parentPort, workerData } from 'node:worker_threads';
-import { claimShare, packShare, type PackingOrder } from './pack-files';
+import { claim, packShare, type Share } from './pack-files';
 
-const order = workerData as PackingOrder;
-for (let share; (share = claimShare(order)) !== undefined;) {
-  const packed = packShare(order, share);
-  parentPort!.postMessage([share, packed], [packed.table.buffer as ArrayBuffer, packed.data.buffer as ArrayBuffer]);
-}
+parentPort!.on('message', ([index, share]: [number, Share]) => {
+  if (!claim(share)) return;
+  const packed = packShare(share, workerData as boolean);
+  parentPort!.postMessage([index, packed], [packed.data.buffer as ArrayBuffer]);
+});

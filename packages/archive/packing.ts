@@ -1,7 +1,7 @@
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
-import { claimShare, FILES_IN_SHARE, packShare, type PackedFiles, type PackingOrder } from './pack-files';
+import { claim, packShare, type PackedFiles, type Share } from './pack-files';
 
 /** A thread takes as long to start as this many files take to pack. */
 const FILES_FOR_THREAD = 400;
@@ -14,52 +14,54 @@ function threadsFor(files: number): number {
 
 /** Compresses files on other threads while this one goes on. A share comes out the same whoever packs it. */
 export class Packing {
-  private readonly order: PackingOrder;
-  private readonly shares: (PackedFiles | undefined)[];
-  private readonly workers = new Set<Worker>();
+  private readonly shares: (Share | PackedFiles)[] = [];
+  private readonly workers: Worker[];
+  private hasLostWorker = false;
   private wake?: () => void;
 
-  constructor(files: readonly string[], store: boolean) {
-    this.order = { files, store, claimed: new Int32Array(new SharedArrayBuffer(4)) };
-    this.shares = new Array<undefined>(Math.ceil(files.length / FILES_IN_SHARE)).fill(undefined);
-    for (let count = threadsFor(files.length); count > 0; count--) this.startWorker();
+  constructor(
+    files: number,
+    private readonly store: boolean,
+  ) {
+    this.workers = Array.from({ length: threadsFor(files) }, () => this.startWorker());
   }
 
-  /** Joins in, and gives the shares in order. */
+  add(share: Share): void {
+    const index = this.shares.push(share) - 1;
+    this.workers[index % this.workers.length]?.postMessage([index, share]);
+  }
+
+  /** Joins in from the far end, and gives the shares in order. */
   async finish(): Promise<PackedFiles[]> {
-    const { order, shares, workers } = this;
-    try {
-      for (let share; (share = claimShare(order)) !== undefined;) shares[share] = packShare(order, share);
-      for (const worker of workers) worker.ref();
-      while (workers.size > 0 && shares.includes(undefined)) await new Promise<void>((wake) => (this.wake = wake));
-      // A worker that failed left its share undone. Doing it here reports the cause, if that lasts.
-      return shares.map((packed, share) => packed ?? packShare(order, share));
-    } finally {
-      this.cancel();
+    const { shares, store } = this;
+    const isWaiting = (share: Share | PackedFiles): share is Share => 'memory' in share;
+    for (let index = shares.length - 1; index >= 0; index--) {
+      const share = shares[index];
+      if (isWaiting(share) && claim(share)) shares[index] = packShare(share, store);
     }
+    for (const worker of this.workers) worker.ref();
+    while (!this.hasLostWorker && shares.some(isWaiting)) await new Promise<void>((wake) => (this.wake = wake));
+    this.stop();
+    // A worker that failed left its share undone.
+    return shares.map((share) => (isWaiting(share) ? packShare(share, store) : share));
   }
 
-  private cancel(): void {
-    Atomics.store(this.order.claimed, 0, this.shares.length);
-    for (const worker of this.workers) worker.unref();
+  stop(): void {
+    for (const worker of this.workers) void worker.terminate();
   }
 
-  private startWorker(): void {
-    const worker = new Worker(join(__dirname, 'pack.worker.js'), {
-      workerData: this.order,
-      execArgv: [],
-      trackUnmanagedFds: false,
-    });
-    this.workers.add(worker);
-    worker.on('message', ([share, packed]: [number, PackedFiles]) => {
-      this.shares[share] = packed;
+  private startWorker(): Worker {
+    const worker = new Worker(join(__dirname, 'pack.worker.js'), { workerData: this.store, execArgv: [] });
+    worker.on('message', ([index, packed]: [number, PackedFiles]) => {
+      this.shares[index] = packed;
       this.wake?.();
     });
     worker.on('error', () => undefined);
     worker.on('exit', () => {
-      this.workers.delete(worker);
+      this.hasLostWorker = true;
       this.wake?.();
     });
     worker.unref();
+    return worker;
   }
 }

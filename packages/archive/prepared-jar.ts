@@ -10,6 +10,7 @@ import {
   FILES_IN_SHARE,
   hasStamp,
   packedAt,
+  readShare,
   setStamp,
   type PackedFiles,
 } from './pack-files';
@@ -33,6 +34,7 @@ export class PreparedJar {
   private readonly ledger: Ledger | undefined;
   private readonly changed: FileEntry[] = [];
   private readonly packing: Packing;
+  private filesRead = 0;
 
   constructor(
     readonly file: string,
@@ -51,15 +53,28 @@ export class PreparedJar {
       else this.changed.push(entry);
     }
     this.previousNotes = ledger?.notes;
-    this.packing = new Packing(
-      this.changed.map(({ file }) => file),
-      store,
-    );
+    this.packing = new Packing(this.changed.length, store);
+  }
+
+  /** Reads the files that changed, once, for the caller and for compressing. The bytes hold only during `visit`. */
+  readChanged(visit: (entry: Entry, bytes: Buffer) => void): void {
+    const reader = new FileReader();
+    for (; this.filesRead < this.changed.length; this.filesRead += FILES_IN_SHARE) {
+      const entries = this.changed.slice(this.filesRead, this.filesRead + FILES_IN_SHARE);
+      const files = entries.map(({ file }) => file);
+      this.packing.add(readShare(files, reader, (index, bytes) => visit(entries[index], bytes)));
+    }
+  }
+
+  /** For a JAR that will not be written after all. */
+  abandon(): void {
+    this.packing.stop();
   }
 
   /** `entries` may differ from those that were prepared. `takeNotes` gives JSON to keep about a list of files. */
   async write(entries: Entries, options: JarOptions, takeNotes: (files: readonly Entry[]) => unknown): Promise<void> {
     const { ledger, store } = this;
+    this.readChanged(() => undefined);
     const rows = new Map<Entry, Row>();
     const data = await ledger?.data;
     const previous = ledger && data && { table: ledger.table, data };

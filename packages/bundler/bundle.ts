@@ -1,4 +1,4 @@
-import { bytesEntry, prepareJar, writeJar, type JarOptions } from '@nx-bnd/archive';
+import { bytesEntry, prepareJar, writeJar, type JarOptions, type PreparedJar } from '@nx-bnd/archive';
 import { collect, distinct, hasErrors, type Diagnostic, type Outcome, type Report } from '@nx-bnd/diagnostics';
 import { checkInstructions, evaluate, type Settings } from '@nx-bnd/instructions';
 import { MANIFEST_PATH, parseClauses, writeManifest } from '@nx-bnd/osgi';
@@ -63,10 +63,11 @@ async function finishDraft({ entries }: Content, calculated: Calculated, build: 
   return draft;
 }
 
-async function assemble(early: Build, report: Report): Promise<Bundle> {
+async function assemble(early: Build, report: Report, started: (jar: PreparedJar) => void): Promise<Bundle> {
   const options = jarOptions(early.settings, early.request.env);
   const content = await gatherContent(early, report);
   const headStart = await startEarly(early.request.output, content, options);
+  if (headStart) started(headStart.jar);
   const survey = await surveyWithConditional(content, early, report);
   const calculated = await calculateHeaders(content, survey, early, report);
   await addSupplementalManifests(content, calculated, early, report);
@@ -96,12 +97,14 @@ export async function buildBundle(request: BundleRequest): Promise<Outcome<Bundl
   const found: Diagnostic[] = [];
   const report: Report = (diagnostic) => void found.push(diagnostic);
   const settings = evaluate(request.instructions, request, report);
+  let prepared: PreparedJar | undefined;
   // What stopped the work left no bundle to accept, so no instruction can soften it.
   const { value, diagnostics: fatal } = await collect(async () =>
-    assemble(await beginBuild(request, settings, report), report),
+    assemble(await beginBuild(request, settings, report), report, (jar) => (prepared = jar)),
   );
   const fixed = await collect(() => fixUp(distinct(found), settings));
   const diagnostics = distinct([...(fixed.value ?? found), ...fixed.diagnostics, ...fatal]);
+  if (hasErrors(diagnostics)) prepared?.abandon();
   return { value: hasErrors(diagnostics) ? undefined : value, diagnostics };
 }
 

@@ -38,7 +38,11 @@ export class Summaries {
   private readonly known = new Map<Entry, BundleClass>();
   private readonly recalled = new Map<Entry, Traits>();
 
-  recall({ previousNotes, unchanged }: PreparedJar): void {
+  private jar?: PreparedJar;
+
+  /** Takes over what the previous build knew, and from now on reads files together with `jar`. */
+  recall(jar: PreparedJar): void {
+    const { previousNotes, unchanged } = (this.jar = jar);
     const notes = previousNotes as Notes;
     unchanged.forEach((position, entry) => {
       const note = notes.classes[position];
@@ -49,12 +53,14 @@ export class Summaries {
   }
 
   async scan(space: Entries): Promise<void> {
-    const unknown: Entry[] = [];
-    space.forEach((entry, path) => isClassPath(path) && !this.known.has(entry) && unknown.push(entry));
-    await readAll(unknown, (entry, bytes) => {
+    const unknown = new Set<Entry>();
+    space.forEach((entry, path) => isClassPath(path) && !this.known.has(entry) && unknown.add(entry));
+    const scan = (entry: Entry, bytes: Buffer): void => {
       const summary = this.scanner.scan(bytes, entry);
       this.known.set(entry, bundleClass(summary.name, summary, entry));
-    });
+    };
+    this.jar?.readChanged((entry, bytes) => unknown.delete(entry) && scan(entry, bytes));
+    await readAll(unknown, scan);
   }
 
   /** Undefined for what was not scanned as a class. */
