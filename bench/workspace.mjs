@@ -1,5 +1,5 @@
 // Builds generated workspaces with Nx, with bnd and with Maven, and times Nx's graph with and without the plugin.
-// node bench/workspace.mjs [--sizes 50,500] [--only nx,bnd,bnd-in-process,maven,graph] [--keep]
+// node bench/workspace.mjs [--sizes 50,500] [--only nx,bnd,bnd-in-process,maven,graph] [--cold-only bnd] [--keep]
 import { spawnSync } from 'node:child_process';
 import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -11,6 +11,7 @@ const { values: flags } = parseArgs({
   options: {
     sizes: { type: 'string', default: '50,500' },
     only: { type: 'string', default: 'nx,bnd,bnd-in-process,maven,graph' },
+    'cold-only': { type: 'string', default: '' },
     keep: { type: 'boolean' },
   },
 });
@@ -63,6 +64,8 @@ function timeBuilds(label, size) {
   for (let index = 0; index < size; index++)
     if (!existsSync(join(root, nameOf(index), output, `${nameOf(index)}${suffix}.jar`)))
       throw new Error(`${label} did not build ${nameOf(index)}`);
+  console.error(`${label} built ${size} bundles in ${seconds(cold.seconds)}`);
+  if (flags['cold-only'].split(',').includes(label)) return { cold: cold.seconds };
   const unchanged = build(root);
   const [file, before, after] = EDIT;
   write(root, { [file]: readFileSync(join(root, file), 'utf8').replace(before, after) });
@@ -101,7 +104,7 @@ function prepareTools() {
   if (chosen.includes('maven')) BUILDERS.maven.build(newWorkspace('warm-up', 1));
 }
 
-const seconds = (value) => `${value.toFixed(1)} s`;
+const seconds = (value) => (value === undefined ? '' : `${value.toFixed(1)} s`);
 const times = (value) => `${value.toFixed(1)}×`;
 
 function report(size, results) {
