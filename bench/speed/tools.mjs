@@ -1,6 +1,6 @@
 // The programs that the speed benchmarks compare, and how they are timed.
 import { execFileSync, spawn, spawnSync } from 'node:child_process';
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { delimiter, dirname, join } from 'node:path';
 import { createInterface } from 'node:readline';
@@ -106,9 +106,20 @@ export function warmBnd() {
 }
 
 export function japicmp([, newer, older]) {
-  const [jar] = mavenJars('com.github.siom79.japicmp:japicmp:0.27.0:jar-with-dependencies');
-  return {
-    command: jdkTool('java'),
-    args: ['-jar', jar, '--new', newer, '--old', older, '--ignore-missing-classes', '--semantic-versioning'],
-  };
+  const folder = join(scratch, 'japicmp');
+  if (!existsSync(folder)) {
+    const dependency =
+      '<groupId>com.github.siom79.japicmp</groupId><artifactId>japicmp</artifactId><version>0.27.0</version>';
+    write(
+      join(folder, 'pom.xml'),
+      `<project><modelVersion>4.0.0</modelVersion><groupId>bench</groupId><artifactId>peer</artifactId><version>1</version>
+      <dependencies><dependency>${dependency}</dependency></dependencies></project>`,
+    );
+    execFileSync('mvn', ['-q', '-B', 'dependency:copy-dependencies', '-DoutputDirectory=.'], {
+      cwd: folder,
+      stdio: 'pipe',
+    });
+  }
+  const options = ['--new', newer, '--old', older, '--ignore-missing-classes', '--semantic-versioning'];
+  return { command: jdkTool('java'), args: ['-cp', join(folder, '*'), 'japicmp.JApiCmp', ...options] };
 }

@@ -239,7 +239,7 @@ describe('declarations', () => {
     expect([specs[0].tags, specs[1].urls[0], specs[5].urls[0]]).toEqual([
       ['a', 'b'],
       pathToFileURL('/ws/cnf/repo'),
-      pathToFileURL('/root/site'),
+      pathToFileURL('/srv/site'),
     ]);
   });
 
