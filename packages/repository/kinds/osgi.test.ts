@@ -225,7 +225,7 @@ describe('declarations', () => {
       'p2+site',
       { url: 'm', type: 'maven', name: 'M' },
     ];
-    const specs = describeRepositories({ base: '/ws', root: '/root', plugins, repositories });
+    const specs = describeRepositories({ base: '/ws', root: '/srv', plugins, repositories });
     const kinds = [
       'folder Release',
       'folder repo',
