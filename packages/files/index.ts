@@ -1,3 +1,4 @@
+export * from './memo';
 export * from './text';
 export * from './walk';
 export * from './write';

@@ -1,11 +1,11 @@
 import type { Report } from '@nx-bnd/diagnostics';
+import { once } from '@nx-bnd/files';
 import { homeOf, toPath } from './address';
 import { Cache, cacheFolder } from './cache';
 import { Downloads } from './downloads';
 import { Client } from './http/client';
 import type { HttpClient } from './http/types';
 import { LockFile, type Lock } from './lock';
-import { once } from './memo';
 import { Progress } from './progress';
 import { loadSettings, registerInlineSecrets } from './settings/load-settings';
 import type { ConnectionSettings } from './settings/model';

@@ -1,12 +1,11 @@
 import { posix } from 'node:path';
 import { DiagnosticError, warning, type Report } from '@nx-bnd/diagnostics';
-import { isFile } from '@nx-bnd/files';
+import { isFile, remembered } from '@nx-bnd/files';
 import { decodeLeniently, localPath, shown } from './address';
 import { storedFile, type AddressRecord, type Cache, type StoredFile } from './cache';
 import { hasCode } from './failures';
 import { isMissing, type Client } from './http/client';
 import type { HttpReply } from './http/types';
-import { remembered } from './memo';
 import type { Progress } from './progress';
 import { faultOfContent, type Checksum, type ChecksumLookup } from './verify';
 

@@ -1,7 +1,6 @@
 import { fail } from '@nx-bnd/diagnostics';
-import { compareText, encodeText, isFile, lineAt, readText, writeAtomically } from '@nx-bnd/files';
+import { compareText, encodeText, isFile, lineAt, once, readText, writeAtomically } from '@nx-bnd/files';
 import { isSha256 } from './cache';
-import { once } from './memo';
 import type { LockMode, RepositoryOptions } from './types';
 
 export const LOCK_FILE_NAME = 'nx-bnd.lock';

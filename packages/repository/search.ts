@@ -1,4 +1,4 @@
-import { compareText } from '@nx-bnd/files';
+import { compareText, remembered } from '@nx-bnd/files';
 import { glob } from '@nx-bnd/instructions';
 import {
   compareVersions,
@@ -14,7 +14,6 @@ import {
   type Version,
 } from '@nx-bnd/osgi';
 import { isSynthetic } from './kinds/kind';
-import { remembered } from './memo';
 import type { Bundle, Repository } from './types';
 
 export interface SearchHit {

@@ -2,8 +2,8 @@ import { createHash } from 'node:crypto';
 import type { Entries, Entry } from '@nx-bnd/archive';
 import { ACCESS, parseClass, type ClassFile, type Declaration, type InnerClass, type Member } from '@nx-bnd/classfile';
 import { DiagnosticError } from '@nx-bnd/diagnostics';
+import { remembered } from '@nx-bnd/files';
 import { MANIFEST_PATH, parseManifest } from '@nx-bnd/osgi';
-import { remembered } from './memo';
 
 const PROCESSORS = 'META-INF/services/javax.annotation.processing.Processor';
 

@@ -1,12 +1,11 @@
 import { readFileSync } from 'node:fs';
 import type { Archive, Entries } from '@nx-bnd/archive';
 import { fail } from '@nx-bnd/diagnostics';
-import { isFolder, statOf } from '@nx-bnd/files';
+import { isFolder, remembered, statOf } from '@nx-bnd/files';
 import { apiHash, contentHash, hashOf } from './api-hash';
 import { Compiler } from './compile/compiler';
 import { Scratch } from './compile/java';
 import type { BuildContext } from './context';
-import { remembered } from './memo';
 import type { ClasspathEntry } from './model';
 
 /** What lives as long as one call of `runTasks`. A class path entry is complete before any task reads it. */

@@ -1,6 +1,7 @@
 import { dirname, join } from 'node:path';
 import { ArchiveCache, fixUp } from '@nx-bnd/bundler';
 import { collect, DiagnosticError, type Outcome, type Report } from '@nx-bnd/diagnostics';
+import { remembered } from '@nx-bnd/files';
 import { evaluate, loadInstructions, type Instructions, type Scope, type Settings } from '@nx-bnd/instructions';
 import { LOCK_FILE_NAME, openRepositories, type Repositories, type RepositoryOptions } from '@nx-bnd/repository';
 import type { SourceSetName } from './classpath/path-entry';
@@ -11,7 +12,6 @@ import { urlFetcher } from './discover/remote-includes';
 import { readKeys } from './discover/survey';
 import { answeredScope } from './lookups';
 import { projectScope } from './macros';
-import { remembered } from './memo';
 import type { ClasspathEntry, Project, Workspace } from './model';
 import { ProjectIndex } from './project-index';
 import { connectionOf, repositorySetup } from './repository-setup';

@@ -1,9 +1,9 @@
 import { availableParallelism } from 'node:os';
 import { collect, hasErrors } from '@nx-bnd/diagnostics';
+import { remembered } from '@nx-bnd/files';
 import type { Input } from '@nx-bnd/instructions';
 import { Batch } from './batch';
 import type { BuildContext } from './context';
-import { remembered } from './memo';
 import type { Project, Step, Task, TaskResult } from './model';
 import { bundleStep } from './steps/bundle-step';
 import { compileStep } from './steps/compile-step';

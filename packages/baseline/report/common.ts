@@ -1,4 +1,5 @@
 import { displayPath, type Diagnostic } from '@nx-bnd/diagnostics';
+import { counted } from '@nx-bnd/files';
 import type { BaselineResult, ChangeResult, VerdictResult } from '../types';
 
 /** All that a report is made from. */
@@ -18,10 +19,6 @@ export function cellsOf(verdict: VerdictResult, name = verdict.name): string[] {
 
 export function changedPackages({ packages }: BaselineResult): VerdictResult[] {
   return packages.filter(({ delta }) => delta !== 'unchanged');
-}
-
-export function counted(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? '' : 's'}`;
 }
 
 export function headline({ bundle, packages }: BaselineResult): string {

@@ -1,12 +1,11 @@
 import { hasErrors, printable, toJson, type Diagnostic } from '@nx-bnd/diagnostics';
-import { escapeHtml } from '@nx-bnd/files';
+import { counted, escapeHtml } from '@nx-bnd/files';
 import type { BaselineResult, VerdictResult } from '../types';
 import {
   cellsOf,
   changedPackages,
   changeText,
   COLUMNS,
-  counted,
   headline,
   placeText,
   unchangedNote,

@@ -1,11 +1,11 @@
 import { hasErrors, printable, toJson } from '@nx-bnd/diagnostics';
+import { counted } from '@nx-bnd/files';
 import type { BaselineResult, VerdictResult } from '../types';
 import {
   cellsOf,
   changedPackages,
   changeText,
   COLUMNS,
-  counted,
   headline,
   placeText,
   unchangedNote,

@@ -1,10 +1,9 @@
 import { join } from 'node:path';
-import { isFolder, listFiles } from '@nx-bnd/files';
+import { isFolder, listFiles, once } from '@nx-bnd/files';
 import { parseVersion } from '@nx-bnd/osgi';
 import { localPath } from '../address';
 import type { Cache } from '../cache';
 import { asBundle, readJarFacts, stampOf, withResource, type JarFacts } from '../jar-facts';
-import { once } from '../memo';
 import type { Artifact } from '../types';
 import { byName, type Kind } from './kind';
 

@@ -1,8 +1,8 @@
+import { groupBy, once } from '@nx-bnd/files';
 import { compareVersions, Namespace } from '@nx-bnd/osgi';
 import type { Connection } from '../connection';
 import type { RepositorySpec } from '../declarations';
 import type { Maven } from '../maven/maven';
-import { groupBy, once } from '../memo';
 import type { Artifact, Bundle, Repository, RepositoryOptions } from '../types';
 
 export interface KindContext extends Pick<RepositoryOptions, 'expand'> {

@@ -1,3 +1,4 @@
+import { once } from '@nx-bnd/files';
 import { homeOf, toPath } from '../address';
 import type { RepositorySpec } from '../declarations';
 import { asBundle, withResource } from '../jar-facts';
@@ -5,7 +6,6 @@ import { cachedListing } from '../maven/cached-listing';
 import { formatCoordinate, parseCoordinate } from '../maven/coordinate';
 import { readListingInput } from '../maven/listing';
 import { Maven } from '../maven/maven';
-import { once } from '../memo';
 import { pinnedDocument } from '../pinned-document';
 import type { Remote } from '../settings/model';
 import { idFor } from './bundle-file';

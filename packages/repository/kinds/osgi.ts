@@ -1,8 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { fail } from '@nx-bnd/diagnostics';
-import { isFile } from '@nx-bnd/files';
+import { isFile, once } from '@nx-bnd/files';
 import { localPath, shown } from '../address';
-import { once } from '../memo';
 import { readIndex, type IndexEntry, type OsgiIndex } from '../osgi-index';
 import type { Bundle } from '../types';
 import { bundleFile, follow, idFor } from './bundle-file';

@@ -1,7 +1,6 @@
 import { at, fail } from '@nx-bnd/diagnostics';
-import { childNamed, childrenNamed } from '@nx-bnd/files';
+import { childNamed, childrenNamed, once } from '@nx-bnd/files';
 import { formatVersion } from '@nx-bnd/osgi';
-import { once } from '../memo';
 import { artifactLocator } from '../p2/artifacts';
 import { loadParts } from '../p2/site';
 import { toUnit, type Unit } from '../p2/units';

@@ -1,9 +1,8 @@
 import { existsSync } from 'node:fs';
 import { release } from 'node:os';
 import { isAbsolute, resolve } from 'node:path';
-import { childNamed, childText, type XmlElement } from '@nx-bnd/files';
+import { childNamed, childText, once, type XmlElement } from '@nx-bnd/files';
 import type * as JdkPackage from '@nx-bnd/jdk';
-import { once } from '../memo';
 import { parseMavenRange, rangeAdmits } from './version';
 
 /** Java's system properties and `env.NAME`, as Maven would see them here. */

@@ -1,8 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { at, fail, type Place } from '@nx-bnd/diagnostics';
-import { isFile, isFolder } from '@nx-bnd/files';
-import { remembered } from '../memo';
+import { isFile, isFolder, remembered } from '@nx-bnd/files';
 import type { SystemProperties } from './activation';
 import { checked, formatCoordinate, pomOf, type Coordinate } from './coordinate';
 import { interpolated, interpolator } from './interpolation';

@@ -1,7 +1,7 @@
 import { at, warning } from '@nx-bnd/diagnostics';
+import { once } from '@nx-bnd/files';
 import { parseLooseVersion, ZERO_VERSION, type Version } from '@nx-bnd/osgi';
 import type { Connection } from '../connection';
-import { once } from '../memo';
 import { placed } from '../failures';
 import type { Artifact, MavenDependency, MavenFile } from '../types';
 import { systemProperties } from './activation';

@@ -1,5 +1,5 @@
 import { DiagnosticError, fail } from '@nx-bnd/diagnostics';
-import { remembered } from '../memo';
+import { remembered } from '@nx-bnd/files';
 import { placed } from '../failures';
 import { checked, formatCoordinate, nameOf, type Coordinate } from './coordinate';
 import { extended, type Poms } from './effective-pom';

@@ -1,10 +1,10 @@
 import { DiagnosticError, fail, type Place } from '@nx-bnd/diagnostics';
+import { once, remembered } from '@nx-bnd/files';
 import { shown } from '../address';
 import type { StoredFile } from '../cache';
 import type { Connection } from '../connection';
 import { hasCode } from '../failures';
 import { choose, NOTHING } from '../lock';
-import { once, remembered } from '../memo';
 import { applyMirrors } from '../settings/match';
 import type { Remote } from '../settings/model';
 import { checksumOfLock, mismatch } from '../verify';

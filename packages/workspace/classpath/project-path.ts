@@ -1,9 +1,9 @@
 import { hasErrors, type Report } from '@nx-bnd/diagnostics';
+import { remembered } from '@nx-bnd/files';
 import { evaluate, resolvePath, type Settings } from '@nx-bnd/instructions';
 import { clause } from '@nx-bnd/osgi';
 import type { BuildContext } from '../context';
 import { answeredScope } from '../lookups';
-import { remembered } from '../memo';
 import type { ClasspathEntry, PathEntry, Project } from '../model';
 import { wiredClasspath } from '../pde/classpath';
 import { pathEntries, type SourceSetName } from './path-entry';

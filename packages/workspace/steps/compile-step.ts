@@ -1,9 +1,10 @@
 import type { Diagnostic } from '@nx-bnd/diagnostics';
+import { counted } from '@nx-bnd/files';
 import { checkInstructions } from '@nx-bnd/instructions';
 import { compileSet } from '../compile/compile';
 import { leniently } from '../discover/survey';
 import type { Project } from '../model';
-import { counted, plainSettings, type StepResult, type StepRun } from './step';
+import { plainSettings, type StepResult, type StepRun } from './step';
 
 /** The bundler refuses these anyway, but one such as `-generate` makes javac fail first, and for no clear reason. */
 function unsupportedInstructions({ settings }: Project): Diagnostic[] {

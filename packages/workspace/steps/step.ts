@@ -18,7 +18,3 @@ export type StepResult = Pick<TaskResult, 'text' | 'bundles' | 'tests'> & { read
 export function plainSettings({ settings }: Project, { report, track }: StepRun): Settings {
   return evaluate(settings.instructions, { scope: projectScope(), track }, report);
 }
-
-export function counted(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? '' : 's'}`;
-}

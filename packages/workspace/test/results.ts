@@ -1,9 +1,8 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { error, redact, type Diagnostic, type Place } from '@nx-bnd/diagnostics';
-import { isFile, splitLines, writeXml, type XmlNode } from '@nx-bnd/files';
+import { isFile, remembered, splitLines, writeXml, type XmlNode } from '@nx-bnd/files';
 import { replaceFolder } from '../compile/output-folder';
-import { remembered } from '../memo';
 import type { Project } from '../model';
 import type { TestCase } from './run-junit';
 
