@@ -11,3 +11,7 @@ declare module '*.txt' {
   const text: string;
   export default text;
 }
+declare module '*.wasm' {
+  const base64: string;
+  export default base64;
+}

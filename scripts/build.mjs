@@ -3,6 +3,7 @@ import { build } from 'esbuild';
 import { chmodSync, cpSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join, posix } from 'node:path';
 import { setFlagsFromString } from 'node:v8';
+import { buildKernels } from './kernels.mjs';
 
 process.chdir(join(import.meta.dirname, '..'));
 
@@ -52,7 +53,7 @@ function bundle([output, source]) {
     target: 'node20',
     // `await import()` becomes a late `require`, which spares the start of Node's ES module loader.
     supported: { 'dynamic-import': false },
-    loader: { '.java': 'text', '.css': 'text', '.txt': 'text' },
+    loader: { '.java': 'text', '.css': 'text', '.txt': 'text', '.wasm': 'base64' },
     banner: output === 'cli' ? { js: '#!/usr/bin/env node' } : {},
     plugins: [linkPackages(output)],
     logLevel: 'warning',
@@ -108,6 +109,7 @@ async function writeBytecode() {
 }
 
 rmSync('dist', { recursive: true, force: true });
+await buildKernels();
 await Promise.all(entryPoints().map(bundle));
 chmodSync('dist/cli.js', 0o755);
 await writeBytecode();

@@ -20,7 +20,7 @@ export class Context {
 
   /** The bundle's classes that use an annotation of a wanted type. `instruction` narrows them, if it is given. */
   classesWith(isWanted: (type: string) => boolean, instruction?: string): Site[] {
-    let classes = this.input.annotated.filter(({ annotationTypes }) => annotationTypes.some(isWanted));
+    let classes = this.input.annotated.filter(({ traits }) => traits.annotationTypes.some(isWanted));
     if (classes.length > 0 && instruction !== undefined && this.settings.get(instruction) !== undefined) {
       const patterns = selectors(this.settings.clauses(instruction));
       classes = patterns.length === 0 ? [] : classes.filter(({ name }) => isSelected(patterns, dotted(name)));

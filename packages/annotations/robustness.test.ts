@@ -179,7 +179,7 @@ const parsed = new Map<string, ClassFile>();
 test('annotations that mean nothing cost one look-up for each type, and none of their classes is parsed', () => {
   const annotated = Array.from({ length: 1000 }, (_, index) => ({
     name: `plain/C${index}`,
-    annotationTypes: ['plain/Note'],
+    traits: { annotationTypes: ['plain/Note'] },
   }));
   const [findClass, findAnnotationType] = [jest.fn(), jest.fn(inputWith({}).findClass)];
   const { entries, headers } = processAnnotations(inputWith({ annotated, findClass, findAnnotationType }), () => {});
@@ -216,7 +216,7 @@ describe('fuzzing', () => {
     );
     const { results } = await fuzz(samples, (bytes) => {
       const own = parseClass(bytesEntry(bytes, 'a mutant'));
-      const annotated = [{ name: own.name, annotationTypes: own.annotations.map(({ type }) => type) }];
+      const annotated = [{ name: own.name, traits: { annotationTypes: own.annotations.map(({ type }) => type) } }];
       processAnnotations(inputWith({ annotated }, {}, own), () => {});
     });
     expect(results).toBeGreaterThan(0);

@@ -7,7 +7,7 @@ import type { PlacedClause, Settings } from '@nx-bnd/instructions';
 export interface AnnotatedClass {
   readonly name: string;
   /** Of the class, its members and their parameters, and of both retentions. */
-  readonly annotationTypes: readonly string[];
+  readonly traits: { readonly annotationTypes: readonly string[] };
 }
 
 export interface AnnotationInput {

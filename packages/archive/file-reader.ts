@@ -14,7 +14,7 @@ export class FileReader {
       const stats = opened && fstatSync(descriptor);
       if (stats) opened(stats);
       for (let end = start; ;) {
-        if (end === this.buffer.length) this.buffer = Buffer.concat([this.buffer], end * 2);
+        if (end >= this.buffer.length) this.buffer = Buffer.concat([this.buffer], end * 2);
         const count = readSync(
           descriptor,
           this.buffer,

@@ -34,7 +34,7 @@ function stampOf(file: string): string {
 
 /** Another installation may pack or scan otherwise. */
 function maker(store: boolean): string {
-  return [stampOf(__filename), process.versions.zlib, process.arch, store].join(' ');
+  return [stampOf(__filename), process.arch, store].join(' ');
 }
 
 function readInBackground(jar: string, size: number, stamp: string): Promise<Buffer | undefined> {

@@ -1,7 +1,8 @@
-import { hash } from 'node:crypto';
 import type { Stats } from 'node:fs';
+import { crc32 } from 'node:zlib';
 import type { Packed } from './entry';
 import type { FileReader } from './file-reader';
+import { kernel } from './kernel';
 import { packBytes } from './pack';
 
 /** The numbers that describe one packed file, as columns of a table. They cross threads and builds in this form. */
@@ -11,13 +12,12 @@ export const COLUMN = {
   size: 2,
   packedSize: 3,
   offset: 4,
-  digestHigh: 5,
-  digestLow: 6,
-  inode: 7,
-  modified: 8,
-  changed: 9,
+  digest: 5,
+  inode: 6,
+  modified: 7,
+  changed: 8,
 } as const;
-export const COLUMNS = 10;
+export const COLUMNS = 9;
 
 /** Files after compression: a row for each, and the bytes that the rows point into. */
 export interface PackedFiles {
@@ -25,10 +25,8 @@ export interface PackedFiles {
   readonly data: Uint8Array;
 }
 
-/** 96 bits of SHA-256, as two exact numbers. */
-export function digestOf(bytes: Buffer): [high: number, low: number] {
-  const digest = hash('sha256', bytes);
-  return [parseInt(digest.slice(0, 12), 16), parseInt(digest.slice(12, 24), 16)];
+export function hasContent(table: Float64Array, row: number, bytes: Buffer): boolean {
+  return table[row + COLUMN.digest] === kernel().digest(bytes) && table[row + COLUMN.crc] === crc32(bytes);
 }
 
 /** A file that changed within one tick of its file system's clock may change again unseen, so its stamp is void. */
@@ -59,7 +57,12 @@ export function packedAt({ table, data }: PackedFiles, row: number): Packed {
 }
 
 export const FILES_IN_SHARE = 32;
-const CLAIM_BYTES = 4;
+const CLAIM_BYTES = 8;
+
+/** V8 copies shared memory byte by byte, unless it starts at a whole word. */
+function padded(length: number): number {
+  return Math.ceil(length / 8) * 8;
+}
 
 /** Files as they were read, in shared memory. The first word of `memory` is set by the thread that packs them. */
 export interface Share {
@@ -80,7 +83,7 @@ export function readShare(
     const row = index * COLUMNS;
     const bytes = reader.read(file, length, (stats) => setStamp(table, row, stats, now));
     table[row + COLUMN.size] = bytes.length;
-    length += bytes.length;
+    length += padded(bytes.length);
     visit(index, bytes);
   });
   const memory = new SharedArrayBuffer(CLAIM_BYTES + length);
@@ -94,17 +97,20 @@ export function claim({ memory }: Share): boolean {
 }
 
 export function packShare({ table, memory }: Share, store: boolean): PackedFiles {
-  const parts: Uint8Array[] = [];
-  let [start, length] = [CLAIM_BYTES, 0];
+  const packed = Buffer.allocUnsafeSlow(memory.byteLength);
+  let start = CLAIM_BYTES;
+  let length = 0;
   for (let row = 0; row < table.length; row += COLUMNS) {
-    const bytes = Buffer.from(memory, start, table[row + COLUMN.size]);
-    const { method, crc, size, data } = packBytes(bytes, store);
-    table.set([method, crc, size, data.length, length, ...digestOf(bytes)], row);
-    parts.push(data);
-    start += size;
+    const bytes = new Uint8Array(memory, start, table[row + COLUMN.size]);
+    const { method, crc, data } = packBytes(bytes, store);
+    packed.set(data, length);
+    table[row + COLUMN.method] = method;
+    table[row + COLUMN.crc] = crc;
+    table[row + COLUMN.packedSize] = data.length;
+    table[row + COLUMN.offset] = length;
+    table[row + COLUMN.digest] = kernel().digest(bytes);
+    start += padded(bytes.length);
     length += data.length;
   }
-  const data = new Uint8Array(length);
-  parts.forEach((part, index) => data.set(part, table[index * COLUMNS + COLUMN.offset]));
-  return { table, data };
+  return { table, data: new Uint8Array(packed.subarray(0, length)) };
 }

@@ -1,26 +1,18 @@
-import { crc32, deflateRawSync } from 'node:zlib';
+import { crc32 } from 'node:zlib';
 import { DEFLATED, STORED, type Entry, type Packed } from './entry';
+import { kernel, type Effort } from './kernel';
 import { ZipEntry } from './zip-entry';
 
-/** zlib keeps this much of its window for looking ahead. */
-const LOOKAHEAD = 262;
+// Both come within half a percent of zlib's default, which bnd uses. Text needs the longer search for that.
+const FOR_CLASSES: Effort = { tries: 8, lazyBelow: 16 };
+const FOR_OTHERS: Effort = { tries: 64, lazyBelow: 128 };
 
-/** On a small class, a longer search for matches costs a quarter more time and saves under 3% of the size. */
-function levelFor(bytes: Buffer): number {
-  const isClass = bytes[0] === 0xca && bytes[1] === 0xfe;
-  return !isClass || bytes.length > 16 << 10 ? 6 : bytes.length > 8 << 10 ? 4 : 3;
-}
-
-export function packBytes(bytes: Buffer, store: boolean): Packed {
+/** The data holds until the next call. */
+export function packBytes(bytes: Uint8Array, store: boolean): Packed {
   const crc = crc32(bytes);
   const size = bytes.length;
-  // Clearing zlib's full tables takes longer than compressing a class, so they are sized to the input.
-  const windowBits = Math.min(15, 32 - Math.clz32(size + LOOKAHEAD));
-  const level = levelFor(bytes);
-  const data =
-    store || size === 0
-      ? bytes
-      : deflateRawSync(bytes, { level, windowBits, memLevel: windowBits - 7, chunkSize: size + 64 });
+  const isClass = size > 1 && bytes[0] === 0xca && bytes[1] === 0xfe;
+  const data = store || size === 0 ? bytes : kernel().deflate(bytes, isClass ? FOR_CLASSES : FOR_OTHERS);
   return data.length < size ? { method: DEFLATED, crc, size, data } : { method: STORED, crc, size, data: bytes };
 }
 

@@ -6,8 +6,8 @@ import { packEntry } from './pack';
 import {
   COLUMN,
   COLUMNS,
-  digestOf,
   FILES_IN_SHARE,
+  hasContent,
   hasStamp,
   packedAt,
   readShare,
@@ -108,7 +108,6 @@ function isUnchanged(file: string, table: Float64Array, row: number, reader: Fil
   const stats = statOf(file);
   if (stats?.size !== table[row + COLUMN.size]) return false;
   if (hasStamp(table, row, stats)) return true;
-  const [high, low] = digestOf(reader.read(file));
   setStamp(table, row, stats, now);
-  return high === table[row + COLUMN.digestHigh] && low === table[row + COLUMN.digestLow];
+  return hasContent(table, row, reader.read(file));
 }

@@ -22,7 +22,7 @@ function mayMatter({ annotated, entries, settings, findAnnotationType }: Annotat
   if (settings.keys().some((key) => TELLING_KEYS.test(key))) return true;
   for (const path of entries.keys()) if (path.startsWith('META-INF/services/')) return true;
   const types = new Set<string>();
-  for (const { annotationTypes } of annotated) for (const type of annotationTypes) types.add(type);
+  for (const { traits } of annotated) for (const type of traits.annotationTypes) types.add(type);
   for (const type of types) {
     if (/^(aQute\/|org\/osgi\/(?!annotation\/versioning\/))/.test(type)) return true;
     const declaration = findAnnotationType(type);
@@ -47,7 +47,7 @@ export async function annotate(
     survey.classes.has(name) || classpath.archives.some((archive) => archive.entries.has(`${name}.class`));
   const sources = new SourcePlaces(sourcepath, settings.base);
   const input: AnnotationInput = {
-    annotated: [...survey.classes.values()].filter(({ annotationTypes }) => annotationTypes.length > 0),
+    annotated: [...survey.classes.values()].filter(({ traits }) => traits.annotationTypes.length > 0),
     entries,
     conditionalPackages: survey.conditional,
     settings,

@@ -26,8 +26,8 @@ export interface Explanation {
 }
 
 function causesIn(summary: BundleClass, packageName: string, sources: SourcePlaces): Cause[] {
-  const isReferred = summary.referred.includes(packageName);
-  if (!isReferred && summary.reflection === undefined) return [];
+  const isReferred = summary.traits.referred.includes(packageName);
+  if (!isReferred && summary.traits.reflection === undefined) return [];
   const owner = parseClass(summary.entry);
   const name = dotted(owner.name);
   const causes = findMentions(owner, packageName).map(({ member, type, how }): Cause => ({
@@ -41,8 +41,12 @@ function causesIn(summary: BundleClass, packageName: string, sources: SourcePlac
 }
 
 function proxyCauses({ classes }: Analysis): Cause[] {
-  return [...classes.values()].flatMap(({ name, reflection }) =>
-    (reflection?.proxied ?? []).map((face): Cause => ({ class: dotted(name), type: dotted(face), how: 'proxy' })),
+  return [...classes.values()].flatMap(({ name, traits }) =>
+    (traits.reflection?.proxied ?? []).map((face): Cause => ({
+      class: dotted(name),
+      type: dotted(face),
+      how: 'proxy',
+    })),
   );
 }
 
@@ -81,7 +85,7 @@ export function explainImport(
 ): Explanation {
   const sources = new SourcePlaces(sourcepath, base);
   const imported = analysis.imports.find((it) => it.name === name);
-  const others = [...analysis.classes.values()].filter((summary) => summary.package !== name);
+  const others = [...analysis.classes.values()].filter((summary) => summary.traits.package !== name);
   const direct = others.flatMap((summary) => causesIn(summary, name, sources));
   const onlyByProxy = direct.length === 0 && analysis.referred.has(name) && !analysis.implied.has(name);
   return {

@@ -20,7 +20,7 @@ export interface Annotation {
   readonly elements: ReadonlyMap<string, ElementValue>;
 }
 
-export const MAX_VALUE_DEPTH = 100;
+const MAX_VALUE_DEPTH = 100;
 const NUMBER_KINDS = { B: 'byte', S: 'short', I: 'int', F: 'float', D: 'double' } as const;
 
 export function readAnnotation(cursor: Cursor, visible: boolean, depth = 0): Annotation {

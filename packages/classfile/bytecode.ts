@@ -1,4 +1,5 @@
 import { CLASS, Cursor, findAttribute, type ConstantPool } from './constant-pool';
+import { INSTRUCTION_LENGTHS } from './instruction-lengths';
 import { codeAttributesAt } from './member';
 
 // JVMS chapter 6.
@@ -12,25 +13,9 @@ const TABLESWITCH = 0xaa;
 const LOOKUPSWITCH = 0xab;
 const WIDE = 0xc4;
 
-/** Each instruction's length by opcode, 16 to a row. 0 marks those that vary. */
-const LENGTHS =
-  '1111111111111111' +
-  '2323322222111111' +
-  '1111111111111111' +
-  '1111112222211111' +
-  '1111111111111111' +
-  '1111111111111111' +
-  '1111111111111111' +
-  '1111111111111111' +
-  '1111311111111111' +
-  '1111111113333333' +
-  '3333333332001111' +
-  '1133333335532311' +
-  '3311043355';
-
 function lengthOf(pool: ConstantPool, at: number, codeStart: number): number {
   const opcode = pool.bytes[at];
-  const fixed = LENGTHS.charCodeAt(opcode) - 0x30;
+  const fixed = INSTRUCTION_LENGTHS[opcode];
   if (fixed > 0) return fixed;
   if (opcode === WIDE) return pool.u1(at + 1) === IINC ? 6 : 4;
   const padded = 4 - ((at - codeStart) & 3);

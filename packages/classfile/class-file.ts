@@ -1,4 +1,5 @@
-import { ConstantPool, Cursor, skipAttributes, type ClassOrigin } from './constant-pool';
+import { ConstantPool, Cursor, skipAttributes } from './constant-pool';
+import type { ClassOrigin } from './kernel';
 import { Declaration, Member } from './member';
 
 /** A row of `InnerClasses` (JVMS §4.7.6). A local class has no outer name, and an anonymous one no simple name. */
@@ -9,6 +10,9 @@ export interface InnerClass {
   readonly access: number;
 }
 
+/** After the constants, `offsets` holds those of the flags and of the attributes, and the numbers of fields and methods. */
+const WORDS_BESIDE_MEMBERS = 4;
+
 /** A class, read in place (JVMS §4.1). Type names are internal ones, such as `java/util/Map$Entry`. */
 export class ClassFile extends Declaration {
   readonly major: number;
@@ -18,26 +22,29 @@ export class ClassFile extends Declaration {
   readonly name: string;
   readonly superName: string | undefined;
   readonly interfaces: readonly string[];
-  readonly fields: readonly Member[];
-  readonly methods: readonly Member[];
+  private parsedFields?: readonly Member[];
+  private parsedMethods?: readonly Member[];
 
   constructor(bytes: Buffer, source: ClassOrigin) {
     const pool = new ConstantPool(bytes, source);
-    const cursor = new Cursor(pool, pool.end);
-    const [access, name, superName] = [cursor.u2(), cursor.name(), cursor.optionalName()];
-    const interfaces = cursor.list(() => cursor.name());
-    const fields = cursor.list(() => readMember(cursor, cursor.u2()));
-    const methods = cursor.list(() => readMember(cursor, cursor.u2()));
-    skipAttributes(pool, cursor.at);
-    super(pool, cursor.at);
+    const { offsets, count } = pool;
+    super(pool, offsets[offsets.length - 1], offsets.length - count - WORDS_BESIDE_MEMBERS);
+    const cursor = new Cursor(pool, offsets[count]);
     this.minor = pool.u2(4);
     this.major = pool.u2(6);
-    this.access = access;
-    this.name = name;
-    this.superName = superName;
-    this.interfaces = interfaces;
-    this.fields = fields;
-    this.methods = methods;
+    this.access = cursor.u2();
+    this.name = cursor.name();
+    this.superName = cursor.optionalName();
+    this.interfaces = cursor.list(() => cursor.name());
+  }
+
+  get fields(): readonly Member[] {
+    return (this.parsedFields ??= listMembers(this.pool, this.pool.count + 1, 0));
+  }
+
+  get methods(): readonly Member[] {
+    const fields = this.pool.offsets[this.pool.count + 1];
+    return (this.parsedMethods ??= listMembers(this.pool, this.pool.count + 2 + fields, fields));
   }
 
   /** Without its folder, such as `Cart.java`. */
@@ -77,12 +84,23 @@ export class ClassFile extends Declaration {
   /** Undefined unless the class is a record. */
   get recordComponents(): Member[] | undefined {
     const cursor = this.attribute('Record');
-    return cursor?.list(() => readMember(cursor, 0));
+    return cursor?.list(() => readComponent(cursor));
   }
 }
 
-function readMember(cursor: Cursor, access: number): Member {
-  const member = new Member(cursor.pool, access, cursor.at);
+/** `table` is the place in `offsets` of their number, which their offsets follow. */
+function listMembers(pool: ConstantPool, table: number, firstPosition: number): Member[] {
+  const { offsets } = pool;
+  const members: Member[] = [];
+  for (let index = 0; index < offsets[table]; index++) {
+    const at = offsets[table + 1 + index];
+    members.push(new Member(pool, pool.u2(at), at + 2, firstPosition + index));
+  }
+  return members;
+}
+
+function readComponent(cursor: Cursor): Member {
+  const member = new Member(cursor.pool, 0, cursor.at, -1);
   cursor.at = skipAttributes(cursor.pool, member.attributesAt);
   return member;
 }

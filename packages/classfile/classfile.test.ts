@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { listFiles } from '@nx-bnd/files';
 import { javac } from '../../test-support';
 import { fuzz } from '../../test-support/fuzz';
-import { ClassFile, findMentions, memberLabel, ReferenceScanner } from './index';
+import { ClassFile, findMentions, memberLabel, scanClass } from './index';
 
 const folder = javac(
   {
@@ -60,7 +60,7 @@ test('a class gives its members, annotations and nesting', () => {
 test('references are found behind switches and wide instructions, in a class from a future Java', () => {
   const bytes = bytesOf('Shop');
   bytes.writeUInt16BE(99, 6);
-  const { major, referred, exposed, reflection } = new ReferenceScanner().scan(bytes, source);
+  const { major, referred, exposed, reflection } = scanClass(bytes, source).traits;
   expect(major).toBe(99);
   expect(exposed.toSorted()).toEqual(['java.io', 'java.lang', 'java.sql', 'java.time', 'java.util']);
   expect(referred.toSorted()).toEqual([...exposed.toSorted(), 'javax.net']);
@@ -74,17 +74,15 @@ test('a mention names its member', () => {
 
 test('every truncation is refused by name', () => {
   const bytes = bytesOf('Shop');
-  const scanner = new ReferenceScanner();
   for (let length = 0; length < bytes.length; length++) {
-    expect(() => scanner.scan(bytes.subarray(0, length), source)).toThrow('X.class is not a sound class file');
+    expect(() => scanClass(bytes.subarray(0, length), source)).toThrow('X.class is not a sound class file');
     expect(() => new ClassFile(bytes.subarray(0, length), source)).toThrow('X.class is not a sound class file');
   }
 });
 
 test('fuzz', async () => {
   const samples = listFiles(folder).map((path) => readFileSync(join(folder, path)));
-  const scanner = new ReferenceScanner();
-  const scanned = await fuzz(samples, (input) => scanner.scan(input, source));
+  const scanned = await fuzz(samples, (input) => scanClass(input, source));
   const parsed = await fuzz(samples, (input) => {
     const type = new ClassFile(input, source);
     const members = [...type.fields, ...type.methods, ...(type.recordComponents ?? [])];
@@ -94,6 +92,7 @@ test('fuzz', async () => {
       it.parameterNames,
       it.typeAnnotations,
       memberLabel(it),
+      it.detailsKey,
     ]);
     return [details, type.innerClasses, type.permittedSubclasses, type.sourceFile, findMentions(type, 'java.lang')];
   });

@@ -1,10 +1,5 @@
-import { fail } from '@nx-bnd/diagnostics';
-
-/** Names the bytes in messages. An archive's `Entry` is one. */
-export interface ClassOrigin {
-  readonly origin: string;
-  readonly file?: string;
-}
+import { damagedClass, kernel, type ClassOrigin } from './kernel';
+import { decodeModifiedUtf8 } from './names';
 
 // JVMS §4.4.
 export const UTF8 = 1;
@@ -16,52 +11,34 @@ export const CLASS = 7;
 export const STRING = 8;
 export const FIELD_REF = 9;
 export const METHOD_REF = 10;
-export const INTERFACE_METHOD_REF = 11;
 export const NAME_AND_TYPE = 12;
 export const METHOD_TYPE = 16;
-
-/** The length of each kind of constant after its tag. 0 marks a tag that doesn't exist. */
-const CONSTANT_LENGTHS = Uint8Array.of(0, 2, 0, 4, 4, 8, 8, 2, 2, 4, 4, 4, 4, 0, 0, 3, 2, 4, 4, 2, 2);
 
 export type Constant = string | number | bigint;
 
 /** A class file's bytes with the offsets of its constants. Everything else reads it in place, through this. */
 export class ConstantPool {
-  /** The offset after each constant's tag, or 0 for an unusable index. */
-  readonly offsets: number[];
+  /** The offset after each constant's tag, or 0 for an unusable index. From `count` on, the offsets of the members. */
+  readonly offsets: Int32Array;
   readonly count: number;
-  /** The offset of `access_flags`, which follows the pool. */
-  readonly end: number;
   private texts?: (string | undefined)[];
+  private symbols?: Int32Array;
 
   constructor(
     readonly bytes: Buffer,
     private readonly source: ClassOrigin,
   ) {
-    if (bytes.length < 10 || this.u4(0) !== 0xcafebabe) this.damaged('it does not start as a class file does');
-    const count = (this.count = this.u2(8));
-    const offsets = (this.offsets = new Array<number>(count).fill(0));
-    let at = 10;
-    for (let index = 1; index < count; index++) {
-      if (at + 3 > bytes.length) this.damaged('it is cut short');
-      const tag = bytes[at++];
-      const length = tag < CONSTANT_LENGTHS.length ? CONSTANT_LENGTHS[tag] : 0;
-      if (length === 0) this.damaged(`constant ${index} has the unknown tag ${tag}`);
-      offsets[index] = at;
-      if (tag === UTF8) at += (bytes[at] << 8) | bytes[at + 1];
-      else if (length === 8) index++;
-      at += length;
-    }
-    this.end = at;
-    if (at + 8 > bytes.length) this.damaged('it is cut short');
+    this.offsets = kernel().layOut(bytes, source);
+    this.count = this.u2(8);
+  }
+
+  /** Three symbols for each field, each method and the class. */
+  get identities(): Int32Array {
+    return (this.symbols ??= kernel().identify(this.bytes, this.source));
   }
 
   damaged(cause: string): never {
-    const { origin, file } = this.source;
-    return fail('class-damaged', `${origin} is not a sound class file: ${cause}`, {
-      file,
-      help: 'compile or download it again',
-    });
+    return damagedClass(this.source, cause);
   }
 
   u1(at: number): number {
@@ -81,7 +58,7 @@ export class ConstantPool {
 
   /** 0 for an index that holds no constant. */
   tag(index: number): number {
-    const offset = index < this.offsets.length ? this.offsets[index] : 0;
+    const offset = index < this.count ? this.offsets[index] : 0;
     return offset === 0 ? 0 : this.bytes[offset - 1];
   }
 
@@ -93,7 +70,7 @@ export class ConstantPool {
 
   text(index: number): string {
     const start = this.offsetOf(index, UTF8) + 2;
-    this.texts ??= new Array<string | undefined>(this.offsets.length);
+    this.texts ??= new Array<string | undefined>(this.count);
     return (this.texts[index] ??= decodeModifiedUtf8(this.bytes, start, start + this.u2(start - 2)));
   }
 
@@ -128,20 +105,6 @@ export class ConstantPool {
         return this.text(index);
     }
   }
-}
-
-/** JVMS §4.4.7: NUL takes two bytes, and each half of a surrogate pair three. */
-export function decodeModifiedUtf8(bytes: Buffer, start: number, end: number): string {
-  const standard = bytes.toString(undefined, start, end);
-  if (!standard.includes('\ufffd')) return standard;
-  let text = '';
-  for (let at = start; at < end; ) {
-    const lead = bytes[at++];
-    if (lead < 0x80) text += String.fromCharCode(lead);
-    else if (lead < 0xe0) text += String.fromCharCode(((lead & 0x1f) << 6) | (bytes[at++] & 0x3f));
-    else text += String.fromCharCode(((lead & 0x0f) << 12) | ((bytes[at++] & 0x3f) << 6) | (bytes[at++] & 0x3f));
-  }
-  return text;
 }
 
 /** Reads forward from an offset. */

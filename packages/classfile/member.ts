@@ -28,6 +28,7 @@ export const ACCESS = {
   module: 0x8000,
 } as const;
 
+const LESS_THAN = 0x3c;
 const NO_ANNOTATIONS: readonly Annotation[] = [];
 
 /** A class, field, method or record component: whatever has attributes. Each is read when it is asked for. */
@@ -38,7 +39,26 @@ export abstract class Declaration {
     readonly pool: ConstantPool,
     /** The offset of its attribute table. */
     readonly attributesAt: number,
+    /** Among the fields, then the methods, then the class. A record component has none, and so no symbols. */
+    private readonly position: number,
   ) {}
+
+  // These three are symbols: numbers that spare decoding when two classes are compared, and that hold in one process.
+
+  /** The same for members with the same name and descriptor, which is how the JVM tells them apart. */
+  get key(): number {
+    return this.pool.identities[this.position * 3];
+  }
+
+  /** The same only for the same annotations, those on parameters and types included. 0 for none. */
+  get annotationsKey(): number {
+    return this.pool.identities[this.position * 3 + 1];
+  }
+
+  /** The same only for the same annotations, constant value and default, in a class or an interface of the same name. */
+  get detailsKey(): number {
+    return this.pool.identities[this.position * 3 + 2];
+  }
 
   /** A cursor at the content of the named attribute. */
   attribute(name: string): Cursor | undefined {
@@ -98,8 +118,15 @@ export class Member extends Declaration {
     readonly access: number,
     /** The offset of its `name_index`. */
     private readonly at: number,
+    position: number,
   ) {
-    super(pool, at + 4);
+    super(pool, at + 4, position);
+  }
+
+  /** Whether it is `<init>` or `<clinit>`. No other name may hold `<` (JVMS §4.2.2). */
+  get isInitializer(): boolean {
+    const { pool } = this;
+    return pool.bytes[pool.offsets[pool.u2(this.at)] + 2] === LESS_THAN;
   }
 
   get name(): string {

@@ -1,3 +1,17 @@
+/** JVMS §4.4.7: NUL takes two bytes, and each half of a surrogate pair three. */
+export function decodeModifiedUtf8(bytes: Buffer, start: number, end: number): string {
+  const standard = bytes.toString(undefined, start, end);
+  if (!standard.includes('\ufffd')) return standard;
+  let text = '';
+  for (let at = start; at < end;) {
+    const lead = bytes[at++];
+    if (lead < 0x80) text += String.fromCharCode(lead);
+    else if (lead < 0xe0) text += String.fromCharCode(((lead & 0x1f) << 6) | (bytes[at++] & 0x3f));
+    else text += String.fromCharCode(((lead & 0x0f) << 12) | ((bytes[at++] & 0x3f) << 6) | (bytes[at++] & 0x3f));
+  }
+  return text;
+}
+
 /** `java/util/Map$Entry` → `java.util.Map$Entry`. */
 export function dotted(internalName: string): string {
   return internalName.replaceAll('/', '.');

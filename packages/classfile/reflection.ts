@@ -10,7 +10,7 @@ export interface Reflection {
 }
 
 /** Whether a method of this name may be one that `findReflection` looks for. */
-export function isReflectiveName(pool: ConstantPool, name: number): boolean {
+function isReflectiveName(pool: ConstantPool, name: number): boolean {
   return pool.textIs(name, 'forName') || pool.textIs(name, 'class$') || pool.textIs(name, 'newProxyInstance');
 }
 

@@ -10,8 +10,8 @@ export function apiGuardianExports({ packages }: Survey, settings: Settings): Pl
   const patterns = selectors(settings.merged('-export-apiguardian'));
   if (patterns.length === 0) return [];
   return [...packages.values()].flatMap(({ name, classes }) => {
-    const marked = classes.flatMap(({ name, annotationTypes, entry }) => {
-      const pattern = annotationTypes.includes(API) ? firstMatch(patterns, dotted(name)) : undefined;
+    const marked = classes.flatMap(({ name, traits, entry }) => {
+      const pattern = traits.annotationTypes.includes(API) ? firstMatch(patterns, dotted(name)) : undefined;
       const status = pattern?.negated === false ? parseClass(entry).annotation(API)?.elements.get('status') : undefined;
       return pattern && status?.kind === 'enum' ? [{ pattern, rank: STATUSES.indexOf(status.value) }] : [];
     });

@@ -46,9 +46,11 @@ function providerFinder(survey: Survey, build: Build): (packageName: string) => 
   return (packageName) => {
     if (implementers === undefined) {
       implementers = new Map();
-      for (const { name, interfaces, package: own } of survey.classes.values())
-        for (const face of interfaces)
-          if (!implementers.has(face) && packageOf(face) !== own) implementers.set(face, name);
+      survey.classes.forEach(({ name, interfaces, traits }) =>
+        interfaces.forEach((face) => {
+          if (!implementers!.has(face) && packageOf(face) !== traits.package) implementers!.set(face, name);
+        }),
+      );
     }
     const isMarked = (type: string): boolean => findClass(type)?.annotation(PROVIDER_TYPE) !== undefined;
     for (const [face, name] of implementers)

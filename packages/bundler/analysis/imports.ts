@@ -36,7 +36,9 @@ function mayImportJava({ settings, classpath }: Build): boolean {
 }
 
 function reportDefaultPackage(survey: Survey, { settings }: Build, report: Report): void {
-  const users = [...survey.classes.values()].filter((it) => [it.package, ...it.referred].includes(DEFAULT_PACKAGE));
+  const users = [...survey.classes.values()].filter(({ traits }) =>
+    [traits.package, ...traits.referred].includes(DEFAULT_PACKAGE),
+  );
   report(
     error('default-package', 'the bundle holds or needs classes in the default package, which bundles cannot share', {
       ...placeOf(settings, 'Import-Package'),

@@ -1,5 +1,12 @@
 import { groupByFolder, type Entries } from '@nx-bnd/archive';
-import { packageOf, packageOfLoaded, parseClass, typesInSignature, type ClassFile } from '@nx-bnd/classfile';
+import {
+  packageOf,
+  packageOfLoaded,
+  parseClass,
+  typesInSignature,
+  type ClassFile,
+  type ClassTraits,
+} from '@nx-bnd/classfile';
 import { error, type Report } from '@nx-bnd/diagnostics';
 import { isPackageFolder, packageOfFolder, someOf } from '../package-names';
 import { SourcePlaces } from '../source-places';
@@ -21,7 +28,7 @@ export function classFinder(classes: Survey['classes'], { classpath }: Build): F
 }
 
 /** The packages that a class reaches by reflection. A proxy class links against every signature of its interfaces. */
-export function reflectedPackages({ reflection }: BundleClass, findClass: FindClass, { settings }: Build): string[] {
+export function reflectedPackages({ reflection }: ClassTraits, findClass: FindClass, { settings }: Build): string[] {
   if (reflection === undefined) return [];
   const loaded = settings.is('-noclassforname') ? [] : reflection.loaded.flatMap((name) => packageOfLoaded(name) ?? []);
   const proxied = settings.is('-noproxyinterfaces') ? [] : reflection.proxied;
@@ -77,10 +84,10 @@ export function surveyPackages(
   for (const name of [...classesByPackage.keys()].sort()) {
     const own = classesByPackage.get(name)!;
     const [referred, exposed] = [new Set<string>(), new Set<string>()];
-    for (const summary of own) {
-      for (const other of summary.referred) referred.add(other);
-      for (const other of summary.exposed) exposed.add(other);
-      if (summary.reflection) for (const other of reflectedPackages(summary, findClass, build)) referred.add(other);
+    for (const traits of new Set(own.map((it) => it.traits))) {
+      traits.referred.forEach((other) => referred.add(other));
+      traits.exposed.forEach((other) => exposed.add(other));
+      if (traits.reflection) for (const other of reflectedPackages(traits, findClass, build)) referred.add(other);
     }
     referred.delete(name);
     packages.set(name, { name, classes: own, referred, exposed, declared: readDeclared(space, name, report, sources) });

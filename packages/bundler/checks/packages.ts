@@ -43,7 +43,7 @@ function checkPrivateReferences(
     .sort();
   if (exported === undefined || hidden.length === 0) return;
   const users = (other: string): string[] =>
-    exported.classes.filter(({ exposed }) => exposed.includes(other)).map((it) => it.name.slice(name.length + 1));
+    exported.classes.filter(({ traits }) => traits.exposed.includes(other)).map((it) => it.name.slice(name.length + 1));
   report(
     warning('private-reference', `the API of the exported ${name} uses the private ${someOf(hidden)}`, {
       ...place,

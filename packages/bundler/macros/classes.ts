@@ -1,4 +1,4 @@
-import { ACCESS, dotted, ReferenceScanner, type ClassFile, type ClassSummary } from '@nx-bnd/classfile';
+import { ACCESS, dotted, scanClass, type ClassFile, type ClassTraits } from '@nx-bnd/classfile';
 import { warning } from '@nx-bnd/diagnostics';
 import { classFinder } from '../analysis/survey';
 import type { Build, BundleClass, Survey } from '../types';
@@ -23,17 +23,17 @@ function annotationsOf(type: ClassFile | undefined): ClassFile['annotations'] {
 
 function classQueries(classes: Survey['classes'], build: Build): Queries<BundleClass> {
   const find = classFinder(classes, build);
-  const summaryOf = (name: string): ClassSummary | undefined => {
+  const traitsOf = (name: string): ClassTraits | undefined => {
     const entry = build.classpath.archives.map(({ entries }) => entries.get(`${name}.class`)).find(Boolean);
-    return entry && new ReferenceScanner().scan(entry.read(), entry);
+    return entry && scanClass(entry.read(), entry).traits;
   };
   const parent = (name: string): string[] => [find(name)?.superName ?? []].flat();
   const interfaces = (name: string): readonly string[] => find(name)?.interfaces ?? [];
   const lineage = ({ name }: BundleClass): string[] => reachable([name], parent);
   const annotations = (name: string): readonly string[] =>
-    classes.get(name)?.annotationTypes ?? annotationsOf(find(name)).map(({ type }) => type);
+    classes.get(name)?.traits.annotationTypes ?? annotationsOf(find(name)).map(({ type }) => type);
   const indirect = (name: string): string[] => reachable(annotations(name), annotations);
-  const isAbstract = ({ access }: BundleClass): boolean => (access & ACCESS.abstract) !== 0;
+  const isAbstract = ({ traits }: BundleClass): boolean => (traits.access & ACCESS.abstract) !== 0;
   const isInner = ({ name }: BundleClass): boolean =>
     ((find(name)!.nesting?.access ?? ACCESS.static) & ACCESS.static) === 0;
   const retains = (name: string, isVisible: boolean): boolean =>
@@ -41,7 +41,7 @@ function classQueries(classes: Survey['classes'], build: Build): Queries<BundleC
 
   const queries = {
     ANY: { holds: () => true },
-    PUBLIC: { holds: ({ access }) => (access & ACCESS.public) !== 0 },
+    PUBLIC: { holds: ({ traits }) => (traits.access & ACCESS.public) !== 0 },
     ABSTRACT: { holds: isAbstract },
     CONCRETE: { holds: (it) => !isAbstract(it) },
     INNER: { holds: isInner },
@@ -53,10 +53,10 @@ function classQueries(classes: Survey['classes'], build: Build): Queries<BundleC
     RUNTIMEANNOTATIONS: { holds: ({ name }) => retains(name, true) },
     CLASSANNOTATIONS: { holds: ({ name }) => retains(name, false) },
     NAMED: { names: ({ name }) => [sourceName(name)] },
-    VERSION: { names: ({ name, major }) => [`${major}.${find(name)!.minor}`] },
+    VERSION: { names: ({ name, traits }) => [`${traits.major}.${find(name)!.minor}`] },
     EXTENDS: { names: (it) => lineage(it).slice(1).map(sourceName) },
     IMPLEMENTS: { names: (it) => reachable(lineage(it).flatMap(interfaces), interfaces).map(sourceName) },
-    IMPORTS: { names: (it) => lineage(it).flatMap((name) => importsOf(classes.get(name) ?? summaryOf(name))) },
+    IMPORTS: { names: (it) => lineage(it).flatMap((name) => importsOf(classes.get(name)?.traits ?? traitsOf(name))) },
     ANNOTATED: { names: ({ name }) => annotations(name).map(dotted) },
     INDIRECTLY_ANNOTATED: { names: ({ name }) => indirect(name).map(dotted) },
     HIERARCHY_ANNOTATED: { names: (it) => lineage(it).flatMap(annotations).map(dotted) },
@@ -66,8 +66,8 @@ function classQueries(classes: Survey['classes'], build: Build): Queries<BundleC
   return { ...queries, EXTENDING: EXTENDS, IMPLEMENTING: IMPLEMENTS, IMPORTING: IMPORTS, ANNOTATION: ANNOTATED };
 }
 
-function importsOf(summary: ClassSummary | undefined): string[] {
-  return summary ? [summary.package, ...summary.referred] : [];
+function importsOf(traits: ClassTraits | undefined): string[] {
+  return traits ? [traits.package, ...traits.referred] : [];
 }
 
 /** `${classes}`: those of the bundle that meet every query. */

@@ -24,7 +24,9 @@ export function queryPackages(args: readonly string[], call: AnalyserCall): stri
     VERSIONED: { holds: (name) => declaredBy(name, call).params.has('version') },
     CONDITIONAL: { holds: (name) => conditional?.has(name) ?? false },
     NAMED: { names: (name) => [name] },
-    ANNOTATED: { names: (name) => classes?.get(`${slashed(name)}/package-info`)?.annotationTypes.map(dotted) ?? [] },
+    ANNOTATED: {
+      names: (name) => classes?.get(`${slashed(name)}/package-info`)?.traits.annotationTypes.map(dotted) ?? [],
+    },
   });
   return packageNames(call).filter(test);
 }

@@ -1,0 +1,88 @@
+import { createHash } from 'node:crypto';
+import { readFileSync } from 'node:fs';
+import { deflateRawSync, inflateRawSync } from 'node:zlib';
+import { findJdk } from '@nx-bnd/jdk';
+import fc from 'fast-check';
+import { kernel } from './kernel';
+import { packBytes } from './pack';
+
+const EFFORTS = [
+  { tries: 1, lazyBelow: 0 },
+  { tries: 8, lazyBelow: 16 },
+  { tries: 64, lazyBelow: 128 },
+];
+const PIECE = 1 << 20;
+
+const noise = (length: number, seed = '') => createHash('shake128', { outputLength: length }).update(seed).digest();
+const deflate = (bytes: Buffer, effort = EFFORTS[1]) => Buffer.from(kernel().deflate(bytes, effort));
+const survives = (bytes: Buffer) => EFFORTS.every((effort) => inflateRawSync(deflate(bytes, effort)).equals(bytes));
+
+/** Each byte is as frequent as the next two together, which gives Huffman's tree its greatest depth. */
+function lopsided(symbols: number) {
+  const counts = [1, 1];
+  while (counts.length < symbols) counts.push(counts.at(-1)! + counts.at(-2)!);
+  const rare = counts.flatMap((count, symbol) => Array<number>(count).fill(symbol));
+  // Noise between them keeps matches away.
+  const filler = noise(rare.length * 2);
+  return Buffer.from(rare.flatMap((byte, index) => [byte, filler[2 * index] | 128, filler[2 * index + 1] | 128]));
+}
+
+const repeatedAfter = (distance: number) => Buffer.concat([noise(distance), noise(300)]);
+
+test.each<[string, Buffer]>([
+  ['nothing', Buffer.of()],
+  ['one byte', Buffer.of(7)],
+  ['one byte, again and again', Buffer.alloc(100_000, 'a')],
+  ['noise', noise(200_000)],
+  ['a lopsided alphabet', lopsided(18)],
+  ...[32_767, 32_768, 32_769].map((it): [string, Buffer] => [`a repeat after ${it} bytes`, repeatedAfter(it)]),
+  ...[-1, 0, 1].map((it): [string, Buffer] => [`${PIECE + it} bytes`, Buffer.alloc(PIECE + it, 'piece by piece ')]),
+  ['pieces of noise and of text', Buffer.concat([noise(PIECE + 9), Buffer.alloc(2 * PIECE, 'abcdefg'), noise(3)])],
+])('zlib reads back %s', (_, bytes) => {
+  expect(survives(bytes)).toBe(true);
+});
+
+test('zlib reads back matches of every length', () => {
+  const runs = Array.from({ length: 270 }, (_, length) => noise(length, `${length}`)).flatMap((run) => [run, run]);
+  expect(survives(Buffer.concat(runs))).toBe(true);
+});
+
+const part = fc.oneof(
+  fc.uint8Array({ maxLength: 300, size: 'max' }),
+  fc.uint8Array({ max: 3, maxLength: 3000, size: 'max' }),
+  fc.tuple(fc.nat(40_000), fc.string({ minLength: 1 })).map(([length, text]) => Buffer.alloc(length, text)),
+  fc.nat(40_000).map((length) => noise(length)),
+);
+const content = fc.array(part, { maxLength: 6 }).map((parts) => Buffer.concat(parts));
+
+test('any content is read back, and its bytes and digest do not depend on what came before', () => {
+  fc.assert(
+    fc.property(content, content, (bytes, other) => {
+      const first = [deflate(bytes).toString('hex'), kernel().digest(bytes)];
+      expect(survives(other)).toBe(true);
+      expect([deflate(bytes).toString('hex'), kernel().digest(bytes)]).toEqual(first);
+    }),
+    { seed: 10, numRuns: Number(process.env.FUZZ_RUNS ?? 200) },
+  );
+});
+
+test("classes and text come within 2% of zlib's default size", () => {
+  const jdk = findJdk()!;
+  const names = ['lang/Runnable', 'lang/Enum', 'util/Map$Entry', 'util/ArrayList', 'lang/String', 'lang/Character'];
+  const classes = names.map((name) => jdk.findClass(`java/${name}`)!.pool.bytes);
+  const texts = ['../../LICENSE', '../../package-lock.json'].map((path) => readFileSync(`${__dirname}/${path}`));
+  for (const bytes of [...classes, ...texts])
+    expect(packBytes(bytes, false).data.length).toBeLessThan(deflateRawSync(bytes).length * 1.02);
+});
+
+test('the digest changes with any bit, and with the length', () => {
+  const flipped = (bytes: Buffer, bit: number) =>
+    bytes.map((byte, at) => (at === bit >> 3 ? byte ^ (1 << (bit & 7)) : byte));
+  const [small, large] = [Buffer.alloc(21), Buffer.alloc(PIECE + 1)];
+  const variants = [
+    ...Array.from({ length: small.length * 8 }, (_, bit) => flipped(small, bit)),
+    ...Array.from({ length: 22 }, (_, length) => small.subarray(0, length)),
+    ...[large, flipped(large, 0), flipped(large, PIECE * 8)],
+  ];
+  expect(new Set(variants.map((bytes) => kernel().digest(bytes))).size).toBe(variants.length);
+});

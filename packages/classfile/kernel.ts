@@ -1,0 +1,121 @@
+// The way into kernel/, whose loops run at full speed from the first class on. JavaScript's need thousands.
+import { fail } from '@nx-bnd/diagnostics';
+import { INSTRUCTION_LENGTHS } from './instruction-lengths';
+import code from './kernel.wasm';
+import { decodeModifiedUtf8 } from './names';
+
+/** Names the bytes in messages. An archive's `Entry` is one. */
+export interface ClassOrigin {
+  readonly origin: string;
+  readonly file?: string;
+}
+
+export function damagedClass({ origin, file }: ClassOrigin, cause: string): never {
+  return fail('class-damaged', `${origin} is not a sound class file: ${cause}`, {
+    file,
+    help: 'compile or download it again',
+  });
+}
+
+interface Exports {
+  readonly memory: WebAssembly.Memory;
+  readonly instructionLengths: WebAssembly.Global;
+  readonly offsets: WebAssembly.Global;
+  readonly identities: WebAssembly.Global;
+  reserve(length: number): number;
+  layOut(length: number): number;
+  identify(length: number): number;
+  scan(length: number): number;
+  nameAt(): number;
+  interfaces(): number;
+}
+
+/** In the order of `Damage` in kernel/host.ts. */
+const DAMAGE: readonly ((first: number, second: number) => string)[] = [
+  () => 'it does not start as a class file does',
+  () => 'it is cut short',
+  (index, tag) => `constant ${index} has the unknown tag ${tag}`,
+  (index) => `constant ${index} is not of the kind that its use needs`,
+  () => 'it declares an array',
+  (depth) => `its annotations nest deeper than ${depth}`,
+  (opcode) => `a method has the unknown instruction ${opcode}`,
+];
+
+const LARGEST_CLASS = 256 << 20;
+const SYMBOL_LENGTH = 16;
+const SYMBOL_BYTES = 20;
+const IS_BIG_ENDIAN = new Uint8Array(Uint16Array.of(1).buffer)[0] === 0;
+
+/** A symbol is a number for a run of bytes. It holds for the life of the process, and must never reach an output. */
+class Kernel {
+  private readonly exports: Exports;
+  private view = Buffer.alloc(0);
+  private source!: ClassOrigin;
+
+  constructor() {
+    const damaged = (damage: number, first: number, second: number): never =>
+      damagedClass(this.source, DAMAGE[damage](first, second));
+    const module = new WebAssembly.Module(Buffer.from(code, 'base64'));
+    this.exports = new WebAssembly.Instance(module, { host: { damaged } }).exports as Exports;
+    this.memory.set(INSTRUCTION_LENGTHS, this.exports.instructionLengths.value);
+  }
+
+  /** See `layOut` in kernel/outline.ts. */
+  layOut(bytes: Buffer, source: ClassOrigin): Int32Array {
+    return this.words(this.exports.offsets.value, this.exports.layOut(this.load(bytes, source)));
+  }
+
+  /** See `identities` in kernel/outline.ts. */
+  identify(bytes: Buffer, source: ClassOrigin): Int32Array {
+    return this.words(this.exports.identities.value, this.exports.identify(this.load(bytes, source)));
+  }
+
+  /** See `scan` in kernel/references.ts. */
+  scan(bytes: Buffer, source: ClassOrigin): number {
+    return this.exports.scan(this.load(bytes, source));
+  }
+
+  /** In the class that was scanned last. */
+  nameAt(): number {
+    return this.exports.nameAt();
+  }
+
+  /** Of the class that was scanned last. */
+  interfaces(): number {
+    return this.exports.interfaces();
+  }
+
+  textOf(symbol: number): string {
+    const start = symbol + SYMBOL_BYTES;
+    return decodeModifiedUtf8(this.memory, start, start + this.memory.readInt32LE(symbol + SYMBOL_LENGTH));
+  }
+
+  listOf(symbol: number): Int32Array {
+    return this.words(symbol + SYMBOL_BYTES, this.memory.readInt32LE(symbol + SYMBOL_LENGTH) >> 2);
+  }
+
+  /** Growing empties the views of a memory. */
+  private get memory(): Buffer {
+    return this.view.length > 0 ? this.view : (this.view = Buffer.from(this.exports.memory.buffer));
+  }
+
+  private load(bytes: Buffer, source: ClassOrigin): number {
+    if (bytes.length > LARGEST_CLASS) damagedClass(source, 'it is over 256 MiB');
+    this.source = source;
+    const input = this.exports.reserve(bytes.length);
+    this.memory.set(bytes, input);
+    return bytes.length;
+  }
+
+  private words(at: number, count: number): Int32Array {
+    const words = new Int32Array(this.memory.buffer, at, count).slice();
+    if (IS_BIG_ENDIAN) Buffer.from(words.buffer).swap32();
+    return words;
+  }
+}
+
+let shared: Kernel | undefined;
+
+export function kernel(): Kernel {
+  return (shared ??= new Kernel());
+}
