@@ -10,7 +10,8 @@ const GZIP_TRAILER_BYTES = 8;
 
 /**
  * A call into zlib costs more than inflating a class. A gzip file may hold many streams (RFC 1952 §2.2), so a batch
- * dressed as one is inflated in a single call, on Node's thread pool. Undefined if any of it is damaged.
+ * dressed as one is inflated in a single call, on Node's thread pool. zlib checks each against its checksum
+ * and size. Undefined if any of it is damaged.
  */
 function inflateBatch(batch: readonly ZipEntry[]): Promise<Buffer | undefined> {
   const streams = batch.map((entry) => entry.raw());
@@ -25,7 +26,7 @@ function inflateBatch(batch: readonly ZipEntry[]): Promise<Buffer | undefined> {
     size += entry.size;
   });
   return new Promise((done) =>
-    gunzip(input, { chunkSize: size + 64, maxOutputLength: size + 1 }, (_, output) => done(output)),
+    gunzip(input, { chunkSize: size + 64, maxOutputLength: size + 1 }, (_, output) => done(output?.length === size ? output : undefined)),
   );
 }
 
@@ -54,10 +55,7 @@ export async function readAll(entries: Iterable<Entry>, visit: (entry: Entry, by
     const output = await inflating.shift();
     if (index + BATCHES_AHEAD < batches.length) inflating.push(inflateBatch(batches[index + BATCHES_AHEAD]));
     let at = 0;
-    for (const entry of batch) {
-      const bytes = output?.subarray(at, (at += entry.size));
-      // Reading it alone names what is wrong.
-      visit(entry, bytes !== undefined && entry.verify(bytes) ? bytes : entry.read());
-    }
+    // Reading each alone names what is wrong.
+    batch.forEach((entry) => visit(entry, output ? entry.accept(output.subarray(at, (at += entry.size))) : entry.read()));
   }
 }

@@ -67,12 +67,14 @@ export class ZipEntry implements Entry {
 
   read(): Buffer {
     const bytes = this.method === STORED ? this.raw() : this.inflate(this.raw());
-    return this.verify(bytes) ? bytes : damaged(this.zip, `${this.path} fails its checksum`);
+    if (bytes.length !== this.size || crc32(bytes) !== this.crc) damaged(this.zip, `${this.path} fails its checksum`);
+    return this.accept(bytes);
   }
 
-  /** Whether `bytes` are this entry's content. */
-  verify(bytes: Buffer): boolean {
-    return (this.verified = bytes.length === this.size && crc32(bytes) === this.crc);
+  /** For content that has passed its checksum. */
+  accept(bytes: Buffer): Buffer {
+    this.verified = true;
+    return bytes;
   }
 
   /** Ready to be copied into another archive. Damage is never copied along. */

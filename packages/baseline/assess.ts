@@ -1,4 +1,3 @@
-import { memberKey } from './api/java-type';
 import type { ApiPackage, Release } from './api/release';
 import type { Policy } from './apiconfig';
 import { LEVELS, levelOf, type Change } from './compare/change';
@@ -44,7 +43,7 @@ function withFilters({ older, changes }: PackageDiff, filters: ApiFilters, bundl
 /** A change to a member is listed once in a package, and not again for each subtype that inherits it. */
 function withoutEchoes(changes: readonly Change[]): Change[] {
   const identity = ({ kind, owner, member, excuse }: Change): string =>
-    `${kind} ${owner!.name} ${memberKey(member!)} ${excuse}`;
+    `${kind} ${owner!.name} ${member!.key} ${excuse}`;
   const isInherited = ({ owner, type }: Change): boolean => owner !== undefined && owner.name !== type?.name;
   const declared = new Set(changes.filter((it) => it.member && !isInherited(it)).map(identity));
   return changes.filter((it) => !isInherited(it) || !declared.has(identity(it)));

@@ -17,12 +17,8 @@ export interface Resolved {
   readonly bridgedIn?: JavaType;
 }
 
-/** By `name descriptor`, which is how the JVM tells members apart. */
-export type MemberTable = ReadonlyMap<string, Resolved>;
-
-export function memberKey({ name, descriptor }: { name: string; descriptor: string }): string {
-  return `${name} ${descriptor}`;
-}
+/** By `Member.key`. */
+export type MemberTable = ReadonlyMap<number, Resolved>;
 
 export function isAccessible({ access }: { access: number }): boolean {
   return (access & ACCESSIBLE) !== 0;
@@ -34,9 +30,10 @@ export function has({ access }: { access: number }, flag: number): boolean {
 
 /** A class with its super types linked. It knows nothing of bundles, so two releases can share one. */
 export class JavaType {
+  readonly name: string;
+  readonly isInterface: boolean;
   private methodTable?: MemberTable;
   private fieldTable?: MemberTable;
-  private ownMethodTable?: MemberTable;
   private allAncestors?: ReadonlyMap<string, JavaType | undefined>;
   private declaredAccess?: number;
 
@@ -46,20 +43,15 @@ export class JavaType {
     readonly superclass: JavaType | undefined,
     /** In the order of `file.interfaces`. Undefined for one that was not found. */
     readonly interfaces: readonly (JavaType | undefined)[],
-  ) {}
-
-  get name(): string {
-    return this.file.name;
+  ) {
+    this.name = file.name;
+    this.isInterface = has(file, ACCESS.interface);
   }
 
   /** The modifiers as they were written: those of a nested class are in `InnerClasses`. */
   get access(): number {
     return (this.declaredAccess ??=
       (this.name.includes('$') ? this.file.nesting : undefined)?.access ?? this.file.access);
-  }
-
-  get isInterface(): boolean {
-    return has(this.file, ACCESS.interface);
   }
 
   get kind(): TypeKind {
@@ -99,17 +91,18 @@ export class JavaType {
     if (this.fieldTable) return this.fieldTable;
     const table = new Map(this.superclass?.fields);
     for (const parent of this.interfaces.toReversed()) parent?.fields.forEach((field, key) => table.set(key, field));
-    for (const member of this.file.fields)
-      if (!has(member, ACCESS.synthetic)) table.set(memberKey(member), { owner: this, member, access: member.access });
+    this.file.fields.forEach((member) => {
+      if (!has(member, ACCESS.synthetic)) table.set(member.key, this.declared(member));
+    });
     return (this.fieldTable = table);
   }
 
   /** JVMS §5.4.3.3 and §5.4.3.4: its own, then its superclasses', then the most specific of its interfaces'. */
   get methods(): MemberTable {
     if (this.methodTable) return this.methodTable;
-    const table = new Map<string, Resolved>();
+    const table = new Map<number, Resolved>();
     this.superclass?.methods.forEach((method, key) => {
-      if (this.isInterface ? has(method, ACCESS.public) : !key.startsWith('<')) table.set(key, method);
+      if (this.isInterface ? has(method, ACCESS.public) : !method.member.isInitializer) table.set(key, method);
     });
     for (const parent of this.interfaces)
       parent?.methods.forEach((method, key) => {
@@ -118,24 +111,23 @@ export class JavaType {
         if (!rival) table.set(key, method);
         else if (comesFromInterface(rival)) table.set(key, this.mostSpecific(key));
       });
-    this.ownMethods.forEach((method, key) => table.set(key, this.overriding(method, table.get(key))));
+    this.file.methods.forEach((member) => {
+      const { key } = member;
+      if (canBeLinked(member)) table.set(key, this.overriding(this.declared(member), table.get(key)));
+    });
     return (this.methodTable = table);
   }
 
-  private get ownMethods(): MemberTable {
-    if (this.ownMethodTable) return this.ownMethodTable;
-    const table = new Map<string, Resolved>();
-    for (const member of this.file.methods)
-      if (isAccessible(member) || !has(member, ACCESS.synthetic))
-        table.set(memberKey(member), { owner: this, member, access: member.access });
-    return (this.ownMethodTable = table);
+  private declared(member: Member): Resolved {
+    return { owner: this, member, access: member.access, bridgedIn: undefined };
   }
 
   private overriding(own: Resolved, inherited: Resolved | undefined): Resolved {
     if (!inherited) return own;
     if (has(own, ACCESS.synthetic))
       return {
-        ...inherited,
+        owner: inherited.owner,
+        member: inherited.member,
         access: (own.access & ~ACCESS.synthetic) | (inherited.access & ACCESS.synthetic),
         bridgedIn: this,
       };
@@ -145,10 +137,10 @@ export class JavaType {
   }
 
   /** JVMS §5.4.3.3. Two default methods that clash can no more be called than an abstract one. */
-  private mostSpecific(key: string): Resolved {
+  private mostSpecific(key: number): Resolved {
     const declaring = [...this.ancestors.values()].filter((type): type is JavaType => {
-      const method = type?.isInterface ? type.ownMethods.get(key) : undefined;
-      return method !== undefined && isInheritedFromInterface(method);
+      const method = type?.isInterface ? type.file.methods.find((it) => it.key === key) : undefined;
+      return method !== undefined && canBeLinked(method) && !has(method, ACCESS.static | ACCESS.private);
     });
     const candidates = declaring
       .filter((type) => !declaring.some((other) => other.ancestors.has(type.name)))
@@ -157,6 +149,10 @@ export class JavaType {
     if (defaults.length === 1) return defaults[0];
     return defaults.length === 0 ? candidates[0] : { ...defaults[0], access: defaults[0].access | ACCESS.abstract };
   }
+}
+
+function canBeLinked(method: Member): boolean {
+  return isAccessible(method) || !has(method, ACCESS.synthetic);
 }
 
 function comesFromInterface({ owner, bridgedIn }: Resolved): boolean {

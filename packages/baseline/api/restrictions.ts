@@ -7,6 +7,7 @@ export const RESTRICTION = { noimplement: 1, noextend: 2, noinstantiate: 4, nore
 export const API_DESCRIPTION = '.api_description';
 
 const ANNOTATION_PACKAGE = 'org/eclipse/pde/api/tools/annotations/';
+const ANNOTATION_BYTES = Buffer.from(ANNOTATION_PACKAGE);
 const ANNOTATIONS: Readonly<Record<string, number>> = {
   NoImplement: RESTRICTION.noimplement,
   NoExtend: RESTRICTION.noextend,
@@ -43,7 +44,7 @@ export class Restrictions {
   /** One search of the bytes spares reading the annotations of each member. */
   hasAnnotations(type: ClassFile): boolean {
     let found = this.annotated.get(type);
-    if (found === undefined) this.annotated.set(type, (found = type.pool.bytes.includes(ANNOTATION_PACKAGE)));
+    if (found === undefined) this.annotated.set(type, (found = type.pool.bytes.includes(ANNOTATION_BYTES)));
     return found;
   }
 

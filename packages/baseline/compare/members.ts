@@ -1,5 +1,5 @@
 import { ACCESS, splitDescriptor, typeName, type Member } from '@nx-bnd/classfile';
-import { has, isAccessible, memberKey, type MemberTable, type Resolved } from '../api/java-type';
+import { has, isAccessible, type MemberTable, type Resolved } from '../api/java-type';
 import { RESTRICTION, restrictionNames } from '../api/restrictions';
 import type { Change, Finding } from './change';
 import { countsElsewhere, isMethod, rulesFor, type Pair } from './member-rules';
@@ -35,7 +35,7 @@ function restatesGenericMethod({ owner, member }: Resolved, older: TypeView): bo
   const standsInFor = (bridge: Member): boolean =>
     has(bridge, ACCESS.bridge) &&
     valueType(bridge) === valueType(member) &&
-    has(older.type.methods.get(memberKey(bridge)) ?? bridge, ACCESS.abstract);
+    has(older.type.methods.get(bridge.key) ?? bridge, ACCESS.abstract);
   return !owner.isInterface && namesakes.length > 0 && namesakes.every(standsInFor);
 }
 
@@ -48,16 +48,25 @@ function gain(was: Resolved | undefined, is: Resolved, { older, newer }: Pair): 
   return wasRestricted ? ['restriction-removed', restrictionNames(RESTRICTION.noreference)] : ['member-added'];
 }
 
+/** Whether no rule could tell them apart. A type that moves to the class path may meet its restrictions there. */
+function looksSame(was: Resolved, is: Resolved, { older, newer }: Pair): boolean {
+  if (was === is) return true;
+  if (was.access !== is.access || was.member.detailsKey !== is.member.detailsKey) return false;
+  return is.owner === newer.type || older.release.holds(is.owner.name) === newer.release.holds(is.owner.name);
+}
+
 function compareTables(before: MemberTable, after: MemberTable, pair: Pair): Change[] {
   const { older, newer } = pair;
   const changes: Change[] = [];
   const note = ({ member, owner }: Resolved, [kind, detail]: Finding): void =>
     void changes.push({ kind, detail, type: newer.type, member, owner });
-  const sharedAreSame = !older.release.restrictions.areDescribed && !newer.release.restrictions.areDescribed;
-  const gained = new Map<string, [Resolved, Finding]>();
+  const mayBeDescribed = older.release.restrictions.areDescribed || newer.release.restrictions.areDescribed;
+  const gained = new Map<number, [Resolved, Finding]>();
+  let kept = 0;
   after.forEach((is, key) => {
     const was = before.get(key);
-    if (was === is && sharedAreSame) return;
+    if (was) kept++;
+    if (was && !mayBeDescribed && looksSame(was, is, pair)) return;
     if (!was || !older.offers(was)) {
       const finding = gain(was, is, pair);
       if (finding) gained.set(key, [is, finding]);
@@ -68,13 +77,14 @@ function compareTables(before: MemberTable, after: MemberTable, pair: Pair): Cha
       }
     } else note(was, loss(was, is, pair));
   });
+  if (kept === before.size && gained.size === 0) return changes;
 
   const successors = new Map([...gained].map(([key, [{ member }]]) => [sourceKey(member), key]));
   before.forEach((was, key) => {
     const isGone = !after.has(key);
     // A method that keeps its bridge still links. A field that is hidden by one of another type no longer compiles.
     if ((!isGone && (gained.size === 0 || isMethod(was.member))) || !older.offers(was)) return;
-    const successorKey = successors.get(sourceKey(was.member)) ?? '';
+    const successorKey = successors.get(sourceKey(was.member)) ?? 0;
     const successor = gained.get(successorKey)?.[0];
     gained.delete(successorKey);
     if (successor) note(successor, ['member-retyped', `${valueType(was.member)} to ${valueType(successor.member)}`]);

@@ -1,6 +1,7 @@
 import type { Declaration } from '@nx-bnd/classfile';
+import { remembered } from '@nx-bnd/files';
 import { compareVersions, parseVersion, type Version } from '@nx-bnd/osgi';
-import { memberKey, type JavaType } from '../api/java-type';
+import type { JavaType } from '../api/java-type';
 import type { ApiPackage, Release } from '../api/release';
 import { annotationDifference } from './annotations';
 import type { Change } from './change';
@@ -36,9 +37,14 @@ function changesToType(was: JavaType | undefined, is: JavaType | undefined, { ol
   ];
 }
 
+const limitsByAnnotations = new Map<number, Version | undefined>();
+
 function isIgnored(declaration: Declaration | undefined, baseline: Version): boolean {
-  const value = declaration?.annotation(BASELINE_IGNORE)?.elements.get('value');
-  const until = value?.kind === 'string' ? parseVersion(value.value) : undefined;
+  if (!declaration?.annotationsKey) return false;
+  const until = remembered(limitsByAnnotations, declaration.annotationsKey, () => {
+    const value = declaration.annotation(BASELINE_IGNORE)?.elements.get('value');
+    return value?.kind === 'string' ? parseVersion(value.value) : undefined;
+  });
   return until !== undefined && compareVersions(until, baseline) > 0;
 }
 
@@ -47,7 +53,7 @@ function excusing(older: ApiPackage, newer: ApiPackage): (change: Change) => Cha
   return (change) => {
     const { type, member } = change;
     const was = type && older.types.get(type.name);
-    const oldMember = member && (was?.methods.get(memberKey(member)) ?? was?.fields.get(memberKey(member)))?.member;
+    const oldMember = member && (was?.methods.get(member.key) ?? was?.fields.get(member.key))?.member;
     const scopes = [member, oldMember, type?.file, was?.file, older.info, newer.info];
     return scopes.some((scope) => isIgnored(scope, older.version)) ? { ...change, excuse: '@BaselineIgnore' } : change;
   };
