@@ -93,7 +93,7 @@ const QUICK_TO_START = [
 
 /** Saves V8's bytecode for packages/cli/compiled.ts. */
 async function writeBytecode() {
-  const { outputFiles } = await build({ entryPoints: ['packages/cli/compiled.ts'], format: 'esm', write: false });
+  const { outputFiles } = await build({ entryPoints: ['packages/cli/compiled.ts'], format: 'esm', write: false, logLevel: 'error' });
   const { bytecodeFile, makeBytecode } = await import(
     `data:text/javascript,${encodeURIComponent(outputFiles[0].text)}`
   );

@@ -9,7 +9,7 @@ import {
   jarBytes,
   openArchive,
   openNestedArchive,
-  readAll,
+  peeker,
   sameContent,
   writeJar,
   type Entry,
@@ -91,7 +91,7 @@ describe('bad archives', () => {
     const entries = () => open(bytes).entries;
     expect(() => entries().get('a/b.txt')!.read()).toThrow('a/b.txt');
     expect(() => jarBytes(entries())).toThrow('a/b.txt');
-    await expect(readAll(entries().values(), () => undefined)).rejects.toThrow('a/b.txt');
+    expect(() => peeker()(entries().get('a/b.txt')!)).toThrow('a/b.txt');
     expect(sameContent(open(sound).entries.get('c.txt')!, entries().get('c.txt')!)).toBe(true);
   });
 
@@ -115,9 +115,9 @@ describe('bad archives', () => {
       await zipWith({ streamFiles: true }),
       jarBytes(entriesOf({ 'META-INF/MANIFEST.MF': 'A: b\n', ...FILES })),
     ];
-    const { results, diagnostics } = await fuzz(samples, async (input) => {
+    const { results, diagnostics } = await fuzz(samples, (input) => {
       const archive = openNestedArchive(bytesEntry(input, 'x.jar'));
-      await readAll(archive.entries.values(), () => undefined);
+      archive.entries.forEach(peeker());
       return [archive.manifest, jarBytes(archive.entries)];
     });
     expect(Math.min(results, diagnostics)).toBeGreaterThan(0);

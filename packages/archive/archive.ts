@@ -3,7 +3,7 @@ import { basename, sep } from 'node:path';
 import { diagnose, DiagnosticError } from '@nx-bnd/diagnostics';
 import { listFiles, type SkipFilter } from '@nx-bnd/files';
 import { MANIFEST_PATH, parseManifest, type Manifest } from '@nx-bnd/osgi';
-import { bufferSource, fileSource } from './byte-source';
+import { bufferSource, FileSource } from './byte-source';
 import { fileEntry, folderOf, type Entries, type Entry } from './entry';
 import { readZip } from './read-zip';
 import { tooLarge } from './zip-entry';
@@ -56,7 +56,7 @@ export function openArchive(path: string, skip?: SkipFilter): Archive {
   try {
     const stats = statSync(path);
     if (!stats.isDirectory())
-      return new Archive(path, readZip({ source: fileSource(path, stats.size), origin: path, file: path }), false);
+      return new Archive(path, readZip({ source: new FileSource(path, stats.size), origin: path, file: path }), false);
     const entries = new Map<string, Entry>();
     for (const name of listFiles(path, skip)) entries.set(name, fileEntry(path + sep + name));
     return new Archive(path, entries, true);

@@ -3,35 +3,44 @@ import { closeSync, openSync, readSync } from 'node:fs';
 /** Random access to the bytes of a ZIP. A read past the end comes back short. */
 export interface ByteSource {
   readonly size: number;
+  /** Set once all of it is in memory. */
+  readonly whole?: Buffer;
   slice(start: number, length: number): Buffer;
 }
 
-export function bufferSource(bytes: Buffer): ByteSource {
-  return { size: bytes.length, slice: (start, length) => bytes.subarray(start, start + length) };
+export function bufferSource(whole: Buffer): ByteSource {
+  return { size: whole.length, whole, slice: (start, length) => whole.subarray(start, start + length) };
 }
 
-const READS_BEFORE_LOADING = 64;
+/** The larger a JAR is, the more reads it takes to count as busy. */
+const BYTES_FOR_READ = 128 << 10;
+/** Enough for the directory and the manifest. */
+const FEWEST_READS = 5;
 const LARGEST_LOADED = 64 << 20;
 
 /** Holds no descriptor. Most class path JARs give only their directory and manifest; a busy one is loaded whole. */
-export function fileSource(file: string, size: number): ByteSource {
-  let reads = 0;
-  let whole: Buffer | undefined;
-  const read = (start: number, length: number): Buffer => {
-    const bytes = Buffer.allocUnsafe(Math.max(0, Math.min(length, size - start)));
+export class FileSource implements ByteSource {
+  whole?: Buffer;
+  private reads = 0;
+
+  constructor(
+    private readonly file: string,
+    readonly size: number,
+  ) {}
+
+  slice(start: number, length: number): Buffer {
+    if (++this.reads > Math.max(FEWEST_READS, this.size / BYTES_FOR_READ) && this.size <= LARGEST_LOADED) this.whole ??= this.read(0, this.size);
+    return this.whole ? this.whole.subarray(start, start + length) : this.read(start, length);
+  }
+
+  private read(start: number, length: number): Buffer {
+    const bytes = Buffer.allocUnsafe(Math.max(0, Math.min(length, this.size - start)));
     if (bytes.length === 0) return bytes;
-    const descriptor = openSync(file, 'r');
+    const descriptor = openSync(this.file, 'r');
     try {
       return bytes.subarray(0, readSync(descriptor, bytes, 0, bytes.length, start));
     } finally {
       closeSync(descriptor);
     }
-  };
-  return {
-    size,
-    slice(start, length) {
-      if (++reads === READS_BEFORE_LOADING && size <= LARGEST_LOADED) whole = read(0, size);
-      return whole ? whole.subarray(start, start + length) : read(start, length);
-    },
-  };
+  }
 }

@@ -5,4 +5,4 @@ export { sameContent } from './same-content';
 export { jarBytes, writeJar, type JarOptions } from './write-jar';
 export { prepareJar } from './prepare';
 export type { PreparedJar } from './prepared-jar';
-export { readAll } from './read-all';
+export { peeker } from './peek';

@@ -1,8 +1,9 @@
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
-import { deflateRawSync, inflateRawSync } from 'node:zlib';
+import { constants, crc32, deflateRawSync, inflateRawSync } from 'node:zlib';
 import { findJdk } from '@nx-bnd/jdk';
 import fc from 'fast-check';
+import { fuzz } from '../../test-support/fuzz';
 import { kernel } from './kernel';
 import { packBytes } from './pack';
 
@@ -85,4 +86,57 @@ test('the digest changes with any bit, and with the length', () => {
     ...[large, flipped(large, 0), flipped(large, PIECE * 8)],
   ];
   expect(new Set(variants.map((bytes) => kernel().digest(bytes))).size).toBe(variants.length);
+});
+
+const inflate = (data: Buffer, original: Buffer) => kernel().inflate(data, original.length, crc32(original));
+
+test('what zlib wrote is read back, at any level and by any strategy', () => {
+  const options = fc.record({
+    level: fc.nat(9),
+    memLevel: fc.integer({ min: 1, max: 9 }),
+    strategy: fc.nat(constants.Z_FIXED),
+  });
+  fc.assert(
+    fc.property(fc.oneof(content, fc.constant(lopsided(18))), options, (bytes, chosen) => {
+      expect(inflate(deflateRawSync(bytes, chosen), bytes)?.equals(bytes)).toBe(true);
+      expect(inflate(deflate(bytes), bytes)?.equals(bytes)).toBe(true);
+      expect(kernel().crc32(bytes)).toBe(crc32(bytes));
+    }),
+    { seed: 11, numRuns: Number(process.env.FUZZ_RUNS ?? 200) },
+  );
+});
+
+test('the checksum runs on over pieces', () => {
+  const bytes = noise(2 * PIECE + 5);
+  expect(kernel().crc32(bytes)).toBe(crc32(bytes));
+});
+
+test('a wrong size, a wrong checksum and a stream that is cut short are refused', () => {
+  const bytes = Buffer.alloc(500, 'to and fro ');
+  const data = deflateRawSync(bytes);
+  const refused = [
+    kernel().inflate(data, bytes.length - 1, crc32(bytes.subarray(0, -1))),
+    kernel().inflate(data, bytes.length + 1, crc32(bytes)),
+    kernel().inflate(data, bytes.length, crc32(bytes) ^ 1),
+    // The missing byte is still in the kernel's memory.
+    inflate(data.subarray(0, -1), bytes),
+  ];
+  expect(refused).toEqual([undefined, undefined, undefined, undefined]);
+});
+
+test('a damaged stream is read only if zlib reads it, and to the same bytes', async () => {
+  const text = readFileSync(`${__dirname}/../../LICENSE`).subarray(0, 600);
+  const samples = [{}, { level: 0 }, { strategy: constants.Z_FIXED }].map((it) => deflateRawSync(text, it));
+  const seen = new Set<boolean>();
+  await fuzz(samples, (data) => {
+    let expected: Buffer | undefined;
+    try {
+      expected = inflateRawSync(data);
+    } catch {
+      // zlib refuses it.
+    }
+    seen.add(expected === undefined);
+    expect(inflate(data, expected ?? text)?.toString('hex')).toBe(expected?.toString('hex'));
+  });
+  expect(seen.size).toBe(2);
 });

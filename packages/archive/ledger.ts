@@ -1,7 +1,7 @@
 import { closeSync, openSync, read, readFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { crc32 } from 'node:zlib';
 import { statOf, writeAtomically } from '@nx-bnd/files';
+import { kernel } from './kernel';
 import { COLUMNS } from './pack-files';
 
 /** Which files a JAR was packed from, and where in it their bytes lie. It only saves time: any doubt discards it. */
@@ -52,7 +52,7 @@ export function readLedger(jar: string, store: boolean): Ledger | undefined {
     const size = statOf(jar)?.size;
     if (size === undefined || size >= 2 ** 31) return undefined;
     const bytes = readFileSync(ledgerFile(jar));
-    if (bytes.readUInt32LE(0) !== crc32(bytes.subarray(4))) return undefined;
+    if (bytes.readUInt32LE(0) !== kernel().crc32(bytes.subarray(4))) return undefined;
     const tableEnd = HEADER_BYTES + bytes.readUInt32LE(4);
     const contents = JSON.parse(bytes.toString('utf8', tableEnd)) as Contents;
     if (contents.maker !== maker(store) || contents.jar !== stampOf(jar)) return undefined;
@@ -72,7 +72,7 @@ export function writeLedger(jar: string, store: boolean, { table, files, notes }
     Buffer.from(JSON.stringify(contents)),
   ]);
   bytes.writeUInt32LE(table.byteLength, 4);
-  bytes.writeUInt32LE(crc32(bytes.subarray(4)), 0);
+  bytes.writeUInt32LE(kernel().crc32(bytes.subarray(4)), 0);
   try {
     writeAtomically(ledgerFile(jar), bytes);
   } catch {

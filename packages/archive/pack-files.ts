@@ -1,5 +1,4 @@
 import type { Stats } from 'node:fs';
-import { crc32 } from 'node:zlib';
 import type { Packed } from './entry';
 import type { FileReader } from './file-reader';
 import { kernel } from './kernel';
@@ -26,7 +25,7 @@ export interface PackedFiles {
 }
 
 export function hasContent(table: Float64Array, row: number, bytes: Buffer): boolean {
-  return table[row + COLUMN.digest] === kernel().digest(bytes) && table[row + COLUMN.crc] === crc32(bytes);
+  return table[row + COLUMN.digest] === kernel().digest(bytes) && table[row + COLUMN.crc] === kernel().crc32(bytes);
 }
 
 /** A file that changed within one tick of its file system's clock may change again unseen, so its stamp is void. */

@@ -1,4 +1,3 @@
-import { crc32 } from 'node:zlib';
 import { DEFLATED, STORED, type Entry, type Packed } from './entry';
 import { kernel, type Effort } from './kernel';
 import { ZipEntry } from './zip-entry';
@@ -9,7 +8,7 @@ const FOR_OTHERS: Effort = { tries: 64, lazyBelow: 128 };
 
 /** The data holds until the next call. */
 export function packBytes(bytes: Uint8Array, store: boolean): Packed {
-  const crc = crc32(bytes);
+  const crc = kernel().crc32(bytes);
   const size = bytes.length;
   const isClass = size > 1 && bytes[0] === 0xca && bytes[1] === 0xfe;
   const data = store || size === 0 ? bytes : kernel().deflate(bytes, isClass ? FOR_CLASSES : FOR_OTHERS);

@@ -6,7 +6,7 @@ export function sameContent(left: Entry, right: Entry): boolean {
   if (left === right) return true;
   if (left instanceof ZipEntry && right instanceof ZipEntry) {
     if (left.crc !== right.crc || left.size !== right.size) return false;
-    if (left.method === right.method && left.raw().equals(right.raw())) return true;
+    if (left.method === right.method && Buffer.compare(left.raw(), right.raw()) === 0) return true;
   }
   return left.read().equals(right.read());
 }

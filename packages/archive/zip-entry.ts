@@ -1,7 +1,8 @@
-import { crc32, inflateRawSync } from 'node:zlib';
+import type * as Zlib from 'node:zlib';
 import { fail } from '@nx-bnd/diagnostics';
 import type { ByteSource } from './byte-source';
 import { DEFLATED, STORED, type Entry, type Packed } from './entry';
+import { kernel } from './kernel';
 import { LIMITS, LOCAL_HEADER } from './zip-format';
 
 export interface ZipOrigin {
@@ -50,40 +51,60 @@ export class ZipEntry implements Entry {
   }
 
   /** The bytes as they lie in the archive, unchecked. */
-  raw(): Buffer {
-    const { zip, path, method } = this;
+  raw(): Uint8Array {
+    const { zip, path, method, packedSize } = this;
     if (method !== STORED && method !== DEFLATED)
       damaged(
         zip,
         `${path} is ${method === ENCRYPTED ? 'encrypted' : `compressed by method ${method}`}, which Java cannot read`,
       );
-    if (Math.max(this.size, this.packedSize) > LIMITS.entryBytes) tooLarge(zip, `${path} is over 1 GiB`);
-    const header = zip.source.slice(this.headerOffset, LOCAL_HEADER.size);
-    if (header.length < LOCAL_HEADER.size || header.readUInt32LE(0) !== LOCAL_HEADER.signature)
+    if (this.size > LIMITS.entryBytes || packedSize > LIMITS.entryBytes) tooLarge(zip, `${path} is over 1 GiB`);
+    const { whole } = zip.source;
+    const header = whole ?? zip.source.slice(this.headerOffset, LOCAL_HEADER.size);
+    const at = whole ? this.headerOffset : 0;
+    if (at + LOCAL_HEADER.size > header.length || (u16(header, at) | (u16(header, at + 2) << 16)) !== LOCAL_HEADER.signature)
       damaged(zip, `${path} is not where the directory says`);
-    const start = this.headerOffset + LOCAL_HEADER.size + header.readUInt16LE(26) + header.readUInt16LE(28);
-    return zip.source.slice(start, this.packedSize);
+    const start = this.headerOffset + LOCAL_HEADER.size + u16(header, at + 26) + u16(header, at + 28);
+    // A plain view is much quicker to make than a Buffer.
+    return whole && start + packedSize <= whole.length
+      ? new Uint8Array(whole.buffer, whole.byteOffset + start, packedSize)
+      : zip.source.slice(start, packedSize);
   }
 
   read(): Buffer {
-    const bytes = this.method === STORED ? this.raw() : this.inflate(this.raw());
-    if (bytes.length !== this.size || crc32(bytes) !== this.crc) damaged(this.zip, `${this.path} fails its checksum`);
-    return this.accept(bytes);
+    const data = this.raw();
+    const lent = this.inflateSmall(data);
+    return lent ? Buffer.from(lent) : this.unpack(data);
   }
 
-  /** For content that has passed its checksum. */
-  accept(bytes: Buffer): Buffer {
-    this.verified = true;
-    return bytes;
+  /** As `read`, but the bytes hold only until another entry is read or packed. */
+  peek(): Buffer {
+    const data = this.raw();
+    return this.inflateSmall(data) ?? this.unpack(data);
   }
 
   /** Ready to be copied into another archive. Damage is never copied along. */
   packed(): Packed {
-    if (!this.verified) this.read();
+    if (!this.verified) this.peek();
     return { method: this.method as Packed['method'], crc: this.crc, size: this.size, data: this.raw() };
   }
 
-  private inflate(data: Buffer): Buffer {
+  private inflateSmall(data: Uint8Array): Buffer | undefined {
+    const bytes = this.method === DEFLATED ? kernel().inflate(data, this.size, this.crc) : undefined;
+    this.verified = bytes !== undefined;
+    return bytes;
+  }
+
+  /** For what is stored, large or damaged. */
+  private unpack(data: Uint8Array): Buffer {
+    const bytes = this.method === STORED ? Buffer.from(data.buffer, data.byteOffset, data.length) : this.inflate(data);
+    this.verified = bytes.length === this.size && kernel().crc32(bytes) === this.crc;
+    return this.verified ? bytes : damaged(this.zip, `${this.path} fails its checksum`);
+  }
+
+  private inflate(data: Uint8Array): Buffer {
+    // eslint-disable-next-line @typescript-eslint/no-require-imports -- it brings Node's streams, which most builds do without
+    const { inflateRawSync } = require('node:zlib') as typeof Zlib;
     try {
       // The declared size caps the output, so an entry that lies about it costs no more than that.
       return inflateRawSync(data, { chunkSize: Math.max(64, this.size + 1), maxOutputLength: this.size + 1 });
@@ -91,4 +112,8 @@ export class ZipEntry implements Entry {
       return damaged(this.zip, `${this.path} cannot be decompressed`);
     }
   }
+}
+
+function u16(bytes: Uint8Array, at: number): number {
+  return bytes[at] | (bytes[at + 1] << 8);
 }

@@ -118,7 +118,6 @@ export async function baseline(request: BaselineRequest, report: Report): Promis
   for (const candidate of candidates) {
     const newer = openRelease(candidate.newer, surroundings);
     const older = candidate.older === undefined ? undefined : openRelease(candidate.older, surroundings, newer);
-    await Release.preload(older ? [newer, older] : [newer]);
     const scope = await scopeOf(candidate.settings);
     const criteria: Criteria = { scope, policy, filters, excludeInternal: options.excludeInternal ?? false };
     releases.push(newer);

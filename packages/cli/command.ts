@@ -14,8 +14,8 @@ export interface Invocation {
   /** Standard output is then reserved for the result. */
   readonly json: boolean;
   readonly report: Report;
-  /** Tunes V8 for a job that ends within about a second. */
-  sprint(): void;
+  /** For a job of about a second that leaves nothing running. The process then ends at once. */
+  sprint(tuning?: { readonly inlining: boolean }): void;
   flag(name: string): boolean;
   value(name: string): string | undefined;
   values(name: string): readonly string[];

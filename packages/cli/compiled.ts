@@ -1,10 +1,8 @@
+/* eslint-disable @typescript-eslint/no-require-imports -- this file is the loader */
 import { readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { setFlagsFromString } from 'node:v8';
+import type * as V8 from 'node:v8';
 import { Script } from 'node:vm';
-import { crc32 } from 'node:zlib';
-
-const CHECKSUM_BYTES = 4;
 
 export function bytecodeFile(file: string): string {
   return `${file}c`;
@@ -15,19 +13,17 @@ function scriptOf(file: string, source: Buffer, cachedData?: Buffer): Script {
   return new Script(wrapped, { filename: file, cachedData });
 }
 
-/** For the build. `compile` runs the compiler. V8 checks only the length of the text, so its checksum goes along. */
+/** For the build. `compile` runs the compiler. V8 checks only the length of the text, so the text goes along. */
 export function makeBytecode(file: string, compile: (run: () => Script) => Script): Buffer {
   const source = readFileSync(file);
-  const checksum = Buffer.alloc(CHECKSUM_BYTES);
-  checksum.writeUInt32LE(crc32(source));
-  return Buffer.concat([compile(() => scriptOf(file, source)).createCachedData(), checksum]);
+  return Buffer.concat([compile(() => scriptOf(file, source)).createCachedData(), source]);
 }
 
 function bytecodeFor(file: string, source: Buffer): Buffer | undefined {
   try {
     const saved = readFileSync(bytecodeFile(file));
-    const end = saved.length - CHECKSUM_BYTES;
-    return saved.readUInt32LE(end) === crc32(source) ? saved.subarray(0, end) : undefined;
+    const end = saved.length - source.length;
+    return source.equals(saved.subarray(end)) ? saved.subarray(0, end) : undefined;
   } catch {
     return undefined;
   }
@@ -38,21 +34,21 @@ function functionOfModule(...source: string[]): unknown {
   return new Function(...source);
 }
 
-let isSprinting = false;
+let isInliningOff = false;
 
 function setInlining(on: boolean): void {
-  setFlagsFromString(on ? '--turbo-inlining' : '--no-turbo-inlining');
+  (require('node:v8') as typeof V8).setFlagsFromString(on ? '--turbo-inlining' : '--no-turbo-inlining');
 }
 
-/** For a job of a second or less, where V8's inlining costs more to compile than it ever saves. */
-export function sprint(): void {
-  isSprinting = true;
+/** For a short job in many small functions, where V8's inlining costs more to compile than it ever saves. */
+export function stopInlining(): void {
+  isInliningOff = true;
   setInlining(false);
 }
 
 /** V8 takes saved bytecode, Node's own too, only under the flags that it was made with. */
 function underDefaultFlags<T>(load: () => T): T {
-  if (!isSprinting) return load();
+  if (!isInliningOff) return load();
   setInlining(true);
   try {
     return load();
@@ -73,7 +69,6 @@ export function loadCompiled(file: string): unknown {
     modules.set(file, (loaded = { exports: {} }));
     const folder = dirname(file);
     const source = readFileSync(file);
-    // eslint-disable-next-line @typescript-eslint/no-require-imports -- libraries load as they always do
     const load = (name: string): unknown => (name.startsWith('.') ? loadCompiled(join(folder, name)) : underDefaultFlags(() => require(name)));
     const body = underDefaultFlags(() => scriptOf(file, source, bytecodeFor(file, source))).runInThisContext() as (...scope: unknown[]) => void;
     body(loaded.exports, load, loaded, file, folder, functionOfModule);

@@ -3,8 +3,9 @@ import { readdirSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { collect, hasErrors, nearest, printable, printDiagnostics, toJson, type Report } from '@nx-bnd/diagnostics';
 import { parseArguments } from './arguments';
-import { wrongUsage, type Command, type CommandResult } from './command';
+import { wrongUsage, type Command, type CommandResult, type Invocation } from './command';
 import { commandHelp, overview } from './help';
+import { print, printAlone } from './output';
 
 const names = readdirSync(join(__dirname, 'commands'))
   .filter((file) => file.endsWith('.js'))
@@ -15,7 +16,7 @@ function load(name: string): Command {
   return (require(file) as { default: Command }).default;
 }
 
-async function dispatch([name, ...args]: readonly string[], json: boolean, report: Report, sprint: () => void): Promise<CommandResult> {
+async function dispatch([name, ...args]: readonly string[], json: boolean, report: Report, sprint: Invocation['sprint']): Promise<CommandResult> {
   if (name === undefined) wrongUsage('name a command', `the commands are ${names.join(', ')}; run \`nx-bnd --help\``);
   if (['--help', '-h', 'help'].includes(name)) return { text: overview(new Map(names.map((it) => [it, load(it)]))) };
   if (name === '--version')
@@ -30,22 +31,25 @@ async function dispatch([name, ...args]: readonly string[], json: boolean, repor
   return command.run({ ...parsed, cwd: process.cwd(), json, report, sprint });
 }
 
-export async function main(args: readonly string[], sprint: () => void): Promise<void> {
+export async function main(args: readonly string[], stopInlining: () => void): Promise<void> {
   const json = args.includes('--json');
+  let isShort = false;
+  const sprint = ({ inlining = true } = {}): void => {
+    isShort = true;
+    if (!inlining) stopInlining();
+  };
   const { value, diagnostics } = await collect((report) => dispatch(args, json, report, sprint));
   const ok = !hasErrors(diagnostics);
   const cwd = process.cwd();
   process.exitCode = ok ? 0 : diagnostics.some(({ code }) => code === 'usage') ? 2 : 1;
   if (json) {
     const fields = value?.fields ?? (names.includes(args[0]) ? load(args[0]).emptyFields : undefined);
-    print(JSON.stringify({ ok, diagnostics: diagnostics.map((it) => toJson(it, cwd)), ...fields }, null, 2));
+    const result = { ok, diagnostics: diagnostics.map((it) => toJson(it, cwd)), ...fields };
+    await printAlone(`${JSON.stringify(result, null, 2)}\n`);
   } else {
     printDiagnostics(diagnostics, cwd);
-    if (value?.text) print(printable(value.text));
+    if (value?.text) await print(`${printable(value.text)}\n`);
   }
-}
-
-function print(text: string): void {
-  // A reader such as `head` may close the pipe early.
-  process.stdout.on('error', () => undefined).write(`${text}\n`);
+  // Left to itself, Node would first finish its garbage collection, and free the heap piece by piece.
+  if (isShort && (json || process.stderr.writableLength === 0)) process.exit();
 }

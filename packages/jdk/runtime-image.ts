@@ -1,5 +1,5 @@
 import { closeSync, openSync, readSync } from 'node:fs';
-import { inflateSync } from 'node:zlib';
+import type * as Zlib from 'node:zlib';
 import type { Entry } from '@nx-bnd/archive';
 import { packageOf } from '@nx-bnd/classfile';
 import { fail } from '@nx-bnd/diagnostics';
@@ -120,6 +120,8 @@ class RuntimeImage implements ClassLibrary {
     if (bytes.length < COMPRESSION_HEADER_BYTES) this.damaged();
     const [method] = this.numbers(bytes.subarray(20, 24));
     if (this.text(method) !== 'zip') return undefined;
+    // eslint-disable-next-line @typescript-eslint/no-require-imports -- few images are compressed
+    const { inflateSync } = require('node:zlib') as typeof Zlib;
     try {
       return inflateSync(bytes.subarray(COMPRESSION_HEADER_BYTES), { maxOutputLength: LARGEST_RESOURCE });
     } catch {

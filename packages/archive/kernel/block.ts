@@ -1,21 +1,13 @@
 // Gathers literals and matches, and writes them as the smallest kind of block (RFC 1951 §3.2.3).
 import { alignToByte, outputAt, pendingBits, pendingCount, putBits, putBytes, setOutput } from './bits';
 import { describeCodes, writeDescription } from './code-lengths';
-import { addToWord, buildCode, completeCode, costOf, setWord, word } from './huffman';
+import { DISTANCE_SYMBOLS, DYNAMIC_BLOCK, END_OF_BLOCK, FIXED_BLOCK, FIXED_DISTANCE_LENGTH, fixedLength, LITERAL_SYMBOLS, LONGEST_CODE, LONGEST_MATCH, SHORTEST_MATCH, STORED_BLOCK } from './format';
+import { buildCode, completeCode, costOf } from './huffman';
+import { addToWord, setWord, word } from './words';
 
-export const SHORTEST_MATCH: u32 = 3;
-export const LONGEST_MATCH: u32 = 258;
 /** A block ends soon after this many symbols, so that the codes follow the content. */
 export const SYMBOLS_IN_BLOCK: u32 = 1 << 14;
-
-const END_OF_BLOCK: u32 = 256;
-const LITERAL_SYMBOLS: u32 = 288;
-const DISTANCE_SYMBOLS: u32 = 32;
-const LONGEST_CODE: u32 = 15;
 const LONGEST_STORED: u32 = 0xffff;
-const STORED_BLOCK: u32 = 0;
-const FIXED_BLOCK: u32 = 1;
-const DYNAMIC_BLOCK: u32 = 2;
 
 /** A literal is its byte. A match has its distance times 2¹⁶, plus 256 and its length above the shortest. */
 export const symbols = memory.data((SYMBOLS_IN_BLOCK + 2 * LONGEST_MATCH) * 4, 4);
@@ -31,10 +23,9 @@ const fixedDistanceCode = memory.data(DISTANCE_SYMBOLS * 4, 4);
 const wholeCode = memory.data(512 * 4, 4);
 let longestMatch: u32 = 0;
 
-// RFC 1951 §3.2.6.
 for (let symbol: u32 = 0; symbol < LITERAL_SYMBOLS; symbol++)
-  setWord(fixedLiteralCode, symbol, symbol < 144 ? 8 : symbol < 256 ? 9 : symbol < 280 ? 7 : 8);
-for (let symbol: u32 = 0; symbol < DISTANCE_SYMBOLS; symbol++) setWord(fixedDistanceCode, symbol, 5);
+  setWord(fixedLiteralCode, symbol, fixedLength(symbol));
+for (let symbol: u32 = 0; symbol < DISTANCE_SYMBOLS; symbol++) setWord(fixedDistanceCode, symbol, FIXED_DISTANCE_LENGTH);
 completeCode(fixedLiteralCode, LITERAL_SYMBOLS);
 completeCode(fixedDistanceCode, DISTANCE_SYMBOLS);
 

@@ -1,20 +1,17 @@
 // How a block describes its own codes (RFC 1951 §3.2.7).
 import { putBits } from './bits';
-import { addToWord, buildCode, costOf, setWord, word } from './huffman';
+import { FEW_ZEROS, LENGTH_ORDER, LENGTH_SYMBOLS, MANY_ZEROS, REPEAT } from './format';
+import { buildCode, costOf } from './huffman';
+import { addToWord, setWord, word } from './words';
 
-const SYMBOLS: u32 = 19;
 const LONGEST_CODE: u32 = 7;
-const REPEAT: u32 = 16;
-const FEW_ZEROS: u32 = 17;
-const MANY_ZEROS: u32 = 18;
 const MOST_LENGTHS = 320;
-const ORDER = memory.data<u8>([16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15]);
 
 const lengths = memory.data(MOST_LENGTHS + 1);
 /** Each is a symbol, the number of its extra bits times 2⁸, and their value times 2¹⁶. */
 const items = memory.data(MOST_LENGTHS * 4, 4);
-const frequencies = memory.data(SYMBOLS * 4, 4);
-const code = memory.data(SYMBOLS * 4, 4);
+const frequencies = memory.data(LENGTH_SYMBOLS * 4, 4);
+const code = memory.data(LENGTH_SYMBOLS * 4, 4);
 let itemCount: u32 = 0;
 let extraBits: u32 = 0;
 let literalCount: u32 = 0;
@@ -50,7 +47,7 @@ export function describeCodes(literals: usize, literalSymbols: u32, distances: u
   distanceCount = copyLengths(lengths + literalCount, distances, distanceSymbols);
   const end = lengths + literalCount + distanceCount;
   store<u8>(end, 0xff);
-  memory.fill(frequencies, 0, SYMBOLS * 4);
+  memory.fill(frequencies, 0, LENGTH_SYMBOLS * 4);
   itemCount = extraBits = 0;
   for (let at = lengths; at < end;) {
     const start = at++;
@@ -58,14 +55,14 @@ export function describeCodes(literals: usize, literalSymbols: u32, distances: u
     while (load<u8>(at) === length) at++;
     addRun(length, u32(at - start));
   }
-  buildCode(code, frequencies, SYMBOLS, LONGEST_CODE);
-  for (orderCount = SYMBOLS; orderCount > 4 && word(code, load<u8>(ORDER + orderCount - 1)) === 0;) orderCount--;
-  return 14 + orderCount * 3 + costOf(code, frequencies, SYMBOLS) + extraBits;
+  buildCode(code, frequencies, LENGTH_SYMBOLS, LONGEST_CODE);
+  for (orderCount = LENGTH_SYMBOLS; orderCount > 4 && word(code, load<u8>(LENGTH_ORDER + orderCount - 1)) === 0;) orderCount--;
+  return 14 + orderCount * 3 + costOf(code, frequencies, LENGTH_SYMBOLS) + extraBits;
 }
 
 export function writeDescription(): void {
   putBits((literalCount - 257) | ((distanceCount - 1) << 5) | ((orderCount - 4) << 10), 14);
-  for (let index: u32 = 0; index < orderCount; index++) putBits(word(code, load<u8>(ORDER + index)) & 0xff, 3);
+  for (let index: u32 = 0; index < orderCount; index++) putBits(word(code, load<u8>(LENGTH_ORDER + index)) & 0xff, 3);
   for (let index: u32 = 0; index < itemCount; index++) {
     const item = word(items, index);
     const symbol = word(code, item & 0xff);

@@ -1,31 +1,20 @@
 // A code is a table with a word for each symbol: its bits in the order of writing, times 256, plus their number.
-const MOST_SYMBOLS: u32 = 288;
+import { LITERAL_SYMBOLS, LONGEST_CODE, reversed } from './format';
+import { addToWord, setWord, word } from './words';
+
 const SYMBOL_BITS: u32 = 9;
 const SYMBOL_MASK: u32 = (1 << SYMBOL_BITS) - 1;
-const LONGEST_CODE: u32 = 15;
 /** Frequencies below this are sorted by counting. */
 const BUCKETS: u32 = 128;
 
-const used = memory.data(MOST_SYMBOLS * 4, 4);
+const used = memory.data(LITERAL_SYMBOLS * 4, 4);
 /** The symbols that occur, the rarest first. Each has its frequency in the higher bits. */
-const leaves = memory.data((MOST_SYMBOLS + 1) * 4, 4);
-const branches = memory.data(MOST_SYMBOLS * 4, 4);
-const parents = memory.data(MOST_SYMBOLS * 4, 4);
+const leaves = memory.data((LITERAL_SYMBOLS + 1) * 4, 4);
+const branches = memory.data(LITERAL_SYMBOLS * 4, 4);
+const parents = memory.data(LITERAL_SYMBOLS * 4, 4);
 const buckets = memory.data(BUCKETS * 4, 4);
 const countOfLength = memory.data((LONGEST_CODE + 2) * 4, 4);
 const nextOfLength = memory.data((LONGEST_CODE + 1) * 4, 4);
-
-export function word(table: usize, index: u32): u32 {
-  return load<u32>(table + (index << 2));
-}
-
-export function setWord(table: usize, index: u32, value: u32): void {
-  store<u32>(table + (index << 2), value);
-}
-
-export function addToWord(table: usize, index: u32, amount: u32): void {
-  setWord(table, index, word(table, index) + amount);
-}
 
 function bucketOf(leaf: u32): u32 {
   return min(leaf >> SYMBOL_BITS, BUCKETS - 1);
@@ -101,13 +90,6 @@ function countLengths(count: u32, limit: u32): void {
     addToWord(countOfLength, depth, -1);
     addToWord(countOfLength, depth + 1, 2);
   }
-}
-
-function reversed(code: u32, length: u32): u32 {
-  code = ((code & 0x5555) << 1) | ((code >> 1) & 0x5555);
-  code = ((code & 0x3333) << 2) | ((code >> 2) & 0x3333);
-  code = ((code & 0x0f0f) << 4) | ((code >> 4) & 0x0f0f);
-  return (((code & 0xff) << 8) | (code >> 8)) >> (16 - length);
 }
 
 /** RFC 1951 §3.2.2: the lengths that `code` holds for the symbols in `used` decide their bits. */

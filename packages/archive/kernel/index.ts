@@ -1,26 +1,36 @@
-// Deflate (RFC 1951), made for many small files. ../kernel.ts is its only caller.
+// Deflate (RFC 1951) and checksums, made for many small files. ../kernel.ts is the only caller.
 import { alignToByte, outputAt, setOutput } from './bits';
 import { writeStored } from './block';
-import { digestAt } from './digest';
+import { crcAt, digestAt } from './checksum';
+import { decompress } from './inflate';
 import { compress } from './matches';
 
 /** Longer content comes in pieces of this size. */
 export const PIECE_BYTES: u32 = 1 << 20;
-/** Matching reads a few bytes past the end, and blocks that do not shrink have headers. */
+/** The loops read and write a little past the end, and blocks that do not shrink have headers. */
 const SLACK: u32 = 1 << 12;
 
-export const input = memory.data(PIECE_BYTES + SLACK, 16);
-export const output = memory.data(PIECE_BYTES + SLACK, 16);
+export const plain = memory.data(PIECE_BYTES + SLACK, 16);
+export const packed = memory.data(PIECE_BYTES + SLACK, 16);
 
-/** Compresses the bytes at `input`, and returns the number at `output`. Pieces can be joined as they are. */
+/** From `plain` to `packed`. Returns the length there. Pieces can be joined as they are. */
 export function deflate(length: u32, isLast: bool, tries: u32, lazyBelow: u32): u32 {
-  setOutput(output, 0, 0);
-  compress(input, length, isLast, tries, lazyBelow);
+  setOutput(packed, 0, 0);
+  compress(plain, length, isLast, tries, lazyBelow);
   if (isLast) alignToByte();
-  else writeStored(input, 0, false);
-  return u32(outputAt - output);
+  else writeStored(plain, 0, false);
+  return u32(outputAt - packed);
 }
 
-export function digest(length: u32, seed: f64): f64 {
-  return digestAt(input, length, seed);
+/** From `packed` to `plain`. Returns whether the content has this size and checksum. */
+export function inflate(length: u32, size: u32, crc: u32): bool {
+  return decompress(packed, length, plain, size) && crcAt(plain, size, 0) === crc;
+}
+
+export function crc32(length: u32, previous: u32): u32 {
+  return crcAt(plain, length, previous);
+}
+
+export function digest(length: u32, previous: f64): f64 {
+  return digestAt(plain, length, previous);
 }

@@ -1,6 +1,7 @@
 // Finds repeats (RFC 1951 §4): the places that start with the same four bytes are chained, the latest first.
-import { addLiteral, addMatch, LONGEST_MATCH, symbols, SYMBOLS_IN_BLOCK, writeBlock } from './block';
-import { setWord, word } from './huffman';
+import { addLiteral, addMatch, symbols, SYMBOLS_IN_BLOCK, writeBlock } from './block';
+import { LONGEST_MATCH } from './format';
+import { setWord, word } from './words';
 
 const WINDOW: u32 = 1 << 15;
 const HASHED_BYTES: u32 = 4;

@@ -42,18 +42,6 @@ export class Release {
     this.classesByFolder = groupByFolder(this.space.classes.keys());
   }
 
-  /** Reads ahead the classes that may be API: first the top-level ones, and then the nested ones that those name. */
-  static async preload(releases: readonly Release[]): Promise<void> {
-    const load = (wants: (release: Release, name: string) => boolean): Promise<unknown> =>
-      Promise.all(releases.map((it) => it.space.preload(it.exportedClasses.filter((name) => wants(it, name)))));
-    await load((release, name) => release.outermostOf(name) === undefined);
-    await load((release, name) => release.mayBeApi(name));
-  }
-
-  private get exportedClasses(): string[] {
-    return [...this.exports.keys()].flatMap((name) => this.classesByFolder.get(slashed(name)) ?? []);
-  }
-
   /** Undefined unless the package is exported, and holds a public type or a `package-info`. */
   package(name: string): ApiPackage | undefined {
     if (!this.packages.has(name)) this.packages.set(name, this.readPackage(name));

@@ -1,5 +1,5 @@
-import { readAll, sameContent, type Entry } from '@nx-bnd/archive';
-import { dotted, ClassFile, parseClass } from '@nx-bnd/classfile';
+import { sameContent, type Entry } from '@nx-bnd/archive';
+import { dotted, parseClass, type ClassFile } from '@nx-bnd/classfile';
 import { fail } from '@nx-bnd/diagnostics';
 import { JavaType, OBJECT } from './java-type';
 
@@ -30,18 +30,6 @@ export class TypeSpace {
   type(name: string): JavaType | undefined {
     if (!this.types.has(name)) this.types.set(name, this.link(name));
     return this.types.get(name);
-  }
-
-  /** Inflates these classes in bulk, which costs far less than one by one when they are asked for. */
-  async preload(names: readonly string[]): Promise<void> {
-    const wanted = new Map<Entry, string>();
-    for (const name of names)
-      if (!this.files.has(name) && !this.isAsInTwin(name)) wanted.set(this.classes.get(name)!, name);
-    await readAll(wanted.keys(), (entry, bytes) => {
-      // The bytes of a file on disk are only lent.
-      const own = entry.file === entry.origin ? Buffer.from(bytes) : bytes;
-      this.files.set(wanted.get(entry)!, new ClassFile(own, entry));
-    });
   }
 
   private isAsInTwin(name: string): boolean {

@@ -24,14 +24,14 @@ export interface Content {
   readonly summaries: Summaries;
 }
 
-export async function surveyContent(
+export function surveyContent(
   content: Content,
   conditional: ReadonlySet<string>,
   build: Build,
   report: Report,
-): Promise<Survey> {
+): Survey {
   const space = classSpace(content.entries, content.bundleClassPath, report);
-  await content.summaries.scan(space);
+  content.summaries.scan(space);
   const copied = new Set([...content.copied, ...conditional]);
   const survey = surveyPackages({ space, summaries: content.summaries, copied, conditional }, build, report);
   return withActivator(survey, withAnalyserMacros(build, content.entries, survey));
@@ -45,9 +45,9 @@ export function withActivator(survey: Survey, { settings }: Build): Survey {
 }
 
 /** Adds conditional packages to `content.entries` until nothing more is needed. */
-export async function surveyWithConditional(content: Content, build: Build, report: Report): Promise<Survey> {
+export function surveyWithConditional(content: Content, build: Build, report: Report): Survey {
   for (let conditional = new Set<string>(); ;) {
-    const survey = await surveyContent(content, conditional, build, report);
+    const survey = surveyContent(content, conditional, build, report);
     const added = copyConditional(survey, withAnalyserMacros(build, content.entries, survey), content.entries, report);
     if (added.length === 0) return survey;
     conditional = new Set([...conditional, ...added]);

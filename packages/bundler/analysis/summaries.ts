@@ -1,5 +1,5 @@
-import { readAll, type Entries, type Entry, type PreparedJar } from '@nx-bnd/archive';
-import { scanClass, type ClassSummary, type ClassTraits } from '@nx-bnd/classfile';
+import { peeker, type Entries, type Entry, type PreparedJar } from '@nx-bnd/archive';
+import { scanClass, type ClassTraits } from '@nx-bnd/classfile';
 import type { BundleClass } from '../types';
 
 const SUFFIX = '.class';
@@ -15,10 +15,6 @@ interface Notes {
   readonly interfaces: readonly (readonly string[])[];
   /** For each file: the length of the class's name, which ends its path, or 0; and then an index into each list. */
   readonly classes: readonly number[];
-}
-
-function bundleClass({ name, interfaces, traits }: ClassSummary, entry: Entry): BundleClass {
-  return { name, interfaces, traits, entry };
 }
 
 function indexIn<T>(indexes: Map<T, number>, value: T): number {
@@ -45,13 +41,19 @@ export class Summaries {
     });
   }
 
-  async scan(space: Entries): Promise<void> {
-    const unknown = new Set<Entry>();
-    space.forEach((entry, path) => !this.known.has(entry) && isClassPath(path) && unknown.add(entry));
-    const scan = (entry: Entry, bytes: Buffer): void =>
-      void this.known.set(entry, bundleClass(scanClass(bytes, entry), entry));
-    this.jar?.readChanged((entry, bytes) => unknown.delete(entry) && scan(entry, bytes));
-    await readAll(unknown, scan);
+  scan(space: Entries): void {
+    const { known } = this;
+    const scan = (entry: Entry, bytes: Buffer): void => {
+      const { name, interfaces, traits } = scanClass(bytes, entry);
+      known.set(entry, { name, interfaces, traits, entry });
+    };
+    if (this.jar) {
+      const unknown = new Set<Entry>();
+      space.forEach((entry, path) => !known.has(entry) && isClassPath(path) && unknown.add(entry));
+      this.jar.readChanged((entry, bytes) => unknown.has(entry) && scan(entry, bytes));
+    }
+    const peek = peeker();
+    space.forEach((entry, path) => !known.has(entry) && isClassPath(path) && scan(entry, peek(entry)));
   }
 
   /** Undefined for what was not scanned as a class. */

@@ -35,7 +35,7 @@ export async function addSupplementalManifests(
   const content = { ...base, entries: new Map(base.entries) };
   for (const release of releases) {
     for (const [path, entry] of entriesBelow(base.entries, VERSIONS + release)) content.entries.set(path, entry);
-    const survey = await surveyContent(content, analysis.conditional, build, errorsOnly);
+    const survey = surveyContent(content, analysis.conditional, build, errorsOnly);
     const { main: headers } = await calculateHeaders(content, survey, build, errorsOnly);
     removeHeaders(headers, settings);
     const replaced = new Headers([...headers].filter(([name]) => REPLACEABLE.includes(name)));

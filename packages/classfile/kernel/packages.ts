@@ -71,6 +71,15 @@ export function noteClass(constant: u32, use: Use): void {
   if (name !== 0) note(name, use);
 }
 
+/** Eight bytes at a time: letters have the bit 0x40, and none of the marks in a signature has. */
+function skipLetters(at: usize, end: usize): usize {
+  for (; at < end; at += 8) {
+    const others = ~load<u64>(at) & ((u64(0x40404040) << 32) | 0x40404040);
+    if (others !== 0) return at + (u32(ctz(others)) >> 3);
+  }
+  return at;
+}
+
 /** A descriptor or a generic signature (JVMS §4.3, §4.7.9.1). */
 export function noteSignature(constant: u32, use: Use): void {
   if (useOf(constant) >= use) return;
@@ -83,7 +92,7 @@ export function noteSignature(constant: u32, use: Use): void {
     const start = at;
     let lastSlash = at;
     let byte: u32 = 0;
-    for (; at < end; at++) {
+    for (at = skipLetters(at, end); at < end; at = skipLetters(at + 1, end)) {
       byte = load<u8>(at);
       lastSlash = select(at, lastSlash, byte === SLASH);
       // A semicolon lies between the two.
