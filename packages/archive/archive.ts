@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import { basename, sep } from 'node:path';
 import { diagnose, DiagnosticError } from '@nx-bnd/diagnostics';
-import { listFiles, type SkipFilter } from '@nx-bnd/files';
+import { listFiles, remembered, type SkipFilter } from '@nx-bnd/files';
 import { MANIFEST_PATH, parseManifest, type Manifest } from '@nx-bnd/osgi';
 import { bufferSource, FileSource } from './byte-source';
 import { fileEntry, folderOf, type Entries, type Entry } from './entry';
@@ -36,18 +36,18 @@ export class Archive {
 
   /** The paths in each folder that holds files. The root is the empty string. */
   get folders(): ReadonlyMap<string, readonly string[]> {
-    return (this.pathsByFolder ??= groupByFolder(this.entries.keys()));
+    return (this.pathsByFolder ??= groupByFolder(this.entries));
   }
 }
 
-export function groupByFolder(paths: Iterable<string>): Map<string, string[]> {
+export function groupByFolder(files: ReadonlyMap<string, unknown>): Map<string, string[]> {
   const groups = new Map<string, string[]>();
-  for (const path of paths) {
-    const folder = folderOf(path);
-    const group = groups.get(folder);
-    if (group) group.push(path);
-    else groups.set(folder, [path]);
-  }
+  let folder = '';
+  let group: string[] | undefined;
+  files.forEach((_, path) => {
+    if (group === undefined || folderOf(path) !== folder) group = remembered(groups, (folder = folderOf(path)), () => []);
+    group.push(path);
+  });
   return groups;
 }
 

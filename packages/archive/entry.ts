@@ -57,6 +57,6 @@ export function folderOf(path: string): string {
 export function entriesBelow(entries: Entries, folder: string): Map<string, Entry> {
   const prefix = folder.endsWith('/') ? folder : `${folder}/`;
   const below = new Map<string, Entry>();
-  for (const [path, entry] of entries) if (path.startsWith(prefix)) below.set(path.slice(prefix.length), entry);
+  entries.forEach((entry, path) => path.startsWith(prefix) && below.set(path.slice(prefix.length), entry));
   return below;
 }

@@ -46,8 +46,8 @@ class Kernel {
     return this.exports.inflate(data.length, size, crc) ? this.plain.subarray(0, size) : undefined;
   }
 
-  crc32(bytes: Uint8Array): number {
-    return this.sum(bytes, 0, this.exports.crc32) >>> 0;
+  crc32(bytes: Uint8Array, previous = 0): number {
+    return this.sum(bytes, previous, this.exports.crc32) >>> 0;
   }
 
   digest(bytes: Uint8Array): number {

@@ -1,27 +1,24 @@
 import { closeSync, openSync, read, readFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { statOf, writeAtomically } from '@nx-bnd/files';
+import type { FileReader } from './file-reader';
 import { kernel } from './kernel';
-import { COLUMNS } from './pack-files';
+import { COLUMN, setStamp } from './pack-files';
 
 /** Which files a JAR was packed from, and where in it their bytes lie. It only saves time: any doubt discards it. */
 export interface Ledger {
   readonly table: Float64Array;
-  readonly files: readonly string[];
+  /** The paths in the JAR, in the order of the rows, with NUL between them. */
+  readonly listing: string;
   /** What the caller had learnt about each file. */
   readonly notes: unknown;
   /** The JAR, which is read on another thread meanwhile. Undefined if it turns out to have changed. */
   readonly data: Promise<Buffer | undefined>;
 }
 
-interface Contents {
-  readonly maker: string;
-  readonly jar: string;
-  readonly files: readonly string[];
-  readonly notes: unknown;
-}
-
-const HEADER_BYTES = 8;
+// The file has four numbers: the checksum of what follows them, and the lengths of the first three of its parts.
+// The parts are the table, what it holds for, the listing and the notes.
+const HEADER_BYTES = 16;
 
 function ledgerFile(jar: string): string {
   return join(dirname(jar), `.${basename(jar)}.ledger`);
@@ -33,8 +30,8 @@ function stampOf(file: string): string {
 }
 
 /** Another installation may pack or scan otherwise. */
-function maker(store: boolean): string {
-  return [stampOf(__filename), process.arch, store].join(' ');
+function conditions(jarStamp: string, store: boolean): string {
+  return [jarStamp, stampOf(__filename), process.arch, store].join(' ');
 }
 
 function readInBackground(jar: string, size: number, stamp: string): Promise<Buffer | undefined> {
@@ -52,30 +49,44 @@ export function readLedger(jar: string, store: boolean): Ledger | undefined {
     const size = statOf(jar)?.size;
     if (size === undefined || size >= 2 ** 31) return undefined;
     const bytes = readFileSync(ledgerFile(jar));
-    if (bytes.readUInt32LE(0) !== kernel().crc32(bytes.subarray(4))) return undefined;
-    const tableEnd = HEADER_BYTES + bytes.readUInt32LE(4);
-    const contents = JSON.parse(bytes.toString('utf8', tableEnd)) as Contents;
-    if (contents.maker !== maker(store) || contents.jar !== stampOf(jar)) return undefined;
-    const table = new Float64Array(new Uint8Array(bytes.subarray(HEADER_BYTES, tableEnd)).buffer);
-    if (table.length !== contents.files.length * COLUMNS) return undefined;
-    return { table, files: contents.files, notes: contents.notes, data: readInBackground(jar, size, contents.jar) };
+    if (bytes.readUInt32LE(0) !== kernel().crc32(bytes.subarray(HEADER_BYTES))) return undefined;
+    let end = HEADER_BYTES;
+    const [table, heldFor, listing] = [4, 8, 12].map((at) => bytes.subarray(end, (end += bytes.readUInt32LE(at))));
+    const stamp = stampOf(jar);
+    if (heldFor.toString() !== conditions(stamp, store)) return undefined;
+    return {
+      table: new Float64Array(table.buffer, table.byteOffset, table.length / Float64Array.BYTES_PER_ELEMENT),
+      listing: listing.toString(),
+      notes: JSON.parse(bytes.toString('utf8', end)),
+      data: readInBackground(jar, size, stamp),
+    };
   } catch {
     return undefined;
   }
 }
 
-export function writeLedger(jar: string, store: boolean, { table, files, notes }: Omit<Ledger, 'data'>): void {
-  const contents: Contents = { maker: maker(store), jar: stampOf(jar), files, notes };
-  const bytes = Buffer.concat([
-    Buffer.alloc(HEADER_BYTES),
-    new Uint8Array(table.buffer, 0, table.byteLength),
-    Buffer.from(JSON.stringify(contents)),
-  ]);
-  bytes.writeUInt32LE(table.byteLength, 4);
-  bytes.writeUInt32LE(kernel().crc32(bytes.subarray(4)), 0);
+/** `notes` is JSON. */
+export function writeLedger(jar: string, store: boolean, table: Float64Array, listing: string, notes: string): void {
+  const texts = [conditions(stampOf(jar), store), listing, notes];
+  const parts = [Buffer.from(table.buffer), ...texts.map((text) => Buffer.from(text))];
+  const checksum = parts.reduce((previous, part) => kernel().crc32(part, previous), 0);
+  const header = Buffer.alloc(HEADER_BYTES);
+  [checksum, ...parts.slice(0, 3).map(({ length }) => length)].forEach((it, at) => header.writeUInt32LE(it, at * 4));
   try {
-    writeAtomically(ledgerFile(jar), bytes);
+    writeAtomically(ledgerFile(jar), header, ...parts);
   } catch {
     // The JAR is written, and the next build can do without.
   }
+}
+
+/** By its stamp, or else by its content, since a compiler rewrites the classes that it leaves alone. */
+export function isUnchanged(file: string, table: Float64Array, row: number, reader: FileReader, now: number): boolean {
+  const stats = statOf(file);
+  if (stats?.size !== table[row + COLUMN.size]) return false;
+  const { ino, mtimeMs, ctimeMs } = stats;
+  if (table[row + COLUMN.changed] === ctimeMs && table[row + COLUMN.modified] === mtimeMs && table[row + COLUMN.inode] === ino)
+    return true;
+  setStamp(table, row, stats, now);
+  const bytes = reader.read(file);
+  return table[row + COLUMN.digest] === kernel().digest(bytes) && table[row + COLUMN.crc] === kernel().crc32(bytes);
 }

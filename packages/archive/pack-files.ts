@@ -10,6 +10,7 @@ export const COLUMN = {
   crc: 1,
   size: 2,
   packedSize: 3,
+  /** Of the data in its share. In a ledger, of the file's record in the JAR's directory. */
   offset: 4,
   digest: 5,
   inode: 6,
@@ -24,10 +25,6 @@ export interface PackedFiles {
   readonly data: Uint8Array;
 }
 
-export function hasContent(table: Float64Array, row: number, bytes: Buffer): boolean {
-  return table[row + COLUMN.digest] === kernel().digest(bytes) && table[row + COLUMN.crc] === kernel().crc32(bytes);
-}
-
 /** A file that changed within one tick of its file system's clock may change again unseen, so its stamp is void. */
 export function setStamp(table: Float64Array, row: number, { ino, mtimeMs, ctimeMs }: Stats, now: number): void {
   const tick = ctimeMs % 1000 === 0 ? 2000 : 50;
@@ -36,22 +33,12 @@ export function setStamp(table: Float64Array, row: number, { ino, mtimeMs, ctime
   table[row + COLUMN.changed] = now - ctimeMs > tick ? ctimeMs : NaN;
 }
 
-export function hasStamp(table: Float64Array, row: number, { ino, mtimeMs, ctimeMs, size }: Stats): boolean {
-  return (
-    table[row + COLUMN.changed] === ctimeMs &&
-    table[row + COLUMN.modified] === mtimeMs &&
-    table[row + COLUMN.size] === size &&
-    table[row + COLUMN.inode] === ino
-  );
-}
-
 export function packedAt({ table, data }: PackedFiles, row: number): Packed {
-  const offset = table[row + COLUMN.offset];
   return {
     method: table[row + COLUMN.method] as Packed['method'],
     crc: table[row + COLUMN.crc],
     size: table[row + COLUMN.size],
-    data: data.subarray(offset, offset + table[row + COLUMN.packedSize]),
+    data: new Uint8Array(data.buffer, data.byteOffset + table[row + COLUMN.offset], table[row + COLUMN.packedSize]),
   };
 }
 

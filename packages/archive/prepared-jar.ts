@@ -1,38 +1,27 @@
-import { statOf } from '@nx-bnd/files';
 import { FileEntry, type Entries, type Entry } from './entry';
 import { FileReader } from './file-reader';
-import { readLedger, writeLedger, type Ledger } from './ledger';
+import { isUnchanged, readLedger, writeLedger, type Ledger } from './ledger';
 import { packEntry } from './pack';
-import {
-  COLUMN,
-  COLUMNS,
-  FILES_IN_SHARE,
-  hasContent,
-  hasStamp,
-  packedAt,
-  readShare,
-  setStamp,
-  type PackedFiles,
-} from './pack-files';
+import { COLUMN, COLUMNS, FILES_IN_SHARE, packedAt, readShare } from './pack-files';
 import { Packing } from './packing';
 import { writeJarWith, type JarOptions } from './write-jar';
-
-interface Row {
-  readonly of: PackedFiles;
-  readonly at: number;
-}
+import { WrittenZip } from './zip-writer';
 
 /**
  * A large JAR whose files are compressed while the caller still works on it. Files that are as they were in the
  * previous JAR at that path are not even read: their bytes come from that JAR, along with the caller's notes on them.
  */
 export class PreparedJar {
+  /** Of the entries that are files on disk, sorted. A file's position is its place here. */
+  readonly paths: string[] = [];
+  readonly files: readonly FileEntry[];
   /** As given to the previous `write`. */
   readonly previousNotes: unknown;
-  /** The files that did not change, each with its position in the list that those notes were made for. */
-  readonly unchanged = new Map<Entry, number>();
-  private readonly ledger: Ledger | undefined;
-  private readonly changed: FileEntry[] = [];
+  /** For each file that did not change, the position that it had then. -1 for the others. */
+  readonly previousPositions: Int32Array;
+  private readonly listing: string;
+  private ledger: Ledger | undefined;
+  private readonly changed: number[] = [];
   private readonly packing: Packing;
   private filesRead = 0;
 
@@ -41,28 +30,32 @@ export class PreparedJar {
     entries: Entries,
     private readonly store: boolean,
   ) {
+    const { paths, changed } = this;
     const ledger = (this.ledger = readLedger(file, store));
-    const positions = new Map<string, number>();
-    ledger?.files.forEach((path, position) => positions.set(path, position));
+    entries.forEach((entry, path) => entry instanceof FileEntry && paths.push(path));
+    this.files = paths.sort().map((path) => entries.get(path) as FileEntry);
+    this.listing = paths.join('\0');
+    // Mostly no file came or went.
+    const find = finderIn(ledger?.listing === this.listing ? paths : (ledger?.listing.split('\0') ?? []));
     const [reader, now] = [new FileReader(), Date.now()];
-    for (const entry of entries.values()) {
-      if (!(entry instanceof FileEntry)) continue;
-      const position = positions.get(entry.file);
-      if (ledger && position !== undefined && isUnchanged(entry.file, ledger.table, position * COLUMNS, reader, now))
-        this.unchanged.set(entry, position);
-      else this.changed.push(entry);
-    }
+    this.previousPositions = new Int32Array(paths.length).map((_, position) => {
+      const was = find(paths[position]);
+      if (was >= 0 && isUnchanged(this.files[position].file, ledger!.table, was * COLUMNS, reader, now)) return was;
+      changed.push(position);
+      return -1;
+    });
     this.previousNotes = ledger?.notes;
-    this.packing = new Packing(this.changed.length, store);
+    this.packing = new Packing(changed.length, store);
   }
 
   /** Reads the files that changed, once, for the caller and for compressing. The bytes hold only during `visit`. */
-  readChanged(visit: (entry: Entry, bytes: Buffer) => void): void {
+  readChanged(visit: (entry: Entry, path: string, bytes: Buffer) => void): void {
+    const { files, paths } = this;
     const reader = new FileReader();
     for (; this.filesRead < this.changed.length; this.filesRead += FILES_IN_SHARE) {
-      const entries = this.changed.slice(this.filesRead, this.filesRead + FILES_IN_SHARE);
-      const files = entries.map(({ file }) => file);
-      this.packing.add(readShare(files, reader, (index, bytes) => visit(entries[index], bytes)));
+      const positions = this.changed.slice(this.filesRead, this.filesRead + FILES_IN_SHARE);
+      const names = positions.map((position) => files[position].file);
+      this.packing.add(readShare(names, reader, (at, bytes) => visit(files[positions[at]], paths[positions[at]], bytes)));
     }
   }
 
@@ -71,43 +64,54 @@ export class PreparedJar {
     this.packing.stop();
   }
 
-  /** `entries` may differ from those that were prepared. `takeNotes` gives JSON to keep about a list of files. */
-  async write(entries: Entries, options: JarOptions, takeNotes: (files: readonly Entry[]) => unknown): Promise<void> {
-    const { ledger, store } = this;
+  /** `entries` may differ from those that were prepared. `takeNotes` gives JSON to keep about `files`. */
+  async write(entries: Entries, options: JarOptions, takeNotes: () => unknown): Promise<void> {
+    const { files, store, ledger, previousPositions } = this;
+    // Copying from the previous JAR changes its bytes in memory, so they serve once.
+    this.ledger = undefined;
     this.readChanged(() => undefined);
-    const rows = new Map<Entry, Row>();
+    // Before the wait, since the other threads may still be packing.
+    const notes = JSON.stringify(takeNotes());
     const data = await ledger?.data;
-    const previous = ledger && data && { table: ledger.table, data };
-    if (previous)
-      this.unchanged.forEach((position, entry) => rows.set(entry, { of: previous, at: position * COLUMNS }));
+    const previous = data && new WrittenZip(data);
     const shares = await this.packing.finish();
-    this.changed.forEach((entry, index) =>
-      rows.set(entry, { of: shares[Math.floor(index / FILES_IN_SHARE)], at: (index % FILES_IN_SHARE) * COLUMNS }),
-    );
-    const written: Entry[] = [];
-    const table = new Float64Array(entries.size * COLUMNS);
-    writeJarWith(this.file, entries, options, (entry, add) => {
-      const row = rows.get(entry);
-      const offset = add(row ? packedAt(row.of, row.at) : packEntry(entry, store));
-      if (row === undefined) return;
-      const at = (written.push(entry) - 1) * COLUMNS;
-      for (let column = 0; column < COLUMNS; column++) table[at + column] = row.of.table[row.at + column];
-      table[at + COLUMN.offset] = offset;
+    const findChanged = finderIn(this.changed);
+    const find = finderIn(this.paths);
+    const table = new Float64Array(files.length * COLUMNS).fill(NaN);
+    const keep = (position: number, from: Float64Array, row: number, record: number): void => {
+      for (let column = 0; column < COLUMNS; column++) table[position * COLUMNS + column] = from[row + column];
+      table[position * COLUMNS + COLUMN.offset] = record;
+    };
+    writeJarWith(this.file, entries, options, (writer, path, entry) => {
+      const position = find(path);
+      const was = position >= 0 && files[position] === entry ? previousPositions[position] : undefined;
+      if (was === undefined || (was >= 0 && !previous)) writer.add(path, packEntry(entry, store));
+      else if (was >= 0) {
+        const row = was * COLUMNS;
+        keep(position, ledger!.table, row, writer.copy(previous!, ledger!.table[row + COLUMN.offset]));
+      } else {
+        const index = findChanged(position);
+        const share = shares[Math.floor(index / FILES_IN_SHARE)];
+        const row = (index % FILES_IN_SHARE) * COLUMNS;
+        keep(position, share.table, row, writer.add(path, packedAt(share, row)));
+      }
     });
-    const files = written.map(({ origin }) => origin);
-    writeLedger(this.file, store, {
-      table: table.subarray(0, written.length * COLUMNS),
-      files,
-      notes: takeNotes(written),
-    });
+    writeLedger(this.file, store, table, this.listing, notes);
   }
 }
 
-/** By its stamp, or else by its content, since a compiler rewrites the classes that it leaves alone. */
-function isUnchanged(file: string, table: Float64Array, row: number, reader: FileReader, now: number): boolean {
-  const stats = statOf(file);
-  if (stats?.size !== table[row + COLUMN.size]) return false;
-  if (hasStamp(table, row, stats)) return true;
-  setStamp(table, row, stats, now);
-  return hasContent(table, row, reader.read(file));
+/** Gives the index of an item of a sorted list, or -1. It is quickest when asked in that order. */
+function finderIn<T extends string | number>(sorted: readonly T[]): (item: T) => number {
+  let next = 0;
+  return (item) => {
+    if (next < sorted.length && sorted[next] === item) return next++;
+    let low = 0;
+    for (let high = sorted.length; low < high;) {
+      const middle = (low + high) >>> 1;
+      if (sorted[middle] < item) low = middle + 1;
+      else high = middle;
+    }
+    next = low;
+    return low < sorted.length && sorted[low] === item ? next++ : -1;
+  };
 }

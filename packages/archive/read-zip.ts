@@ -61,7 +61,7 @@ function cleanName(zip: ZipOrigin, byteString: string): string {
 
 /** Whether unpacking `path` stays inside the target folder. */
 export function isSafePath(path: string): boolean {
-  return !/^[/\\]|(^|[/\\])\.\.([/\\]|$)|\0/.test(path);
+  return !/^[/\\]/.test(path) && !path.includes('\0') && !(path.includes('..') && /(^|[/\\])\.\.([/\\]|$)/.test(path));
 }
 
 /** APPNOTE §4.5.3: the extra field holds, in this order, only the values that overflowed. */

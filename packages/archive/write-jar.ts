@@ -1,7 +1,7 @@
 import { fail } from '@nx-bnd/diagnostics';
 import { beginFile } from '@nx-bnd/files';
 import { MANIFEST_PATH } from '@nx-bnd/osgi';
-import { folderOf, type Entries, type Entry, type Packed } from './entry';
+import { folderOf, type Entries, type Entry } from './entry';
 import { packEntry } from './pack';
 import { isSafePath } from './read-zip';
 import { DEFAULT_TIME, EMPTY, ZipWriter } from './zip-writer';
@@ -19,14 +19,18 @@ const SIGNATURE_FILE = /^META-INF\/([^/]+\.(SF|RSA|DSA|EC)|SIG-[^/]+)$/;
 
 /** `JarInputStream` sees the manifest and the signatures only at the start. */
 function inJarOrder(entries: Entries): string[] {
-  const paths = [...entries.keys()].filter((path) => path !== MANIFEST_PATH).sort();
-  const signatures = paths.filter((path) => SIGNATURE_FILE.test(path));
-  const rest = signatures.length === 0 ? paths : paths.filter((path) => !SIGNATURE_FILE.test(path));
-  return [...(entries.has(MANIFEST_PATH) ? [MANIFEST_PATH] : []), ...signatures, ...rest];
+  const first = entries.has(MANIFEST_PATH) ? [MANIFEST_PATH] : [];
+  const signatures: string[] = [];
+  const rest: string[] = [];
+  entries.forEach((_, path) => {
+    if (!path.startsWith('META-INF/')) rest.push(path);
+    else if (path !== MANIFEST_PATH) (SIGNATURE_FILE.test(path) ? signatures : rest).push(path);
+  });
+  return first.concat(signatures.sort(), rest.sort());
 }
 
-/** Packs an entry and passes it to `add`, which returns where its data went. */
-type Place = (entry: Entry, add: (packed: Packed) => number) => void;
+/** Packs an entry and adds it. */
+type Place = (writer: ZipWriter, path: string, entry: Entry) => void;
 
 function layOut(entries: Entries, options: JarOptions, emit: (block: Buffer) => void, place?: Place): void {
   const { time = DEFAULT_TIME, store = false, folders: empty = [] } = options;
@@ -38,17 +42,18 @@ function layOut(entries: Entries, options: JarOptions, emit: (block: Buffer) => 
     addFolder(folderOf(folder));
     writer.add(`${folder}/`, EMPTY);
   };
-  for (const path of inJarOrder(entries)) {
+  let folder = '';
+  inJarOrder(entries).forEach((path) => {
     const entry = entries.get(path)!;
     if (!isSafePath(path))
       fail('unsafe-path', `the path "${path}" for ${entry.origin} leads outside the JAR`, {
         help: 'use a relative path without ".."',
       });
-    addFolder(folderOf(path));
-    if (place) place(entry, (packed) => writer.add(path, packed));
+    if (folderOf(path) !== folder) addFolder((folder = folderOf(path)));
+    if (place) place(writer, path, entry);
     else writer.add(path, packEntry(entry, store));
-  }
-  for (const folder of empty.filter(isSafePath).sort()) addFolder(folder);
+  });
+  empty.filter(isSafePath).sort().forEach(addFolder);
   writer.finish();
 }
 

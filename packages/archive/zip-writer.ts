@@ -1,4 +1,5 @@
 import { fail } from '@nx-bnd/diagnostics';
+import { Blocks } from './blocks';
 import { STORED, type Packed } from './entry';
 import {
   CENTRAL_HEADER,
@@ -24,36 +25,18 @@ function dosTime(time: number): number {
 const UTF8_NAMES = 0x800;
 const VERSION_NEEDED = 20;
 const ZIP64_VERSION = 45;
-const BLOCK_BYTES = 1 << 18;
-/** The length of the fields that local and central headers share. */
-const SHARED_FIELDS = 26;
+/** The offsets of the fields that local and central headers share, from where those start. */
+const SHARED = { inLocal: 4, inCentral: 6, time: 6, packedSize: 14, nameLength: 22 };
+const OFFSET_OF_LOCAL = 42;
 
-/** Hands out room for small records, and passes them on in blocks. A block's bytes hold only during `emit`. */
-class Blocks {
-  bytes = Buffer.allocUnsafeSlow(BLOCK_BYTES);
-  view = new DataView(this.bytes.buffer);
-  total = 0;
-  private used = 0;
+/** A ZIP that a `ZipWriter` wrote, for another to copy entries from. */
+export class WrittenZip {
+  readonly view: DataView;
+  readonly directoryAt: number;
 
-  constructor(private readonly emit: (block: Buffer) => void) {}
-
-  /** The offset in `bytes` of room for `length` bytes, of which the first `zeroed` are zero. */
-  reserve(length: number, zeroed: number): number {
-    if (this.used + length > this.bytes.length) this.flush();
-    if (length > this.bytes.length) {
-      this.bytes = Buffer.allocUnsafeSlow(length);
-      this.view = new DataView(this.bytes.buffer);
-    }
-    const start = this.used;
-    for (let at = start; at < start + zeroed; at += 2) this.view.setUint16(at, 0);
-    this.used += length;
-    this.total += length;
-    return start;
-  }
-
-  flush(): void {
-    if (this.used > 0) this.emit(this.bytes.subarray(0, this.used));
-    this.used = 0;
+  constructor(readonly bytes: Buffer) {
+    this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    this.directoryAt = this.view.getUint32(bytes.length - END_RECORD.size + 16, true);
   }
 }
 
@@ -75,27 +58,43 @@ export class ZipWriter {
     this.time = dosTime(time);
   }
 
-  /** Returns the offset of the entry's data. */
+  /** Returns the offset of the entry's record in the directory. */
   add(name: string, packed: Packed): number {
     const { body, directory } = this;
     const nameLength = Buffer.byteLength(name);
     const offset = body.total;
     if (nameLength > MAX_16) fail('archive-limit', `the path ${name.slice(0, 80)}… is too long for a JAR`);
-    const local = body.reserve(LOCAL_HEADER.size + nameLength + packed.data.length, LOCAL_HEADER.size);
-    if (body.total >= MAX_32) fail('archive-limit', 'the JAR would be over 4 GiB', { help: 'split the bundle' });
+    const local = body.reserve(LOCAL_HEADER.size + nameLength + packed.data.length);
     body.view.setUint32(local, LOCAL_HEADER.signature, true);
-    this.describe(body.view, local + 4, nameLength, packed);
+    this.describe(body.view, local + SHARED.inLocal, nameLength, packed);
     body.bytes.write(name, local + LOCAL_HEADER.size);
     body.bytes.set(packed.data, local + LOCAL_HEADER.size + nameLength);
 
-    const central = directory.reserve(CENTRAL_HEADER.size + nameLength, CENTRAL_HEADER.size);
-    directory.view.setUint32(central, CENTRAL_HEADER.signature, true);
-    directory.view.setUint16(central + 4, VERSION_NEEDED, true);
-    this.describe(directory.view, central + 6, nameLength, packed);
-    directory.view.setUint32(central + 6 + SHARED_FIELDS + 10, offset, true);
+    const central = directory.reserve(CENTRAL_HEADER.size + nameLength);
+    const { view } = directory;
+    view.setUint32(central, CENTRAL_HEADER.signature, true);
+    view.setUint16(central + 4, VERSION_NEEDED, true);
+    this.describe(view, central + SHARED.inCentral, nameLength, packed);
+    // No comment, no further disk and no attributes.
+    view.setFloat64(central + 32, 0);
+    view.setUint16(central + 40, 0);
+    view.setUint32(central + OFFSET_OF_LOCAL, offset, true);
     directory.bytes.write(name, central + CENTRAL_HEADER.size);
-    this.count++;
-    return offset + LOCAL_HEADER.size + nameLength;
+    return this.counted(nameLength);
+  }
+
+  /** As `add`, for the entry that got `record` there. Its time and offset in `zip` are overwritten. */
+  copy({ bytes, view, directoryAt }: WrittenZip, record: number): number {
+    const central = directoryAt + record;
+    const shared = central + SHARED.inCentral;
+    const local = view.getUint32(central + OFFSET_OF_LOCAL, true);
+    const nameLength = view.getUint16(shared + SHARED.nameLength, true);
+    if (view.getUint32(shared + SHARED.time, true) !== this.time)
+      for (const at of [shared, local + SHARED.inLocal]) view.setUint32(at + SHARED.time, this.time, true);
+    view.setUint32(central + OFFSET_OF_LOCAL, this.body.total, true);
+    this.body.append(bytes, local, LOCAL_HEADER.size + nameLength + view.getUint32(shared + SHARED.packedSize, true));
+    this.directory.append(bytes, central, CENTRAL_HEADER.size + nameLength);
+    return this.counted(nameLength);
   }
 
   finish(): void {
@@ -111,15 +110,22 @@ export class ZipWriter {
     this.emit(end);
   }
 
+  private counted(nameLength: number): number {
+    if (this.body.total >= MAX_32) fail('archive-limit', 'the JAR would be over 4 GiB', { help: 'split the bundle' });
+    this.count++;
+    return this.directory.total - CENTRAL_HEADER.size - nameLength;
+  }
+
   private describe(view: DataView, at: number, nameLength: number, { method, crc, size, data }: Packed): void {
     view.setUint16(at, VERSION_NEEDED, true);
     view.setUint16(at + 2, UTF8_NAMES, true);
     view.setUint16(at + 4, method, true);
-    view.setUint32(at + 6, this.time, true);
+    view.setUint32(at + SHARED.time, this.time, true);
     view.setUint32(at + 10, crc, true);
-    view.setUint32(at + 14, data.length, true);
+    view.setUint32(at + SHARED.packedSize, data.length, true);
     view.setUint32(at + 18, size, true);
-    view.setUint16(at + 22, nameLength, true);
+    // Its upper half says that there is no extra field.
+    view.setUint32(at + SHARED.nameLength, nameLength, true);
   }
 
   /** APPNOTE §4.3.14 and §4.3.15. */

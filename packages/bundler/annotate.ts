@@ -47,7 +47,7 @@ export async function annotate(
     survey.classes.has(name) || classpath.archives.some((archive) => archive.entries.has(`${name}.class`));
   const sources = new SourcePlaces(sourcepath, settings.base);
   const input: AnnotationInput = {
-    annotated: [...survey.classes.values()].filter(({ traits }) => traits.annotationTypes.length > 0),
+    annotated: survey.classes.all.filter(({ traits }) => traits.annotationTypes.length > 0),
     entries,
     conditionalPackages: survey.conditional,
     settings,

@@ -110,5 +110,5 @@ export async function buildBundle(request: BundleRequest): Promise<Outcome<Bundl
 
 export function writeBundle({ entries, jarOptions, headStart }: Bundle, file: string): Promise<void> {
   if (headStart?.jar.file !== file) return writeJar(file, entries, jarOptions);
-  return headStart.jar.write(entries, jarOptions, (files) => headStart.summaries.notesOn(files));
+  return headStart.jar.write(entries, jarOptions, () => headStart.summaries.notesOn(headStart.jar));
 }

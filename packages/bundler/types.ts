@@ -4,6 +4,7 @@ import type { Place } from '@nx-bnd/diagnostics';
 import type { Environment, Instructions, PlacedClause, Scope, Selector, Settings, Track } from '@nx-bnd/instructions';
 import type { Headers, Manifest } from '@nx-bnd/osgi';
 import type { MergePlugin } from '@nx-bnd/resources';
+import type { ClassIndex } from './analysis/class-index';
 import type { Summaries } from './analysis/summaries';
 import type { ArchiveCache } from './archive-cache';
 import type { Classpath } from './classpath';
@@ -81,8 +82,7 @@ export interface Declared {
 /** What the bundle holds and needs, before any instruction about imports or exports. */
 export interface Survey {
   readonly packages: ReadonlyMap<string, BundlePackage>;
-  /** By internal name. */
-  readonly classes: ReadonlyMap<string, BundleClass>;
+  readonly classes: ClassIndex;
   /** Each package that some other package or a header needs, inside the bundle or not. */
   readonly referred: ReadonlySet<string>;
   /** Packages that no bytecode names, each with what needs it, such as `Bundle-Activator`. */

@@ -41,7 +41,7 @@ function causesIn(summary: BundleClass, packageName: string, sources: SourcePlac
 }
 
 function proxyCauses({ classes }: Analysis): Cause[] {
-  return [...classes.values()].flatMap(({ name, traits }) =>
+  return classes.all.flatMap(({ name, traits }) =>
     (traits.reflection?.proxied ?? []).map((face): Cause => ({
       class: dotted(name),
       type: dotted(face),
@@ -85,7 +85,7 @@ export function explainImport(
 ): Explanation {
   const sources = new SourcePlaces(sourcepath, base);
   const imported = analysis.imports.find((it) => it.name === name);
-  const others = [...analysis.classes.values()].filter((summary) => summary.traits.package !== name);
+  const others = analysis.classes.all.filter((summary) => summary.traits.package !== name);
   const direct = others.flatMap((summary) => causesIn(summary, name, sources));
   const onlyByProxy = direct.length === 0 && analysis.referred.has(name) && !analysis.implied.has(name);
   return {

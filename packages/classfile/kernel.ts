@@ -27,7 +27,6 @@ interface Exports {
   identify(length: number): number;
   scan(length: number): number;
   nameAt(): number;
-  interfaces(): number;
 }
 
 /** In the order of `Damage` in kernel/host.ts. */
@@ -49,7 +48,8 @@ const IS_BIG_ENDIAN = new Uint8Array(Uint16Array.of(1).buffer)[0] === 0;
 /** A symbol is a number for a run of bytes. It holds for the life of the process, and must never reach an output. */
 class Kernel {
   private readonly exports: Exports;
-  private view = Buffer.alloc(0);
+  private bytes: Buffer = Buffer.alloc(0);
+  private fields!: DataView;
   private source!: ClassOrigin;
 
   constructor() {
@@ -57,7 +57,7 @@ class Kernel {
       damagedClass(this.source, DAMAGE[damage](first, second));
     const module = new WebAssembly.Module(Buffer.from(code, 'base64'));
     this.exports = new WebAssembly.Instance(module, { host: { damaged } }).exports as Exports;
-    this.memory.set(INSTRUCTION_LENGTHS, this.exports.instructionLengths.value);
+    this.renewViews().set(INSTRUCTION_LENGTHS, this.exports.instructionLengths.value);
   }
 
   /** See `layOut` in kernel/outline.ts. */
@@ -80,35 +80,39 @@ class Kernel {
     return this.exports.nameAt();
   }
 
-  /** Of the class that was scanned last. */
-  interfaces(): number {
-    return this.exports.interfaces();
-  }
-
   textOf(symbol: number): string {
-    const start = symbol + SYMBOL_BYTES;
-    return decodeModifiedUtf8(this.memory, start, start + this.memory.readInt32LE(symbol + SYMBOL_LENGTH));
+    return decodeModifiedUtf8(this.renewViews(), symbol + SYMBOL_BYTES, this.endOf(symbol));
   }
 
-  listOf(symbol: number): Int32Array {
-    return this.words(symbol + SYMBOL_BYTES, this.memory.readInt32LE(symbol + SYMBOL_LENGTH) >> 2);
+  listOf(symbol: number): number[] {
+    const end = this.endOf(symbol);
+    const list: number[] = [];
+    for (let at = symbol + SYMBOL_BYTES; at < end; at += 4) list.push(this.fields.getInt32(at, true));
+    return list;
   }
 
   /** Growing empties the views of a memory. */
-  private get memory(): Buffer {
-    return this.view.length > 0 ? this.view : (this.view = Buffer.from(this.exports.memory.buffer));
+  private renewViews(): Buffer {
+    if (this.bytes.length > 0) return this.bytes;
+    this.fields = new DataView(this.exports.memory.buffer);
+    return (this.bytes = Buffer.from(this.exports.memory.buffer));
+  }
+
+  private endOf(symbol: number): number {
+    this.renewViews();
+    return symbol + SYMBOL_BYTES + this.fields.getInt32(symbol + SYMBOL_LENGTH, true);
   }
 
   private load(bytes: Buffer, source: ClassOrigin): number {
     if (bytes.length > LARGEST_CLASS) damagedClass(source, 'it is over 256 MiB');
     this.source = source;
     const input = this.exports.reserve(bytes.length);
-    this.memory.set(bytes, input);
+    this.renewViews().set(bytes, input);
     return bytes.length;
   }
 
   private words(at: number, count: number): Int32Array {
-    const words = new Int32Array(this.memory.buffer, at, count).slice();
+    const words = new Int32Array(this.renewViews().buffer, at, count).slice();
     if (IS_BIG_ENDIAN) Buffer.from(words.buffer).swap32();
     return words;
   }

@@ -12,6 +12,8 @@ export interface ClassTraits {
   readonly referred: readonly string[];
   /** Those of them that show in its public and protected signatures. */
   readonly exposed: readonly string[];
+  /** The internal names of those of its direct interfaces that lie in other packages. */
+  readonly foreignInterfaces: readonly string[];
   /** Of the annotations on the class, its members and their parameters, of both retentions. */
   readonly annotationTypes: readonly string[];
   readonly reflection: Reflection | undefined;
@@ -19,7 +21,6 @@ export interface ClassTraits {
 
 export interface ClassSummary {
   readonly name: string;
-  readonly interfaces: readonly string[];
   /** Classes with equal traits mostly share this object. */
   readonly traits: ClassTraits;
 }
@@ -35,11 +36,11 @@ function decoder<T>(decode: (symbol: number) => T): (symbol: number) => T {
 }
 
 const packageName = decoder((symbol) => dotted(kernel().textOf(symbol)) || DEFAULT_PACKAGE);
-const packageNames = decoder((symbol) => Array.from(kernel().listOf(symbol), packageName));
+const packageNames = decoder((symbol) => kernel().listOf(symbol).map(packageName));
 const typeName = decoder((symbol) => kernel().textOf(symbol));
-const typeNames = decoder((symbol) => Array.from(kernel().listOf(symbol), typeName));
+const typeNames = decoder((symbol) => kernel().listOf(symbol).map(typeName));
 const annotationType = decoder((symbol) => kernel().textOf(symbol).slice(1, -1));
-const annotationTypes = decoder((symbol) => Array.from(kernel().listOf(symbol), annotationType));
+const annotationTypes = decoder((symbol) => kernel().listOf(symbol).map(annotationType));
 
 const UNREAD: Reflection = { loaded: [], proxied: [] };
 
@@ -51,8 +52,9 @@ const traitsOf = decoder((symbol): ClassTraits => {
     access: words[2],
     referred: packageNames(words[3]),
     exposed: packageNames(words[4]),
-    annotationTypes: annotationTypes(words[5]),
-    reflection: words[6] ? UNREAD : undefined,
+    foreignInterfaces: typeNames(words[5]),
+    annotationTypes: annotationTypes(words[6]),
+    reflection: words[7] ? UNREAD : undefined,
   };
 });
 
@@ -70,7 +72,6 @@ export function scanClass(bytes: Buffer, source: ClassOrigin): ClassSummary {
   const traits = traitsOf(kernel().scan(bytes, source));
   const at = kernel().nameAt();
   const name = decodeModifiedUtf8(bytes, at + 2, at + 2 + ((bytes[at] << 8) | bytes[at + 1]));
-  const interfaces = typeNames(kernel().interfaces());
-  if (traits.reflection !== UNREAD) return { name, interfaces, traits };
-  return { name, interfaces, traits: { ...traits, reflection: reflectionIn(new ClassFile(bytes, source)) } };
+  if (traits.reflection !== UNREAD) return { name, traits };
+  return { name, traits: { ...traits, reflection: reflectionIn(new ClassFile(bytes, source)) } };
 }

@@ -69,10 +69,10 @@ export function beginFile(file: string): PendingFile {
 }
 
 /** Afterwards the file is old or new, never partial. Missing folders are made. */
-export function writeAtomically(file: string, content: string | Uint8Array): void {
+export function writeAtomically(file: string, ...content: (string | Uint8Array)[]): void {
   const pending = beginFile(file);
   try {
-    pending.write(content);
+    for (const part of content) pending.write(part);
     pending.commit();
   } finally {
     pending.discard();

@@ -10,18 +10,19 @@ import type { Addition, Sources } from './sources';
 
 /** `target=source`, for files, folders and class path entries. */
 export function copy(clause: ResourceClause, { settings, classpath, skip, report }: Sources): Addition[] {
+  const copyPath = (path: string): Addition[] => {
+    const name = basename(path);
+    if (!skip(name))
+      return isFolder(path)
+        ? copyFolder(path, clause, skip)
+        : [{ path: fileTarget(clause.target, name), entry: fileEntry(path) }];
+    const help = 'set -donotcopy to a pattern that does not match it';
+    report(warning('resource-not-copied', `-donotcopy keeps ${name} out of the JAR`, { ...clause.place, help }));
+    return [];
+  };
   const paths = locateOnDisk(clause.source, settings);
   if (paths.length > 0)
-    return paths.flatMap((path) => {
-      const name = basename(path);
-      if (!skip(name))
-        return isFolder(path)
-          ? copyFolder(path, clause, skip)
-          : [{ path: fileTarget(clause.target, name), entry: fileEntry(path) }];
-      const help = 'set -donotcopy to a pattern that does not match it';
-      report(warning('resource-not-copied', `-donotcopy keeps ${name} out of the JAR`, { ...clause.place, help }));
-      return [];
-    });
+    return paths.length === 1 ? copyPath(paths[0]) : paths.flatMap(copyPath);
   if (clause.optional) return [];
   const archives = locateOnClasspath(clause.source, classpath);
   if (archives.length === 0) notFound(clause, settings.base, classpath);
@@ -38,24 +39,24 @@ export function asOneFile({ origin, entries, isFolder }: Archive): Entry {
 function copyFolder(root: string, { target = '', params }: ResourceClause, skip: Sources['skip']): Addition[] {
   const recursive = isTrue(params.get('recursive:') ?? 'true');
   const flatten = isTrue(params.get('flatten:') ?? 'false');
-  const filter = selector(params.get('filter:') ?? '*');
-  const folders = ['.'];
+  const filter = params.has('filter:') ? selector(params.get('filter:')!) : undefined;
+  const folders = [''];
   const files = listFiles(root, (name, path, isFolder) => {
-    if (skip(name) || (isFolder ? !recursive : filter.matches(name) === filter.negated)) return true;
+    if (skip(name) || (isFolder ? !recursive : filter && filter.matches(name) === filter.negated)) return true;
     if (isFolder) folders.push(path);
     return false;
   });
   // The order decides which of two flattened namesakes is the later: it is by name, folder by folder.
   if (flatten) files.sort((left, right) => compareText(left.replaceAll('/', '\0'), right.replaceAll('/', '\0')));
-  const occupied = new Set([...files, ...folders.slice(1)].map((path) => folderOf(path) || '.'));
-  const prefix = jarPath(target, './');
-  return [
-    ...files.map((path) => ({
-      path: prefix + (flatten ? posix.basename(path) : path),
-      entry: fileEntry(root + sep + path),
-    })),
-    ...folders.filter((path) => !occupied.has(path)).map((path) => ({ path: jarPath(target, flatten ? '.' : path) })),
-  ];
+  const occupied = new Set(folders.slice(1).map(folderOf));
+  let last: string | undefined;
+  const [prefix, base] = [jarPath(target, './'), root + sep];
+  const additions = files.map((path): Addition => {
+    if (folderOf(path) !== last) occupied.add((last = folderOf(path)));
+    return { path: prefix + (flatten ? posix.basename(path) : path), entry: fileEntry(base + path) };
+  });
+  for (const path of folders) if (!occupied.has(path)) additions.push({ path: jarPath(target, (!flatten && path) || '.') });
+  return additions;
 }
 
 function onlyTarget({ target = '', text }: ResourceClause): string {

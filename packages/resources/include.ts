@@ -64,15 +64,15 @@ export async function includeResources(request: IncludeRequest, report: Report):
       checkClause(clause, report);
       const policy = duplicatePolicy(clause, mergePlugins);
       const isLibrary = clause.kind === 'copy' && isTrue(clause.params.get('lib:') ?? 'false');
-      for (const { path, entry: incoming } of additionsOf(clause, sources)) {
-        if (incoming === undefined) {
-          emptyFolders.add(path.replace(/\/$/, ''));
-          continue;
-        }
-        const existing = entries.get(path);
-        entries.set(path, existing ? await settle({ path, existing, incoming, place }, policy, report) : incoming);
+      const duplicates: Required<Addition>[] = [];
+      additionsOf(clause, sources).forEach(({ path, entry }) => {
+        if (entry === undefined) return void emptyFolders.add(path.replace(/\/$/, ''));
+        if (entries.has(path)) duplicates.push({ path, entry });
+        else entries.set(path, entry);
         if (isLibrary) libraries.add(path);
-      }
+      });
+      for (const { path, entry: incoming } of duplicates)
+        entries.set(path, await settle({ path, existing: entries.get(path)!, incoming, place }, policy, report));
     } catch (thrown) {
       const diagnostic = diagnose(thrown);
       report(diagnostic.file === undefined ? { ...diagnostic, file: place?.file, line: place?.line } : diagnostic);

@@ -52,8 +52,9 @@ export function preprocessed(additions: Addition[], { params }: ResourceClause, 
 
 /** Gives the files in braces their final text. `settings` should know the analyser's macros by now. */
 export function expandPreprocessed(entries: Entries, settings: Settings): Map<string, Entry> {
-  const expanded = new Map(entries);
-  for (const [path, entry] of entries)
-    if (entry instanceof PreprocessedEntry) expanded.set(path, bytesEntry(entry.read(settings), entry.origin));
+  const expanded = new Map<string, Entry>();
+  entries.forEach((entry, path) =>
+    expanded.set(path, entry instanceof PreprocessedEntry ? bytesEntry(entry.read(settings), entry.origin) : entry),
+  );
   return expanded;
 }

@@ -39,7 +39,7 @@ export class Release {
     this.space = new TypeSpace(bundleClasses(archive), (name) => surroundings.find(name), twin?.space);
     this.exports = exportsOf(archive);
     this.restrictions = new Restrictions(archive);
-    this.classesByFolder = groupByFolder(this.space.classes.keys());
+    this.classesByFolder = groupByFolder(this.space.classes);
   }
 
   /** Undefined unless the package is exported, and holds a public type or a `package-info`. */

@@ -31,7 +31,7 @@ export function surveyContent(
   report: Report,
 ): Survey {
   const space = classSpace(content.entries, content.bundleClassPath, report);
-  content.summaries.scan(space);
+  content.summaries.readAlong(space);
   const copied = new Set([...content.copied, ...conditional]);
   const survey = surveyPackages({ space, summaries: content.summaries, copied, conditional }, build, report);
   return withActivator(survey, withAnalyserMacros(build, content.entries, survey));

@@ -46,11 +46,12 @@ function providerFinder(survey: Survey, build: Build): (packageName: string) => 
   return (packageName) => {
     if (implementers === undefined) {
       implementers = new Map();
-      survey.classes.forEach(({ name, interfaces, traits }) =>
-        interfaces.forEach((face) => {
-          if (!implementers!.has(face) && packageOf(face) !== traits.package) implementers!.set(face, name);
-        }),
-      );
+      const seen = new Set<readonly string[]>();
+      survey.classes.all.forEach(({ name, traits: { foreignInterfaces } }) => {
+        if (seen.has(foreignInterfaces)) return;
+        seen.add(foreignInterfaces);
+        for (const face of foreignInterfaces) if (!implementers!.has(face)) implementers!.set(face, name);
+      });
     }
     const isMarked = (type: string): boolean => findClass(type)?.annotation(PROVIDER_TYPE) !== undefined;
     for (const [face, name] of implementers)

@@ -36,7 +36,7 @@ function mayImportJava({ settings, classpath }: Build): boolean {
 }
 
 function reportDefaultPackage(survey: Survey, { settings }: Build, report: Report): void {
-  const users = [...survey.classes.values()].filter(({ traits }) =>
+  const users = survey.classes.all.filter(({ traits }) =>
     [traits.package, ...traits.referred].includes(DEFAULT_PACKAGE),
   );
   report(

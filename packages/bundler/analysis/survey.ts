@@ -11,6 +11,7 @@ import { error, type Report } from '@nx-bnd/diagnostics';
 import { isPackageFolder, packageOfFolder, someOf } from '../package-names';
 import { SourcePlaces } from '../source-places';
 import { placeOf, type Build, type BundleClass, type BundlePackage, type Survey } from '../types';
+import { ClassIndex } from './class-index';
 import { readDeclared } from './declared';
 import { isClassPath, type Summaries } from './summaries';
 
@@ -49,7 +50,6 @@ function reportMisplaced(misplaced: ReadonlyMap<string, string>, { settings }: B
 }
 
 export interface SurveyInput {
-  /** Scanned by `summaries` already. */
   readonly space: Entries;
   readonly summaries: Summaries;
   readonly copied: ReadonlySet<string>;
@@ -61,23 +61,26 @@ export function surveyPackages(
   build: Build,
   report: Report,
 ): Survey {
-  const classes = new Map<string, BundleClass>();
+  const all: BundleClass[] = [];
+  const byFolder = new Map<string, BundleClass[]>();
   const misplaced = new Map<string, string>();
   const classesByPackage = new Map<string, BundleClass[]>([...copied].map((name) => [name, []]));
-  for (const [folder, paths] of groupByFolder(space.keys())) {
+  for (const [folder, paths] of groupByFolder(space)) {
     const name = packageOfFolder(folder);
     const own: BundleClass[] = [];
-    for (const path of paths) {
-      const summary = isClassPath(path) ? summaries.of(space.get(path)!) : undefined;
-      if (summary === undefined) continue;
-      if (path.length === summary.name.length + '.class'.length && path.startsWith(summary.name)) own.push(summary);
-      else misplaced.set(path, summary.name);
-    }
-    for (const summary of own) classes.set(summary.name, summary);
+    paths.forEach((path) => {
+      if (!isClassPath(path)) return;
+      const summary = summaries.of(space.get(path)!);
+      if (path.slice(0, -'.class'.length) !== summary.name) return void misplaced.set(path, summary.name);
+      own.push(summary);
+      all.push(summary);
+    });
+    byFolder.set(folder, own);
     if (own.length > 0 || isPackageFolder(folder)) classesByPackage.set(name, own);
   }
   if (misplaced.size > 0) reportMisplaced(misplaced, build, report);
 
+  const classes = new ClassIndex(all, byFolder);
   const findClass = classFinder(classes, build);
   const sources = new SourcePlaces(build.sourcepath, build.settings.base);
   const packages = new Map<string, BundlePackage>();

@@ -26,7 +26,7 @@ export function sourceEntries(
   // As in bnd, the last folder wins for a class and the first for the files of its package.
   const lastFirst = roots.toReversed();
   const packages = new Set<string>();
-  for (const name of classes.keys()) if (add(`${name}.java`, lastFirst)) packages.add(folderOf(name));
+  for (const { name } of classes.all) if (add(`${name}.java`, lastFirst)) packages.add(folderOf(name));
   for (const folder of packages) for (const name of PACKAGE_FILES) add(folder ? `${folder}/${name}` : name, roots);
   return added;
 }

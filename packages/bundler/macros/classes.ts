@@ -1,5 +1,6 @@
 import { ACCESS, dotted, scanClass, type ClassFile, type ClassTraits } from '@nx-bnd/classfile';
 import { warning } from '@nx-bnd/diagnostics';
+import { ClassIndex } from '../analysis/class-index';
 import { classFinder } from '../analysis/survey';
 import type { Build, BundleClass, Survey } from '../types';
 import { parseQueries, TOO_EARLY, type AnalyserCall, type Queries } from './call';
@@ -79,9 +80,9 @@ export function queryClasses(args: readonly string[], { analysis, build, report,
         help: TOO_EARLY,
       }),
     );
-  const classes = analysis.classes ?? new Map<string, BundleClass>();
+  const classes = analysis.classes ?? new ClassIndex([], new Map());
   const tests = parseQueries(args, classQueries(classes, build));
-  return [...classes.values()]
+  return classes.all
     .filter((it) => tests.every((test) => test(it)))
     .map(({ name }) => dotted(name))
     .sort();

@@ -2,4 +2,4 @@
 export { instructionLengths } from './code';
 export { identify, identities, layOut } from './outline';
 export { offsets, reserve } from './pool';
-export { interfaces, nameAt, scan } from './references';
+export { nameAt, scan } from './references';

@@ -55,6 +55,7 @@ const PROTECTED: u32 = 0x4;
 
 const annotationTypes = new Words();
 const bodies = new Words();
+const interfaces = new Words();
 const traits = new Words();
 let mayReflect = false;
 let hasTypeAnnotations = false;
@@ -174,11 +175,13 @@ export function nameAt(): u32 {
   return offsetOf(knownU2(offsetOf(knownU2(poolEnd + 2), CLASS)), UTF8);
 }
 
-/** The symbol of a list of the names of its interfaces. */
-export function interfaces(): u32 {
+function listForeignInterfaces(own: u32): u32 {
   let at = poolEnd + 6;
-  for (let count = u2(at); count > 0; count--) traits.add(symbolOfText(knownU2(offsetOf(u2((at += 2)), CLASS))));
-  return traits.take();
+  for (let count = u2(at); count > 0; count--) {
+    const constant = u2((at += 2));
+    if (packageOfClass(constant) !== own) interfaces.add(symbolOfText(knownU2(offsetOf(constant, CLASS))));
+  }
+  return interfaces.take();
 }
 
 /** Returns the symbol of a list, which ../references.ts reads. Many classes share it. */
@@ -205,6 +208,7 @@ export function scan(length: u32): u32 {
   traits.add(access);
   traits.add(referred.take());
   traits.add(exposed.take());
+  traits.add(listForeignInterfaces(own));
   traits.add(annotationTypes.take());
   traits.add(u32(mayReflect));
   return traits.take();

@@ -1,0 +1,54 @@
+const BLOCK_BYTES = 1 << 18;
+
+/** Hands out room for small records, and passes them on in blocks. A block's bytes hold only during `emit`. */
+export class Blocks {
+  bytes = Buffer.allocUnsafeSlow(BLOCK_BYTES);
+  view = new DataView(this.bytes.buffer);
+  total = 0;
+  private used = 0;
+  /** What `append` has been given, and has yet to pass on. */
+  private run?: { readonly source: Buffer; readonly start: number; end: number };
+
+  constructor(private readonly emit: (block: Buffer) => void) {}
+
+  /** The offset in `bytes` of room for `length` bytes. */
+  reserve(length: number): number {
+    if (this.run !== undefined) this.endRun();
+    this.total += length;
+    return this.makeRoom(length);
+  }
+
+  /** Bytes that follow one another in `source` are passed on in one go. */
+  append(source: Buffer, start: number, length: number): void {
+    this.total += length;
+    if (this.run?.source === source && this.run.end === start) this.run.end += length;
+    else {
+      this.endRun();
+      this.run = { source, start, end: start + length };
+    }
+  }
+
+  flush(): void {
+    this.endRun();
+    if (this.used > 0) this.emit(this.bytes.subarray(0, this.used));
+    this.used = 0;
+  }
+
+  private makeRoom(length: number): number {
+    if (this.used + length > this.bytes.length) this.flush();
+    if (length > this.bytes.length) {
+      this.bytes = Buffer.allocUnsafeSlow(length);
+      this.view = new DataView(this.bytes.buffer);
+    }
+    return (this.used += length) - length;
+  }
+
+  private endRun(): void {
+    const bytes = this.run?.source.subarray(this.run.start, this.run.end);
+    this.run = undefined;
+    if (bytes === undefined) return;
+    if (this.used + bytes.length <= this.bytes.length) return this.bytes.set(bytes, this.makeRoom(bytes.length));
+    this.flush();
+    this.emit(bytes);
+  }
+}

@@ -1,0 +1,63 @@
+// What the ledger keeps of each class, so that the next build need not scan it.
+import type { ClassSummary, ClassTraits } from '@nx-bnd/classfile';
+
+type List = readonly string[];
+const LISTS = ['referred', 'exposed', 'foreignInterfaces', 'annotationTypes'] as const;
+type KeptTraits = Omit<ClassTraits, (typeof LISTS)[number]> & { readonly lists: readonly number[] };
+
+/** Classes share traits, and traits share lists, so both go by index. */
+export interface Notes {
+  readonly lists: readonly List[];
+  readonly traits: readonly KeptTraits[];
+  /** For each file: the length of the class's name, which ends its path, or 0; and then its traits. */
+  readonly classes: readonly number[];
+}
+
+const SUFFIX = '.class'.length;
+
+function indexIn<T>(indexes: Map<T, number>, value: T): number {
+  let index = indexes.get(value);
+  if (index === undefined) indexes.set(value, (index = indexes.size));
+  return index;
+}
+
+/** A class whose name does not end its path is left out. */
+export function takeNotes(paths: List, summaryAt: (position: number) => ClassSummary | undefined): Notes {
+  const traits = new Map<ClassTraits, number>();
+  const lists = new Map<List, number>();
+  const classes: number[] = [];
+  paths.forEach((path, position) => {
+    const summary = summaryAt(position);
+    if (summary && path.slice(-SUFFIX - summary.name.length, -SUFFIX) === summary.name)
+      classes.push(summary.name.length, indexIn(traits, summary.traits));
+    else classes.push(0, 0);
+  });
+  const kept = Array.from(traits.keys(), (it) => ({
+    package: it.package,
+    major: it.major,
+    access: it.access,
+    reflection: it.reflection,
+    lists: LISTS.map((list) => indexIn(lists, it[list])),
+  }));
+  return { lists: [...lists.keys()], traits: kept, classes };
+}
+
+/** Gives the summary of the file that had `position` when the notes were taken. */
+export function readNotes({ lists, traits, classes }: Notes): (path: string, position: number) => ClassSummary | undefined {
+  const all = traits.map(
+    (it): ClassTraits => ({
+      package: it.package,
+      major: it.major,
+      access: it.access,
+      referred: lists[it.lists[0]],
+      exposed: lists[it.lists[1]],
+      foreignInterfaces: lists[it.lists[2]],
+      annotationTypes: lists[it.lists[3]],
+      reflection: it.reflection,
+    }),
+  );
+  return (path, position) => {
+    const length = classes[position * 2];
+    return length === 0 ? undefined : { name: path.slice(-SUFFIX - length, -SUFFIX), traits: all[classes[position * 2 + 1]] };
+  };
+}
