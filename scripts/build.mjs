@@ -55,6 +55,8 @@ function bundle([output, source]) {
     supported: { 'dynamic-import': false },
     loader: { '.java': 'text', '.css': 'text', '.txt': 'text', '.wasm': 'base64' },
     banner: output === 'cli' ? { js: '#!/usr/bin/env node' } : {},
+    // esbuild exports through getters, which slow every use in code that V8 has not optimised.
+    footer: /^packages\/[^.]+$/.test(output) ? { js: 'module.exports = { ...module.exports };' } : {},
     plugins: [linkPackages(output)],
     logLevel: 'warning',
   });
@@ -93,7 +95,12 @@ const QUICK_TO_START = [
 
 /** Saves V8's bytecode for packages/cli/compiled.ts. */
 async function writeBytecode() {
-  const { outputFiles } = await build({ entryPoints: ['packages/cli/compiled.ts'], format: 'esm', write: false, logLevel: 'error' });
+  const { outputFiles } = await build({
+    entryPoints: ['packages/cli/compiled.ts'],
+    format: 'esm',
+    write: false,
+    logLevel: 'error',
+  });
   const { bytecodeFile, makeBytecode } = await import(
     `data:text/javascript,${encodeURIComponent(outputFiles[0].text)}`
   );

@@ -45,7 +45,8 @@ export function groupByFolder(files: ReadonlyMap<string, unknown>): Map<string, 
   let folder = '';
   let group: string[] | undefined;
   files.forEach((_, path) => {
-    if (group === undefined || folderOf(path) !== folder) group = remembered(groups, (folder = folderOf(path)), () => []);
+    if (group === undefined || folderOf(path) !== folder)
+      group = remembered(groups, (folder = folderOf(path)), () => []);
     group.push(path);
   });
   return groups;

@@ -29,7 +29,8 @@ export class FileSource implements ByteSource {
   ) {}
 
   slice(start: number, length: number): Buffer {
-    if (++this.reads > Math.max(FEWEST_READS, this.size / BYTES_FOR_READ) && this.size <= LARGEST_LOADED) this.whole ??= this.read(0, this.size);
+    if (++this.reads > Math.max(FEWEST_READS, this.size / BYTES_FOR_READ) && this.size <= LARGEST_LOADED)
+      this.whole ??= this.read(0, this.size);
     return this.whole ? this.whole.subarray(start, start + length) : this.read(start, length);
   }
 

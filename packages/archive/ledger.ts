@@ -84,7 +84,11 @@ export function isUnchanged(file: string, table: Float64Array, row: number, read
   const stats = statOf(file);
   if (stats?.size !== table[row + COLUMN.size]) return false;
   const { ino, mtimeMs, ctimeMs } = stats;
-  if (table[row + COLUMN.changed] === ctimeMs && table[row + COLUMN.modified] === mtimeMs && table[row + COLUMN.inode] === ino)
+  if (
+    table[row + COLUMN.changed] === ctimeMs &&
+    table[row + COLUMN.modified] === mtimeMs &&
+    table[row + COLUMN.inode] === ino
+  )
     return true;
   setStamp(table, row, stats, now);
   const bytes = reader.read(file);

@@ -1,10 +1,10 @@
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
-import { Worker } from 'node:worker_threads';
+import type { Worker } from 'node:worker_threads';
 import { claim, packShare, type PackedFiles, type Share } from './pack-files';
 
 /** A thread takes as long to start as this many files take to pack. */
-const FILES_FOR_THREAD = 400;
+const FILES_FOR_THREAD = 1000;
 const MOST_THREADS = 8;
 
 function threadsFor(files: number): number {
@@ -51,6 +51,8 @@ export class Packing {
   }
 
   private startWorker(): Worker {
+    // Loaded late, since a rebuild needs no threads.
+    const { Worker } = process.getBuiltinModule('node:worker_threads');
     const worker = new Worker(join(__dirname, 'pack.worker.js'), { workerData: this.store, execArgv: [] });
     worker.on('message', ([index, packed]: [number, PackedFiles]) => {
       this.shares[index] = packed;

@@ -55,7 +55,9 @@ export class PreparedJar {
     for (; this.filesRead < this.changed.length; this.filesRead += FILES_IN_SHARE) {
       const positions = this.changed.slice(this.filesRead, this.filesRead + FILES_IN_SHARE);
       const names = positions.map((position) => files[position].file);
-      this.packing.add(readShare(names, reader, (at, bytes) => visit(files[positions[at]], paths[positions[at]], bytes)));
+      this.packing.add(
+        readShare(names, reader, (at, bytes) => visit(files[positions[at]], paths[positions[at]], bytes)),
+      );
     }
   }
 

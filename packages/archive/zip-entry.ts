@@ -62,7 +62,10 @@ export class ZipEntry implements Entry {
     const { whole } = zip.source;
     const header = whole ?? zip.source.slice(this.headerOffset, LOCAL_HEADER.size);
     const at = whole ? this.headerOffset : 0;
-    if (at + LOCAL_HEADER.size > header.length || (u16(header, at) | (u16(header, at + 2) << 16)) !== LOCAL_HEADER.signature)
+    if (
+      at + LOCAL_HEADER.size > header.length ||
+      (u16(header, at) | (u16(header, at + 2) << 16)) !== LOCAL_HEADER.signature
+    )
       damaged(zip, `${path} is not where the directory says`);
     const start = this.headerOffset + LOCAL_HEADER.size + u16(header, at + 26) + u16(header, at + 28);
     // A plain view is much quicker to make than a Buffer.

@@ -20,6 +20,7 @@ function changeResult(change: Change): ChangeResult {
 }
 
 async function changeResults(changes: readonly Change[], sources: Sources): Promise<ChangeResult[]> {
+  if (sources.isEmpty) return changes.map(changeResult);
   const results: ChangeResult[] = [];
   for (const change of changes) {
     const declaring = [change.owner, change.type].find((it) => it && sources.fileOf(it.file));

@@ -15,6 +15,10 @@ export class Sources {
     this.roots = roots.filter(isFolder);
   }
 
+  get isEmpty(): boolean {
+    return this.roots.length === 0;
+  }
+
   /** The file at `path` below the first folder that has it. The path comes from a JAR, and is not trusted. */
   find(path: string): string | undefined {
     if (!this.found.has(path))
@@ -23,7 +27,7 @@ export class Sources {
   }
 
   fileOf(type: ClassFile): string | undefined {
-    return this.roots.length === 0 ? undefined : this.find(type.sourcePath);
+    return this.isEmpty ? undefined : this.find(type.sourcePath);
   }
 
   /** A member that is gone, or that the compiler wrote, has the place of its type. */

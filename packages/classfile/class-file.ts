@@ -1,4 +1,4 @@
-import { ConstantPool, Cursor, skipAttributes } from './constant-pool';
+import { ConstantPool, Cursor, findAttribute, skipAttributes } from './constant-pool';
 import type { ClassOrigin } from './kernel';
 import { Declaration, Member } from './member';
 
@@ -22,6 +22,7 @@ export class ClassFile extends Declaration {
   readonly name: string;
   readonly superName: string | undefined;
   readonly interfaces: readonly string[];
+  private accessByName?: ReadonlyMap<string, number>;
   private parsedFields?: readonly Member[];
   private parsedMethods?: readonly Member[];
 
@@ -68,6 +69,17 @@ export class ClassFile extends Declaration {
       access: from.u2(),
     });
     return cursor?.list(() => row(cursor)) ?? [];
+  }
+
+  /** The declared modifiers of the classes in `innerClasses`, by name. */
+  get nestedAccess(): ReadonlyMap<string, number> {
+    if (this.accessByName) return this.accessByName;
+    const { pool } = this;
+    const table = findAttribute(pool, this.attributesAt, 'InnerClasses');
+    const byName = new Map<string, number>();
+    for (let row = table + 2, count = table && pool.u2(table); count > 0; count--, row += 8)
+      byName.set(pool.name(pool.u2(row)), pool.u2(row + 6));
+    return (this.accessByName = byName);
   }
 
   /** Undefined for a top-level class. */

@@ -67,8 +67,11 @@ const parameterLabels = new Map<string, string>();
 /** For messages: `total(Currency, int)`, or a field's name. */
 export function memberLabel({ name, descriptor }: { name: string; descriptor: string }): string {
   if (!descriptor.startsWith('(')) return name;
-  const simple = (parameter: string): string => typeName(parameter).replace(/^.*\./, '');
-  if (!parameterLabels.has(descriptor))
-    parameterLabels.set(descriptor, splitDescriptor(descriptor).parameters.map(simple).join(', '));
-  return `${name}(${parameterLabels.get(descriptor)})`;
+  const parameters = descriptor.slice(0, descriptor.indexOf(')'));
+  let label = parameterLabels.get(parameters);
+  if (label === undefined) {
+    const simple = (parameter: string): string => typeName(parameter.replace(/L.*\//, 'L'));
+    parameterLabels.set(parameters, (label = splitDescriptor(descriptor).parameters.map(simple).join(', ')));
+  }
+  return `${name}(${label})`;
 }

@@ -69,8 +69,11 @@ export function loadCompiled(file: string): unknown {
     modules.set(file, (loaded = { exports: {} }));
     const folder = dirname(file);
     const source = readFileSync(file);
-    const load = (name: string): unknown => (name.startsWith('.') ? loadCompiled(join(folder, name)) : underDefaultFlags(() => require(name)));
-    const body = underDefaultFlags(() => scriptOf(file, source, bytecodeFor(file, source))).runInThisContext() as (...scope: unknown[]) => void;
+    const load = (name: string): unknown =>
+      name.startsWith('.') ? loadCompiled(join(folder, name)) : underDefaultFlags(() => require(name));
+    const body = underDefaultFlags(() => scriptOf(file, source, bytecodeFor(file, source))).runInThisContext() as (
+      ...scope: unknown[]
+    ) => void;
     body(loaded.exports, load, loaded, file, folder, functionOfModule);
   }
   return loaded.exports;

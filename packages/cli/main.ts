@@ -16,7 +16,12 @@ function load(name: string): Command {
   return (require(file) as { default: Command }).default;
 }
 
-async function dispatch([name, ...args]: readonly string[], json: boolean, report: Report, sprint: Invocation['sprint']): Promise<CommandResult> {
+async function dispatch(
+  [name, ...args]: readonly string[],
+  json: boolean,
+  report: Report,
+  sprint: Invocation['sprint'],
+): Promise<CommandResult> {
   if (name === undefined) wrongUsage('name a command', `the commands are ${names.join(', ')}; run \`nx-bnd --help\``);
   if (['--help', '-h', 'help'].includes(name)) return { text: overview(new Map(names.map((it) => [it, load(it)]))) };
   if (name === '--version')

@@ -3,6 +3,7 @@ import type * as Zlib from 'node:zlib';
 import type { Entry } from '@nx-bnd/archive';
 import { packageOf } from '@nx-bnd/classfile';
 import { fail } from '@nx-bnd/diagnostics';
+import { remembered } from '@nx-bnd/files';
 import type { ClassLibrary } from './class-library';
 import { exportedPackages } from './module-info';
 
@@ -22,7 +23,7 @@ type Location = readonly number[];
 
 function hash(name: Buffer, seed: number): number {
   let value = seed;
-  for (const byte of name) value = Math.imul(value, HASH_MULTIPLIER) ^ byte;
+  for (let at = 0; at < name.length; at++) value = Math.imul(value, HASH_MULTIPLIER) ^ name[at];
   return value & 0x7fffffff;
 }
 
@@ -33,6 +34,7 @@ class RuntimeImage implements ClassLibrary {
   private readonly stringsAt: number;
   private readonly contentAt: number;
   private readonly modulesByPackage = new Map<string, string[]>();
+  private readonly texts = new Map<number, string>();
   private descriptor?: number;
 
   constructor(
@@ -101,9 +103,11 @@ class RuntimeImage implements ClassLibrary {
     const bytes = this.read(this.locationsAt + offset, LONGEST_LOCATION);
     const location = new Array<number>(8).fill(0);
     for (let at = 0; at < bytes.length && bytes[at] >> 3 !== 0;) {
-      const [kind, end] = [bytes[at] >> 3, at + 2 + (bytes[at] & 7)];
-      location[kind] = bytes.subarray(at + 1, end).reduce((value, byte) => value * 256 + byte, 0);
-      at = end;
+      const kind = bytes[at] >> 3;
+      const end = Math.min(bytes.length, at + 2 + (bytes[at] & 7));
+      let value = 0;
+      while (++at < end) value = value * 256 + bytes[at];
+      location[kind] = value;
     }
     return location;
   }
@@ -130,8 +134,10 @@ class RuntimeImage implements ClassLibrary {
   }
 
   private text(offset: number): string {
-    const bytes = this.read(this.stringsAt + offset, LONGEST_NAME);
-    return bytes.toString('utf8', 0, Math.max(0, bytes.indexOf(0)));
+    return remembered(this.texts, offset, () => {
+      const bytes = this.read(this.stringsAt + offset, LONGEST_NAME);
+      return bytes.toString('utf8', 0, Math.max(0, bytes.indexOf(0)));
+    });
   }
 
   private number(at: number): number {

@@ -21,8 +21,7 @@ export function copy(clause: ResourceClause, { settings, classpath, skip, report
     return [];
   };
   const paths = locateOnDisk(clause.source, settings);
-  if (paths.length > 0)
-    return paths.length === 1 ? copyPath(paths[0]) : paths.flatMap(copyPath);
+  if (paths.length > 0) return paths.length === 1 ? copyPath(paths[0]) : paths.flatMap(copyPath);
   if (clause.optional) return [];
   const archives = locateOnClasspath(clause.source, classpath);
   if (archives.length === 0) notFound(clause, settings.base, classpath);
@@ -55,7 +54,8 @@ function copyFolder(root: string, { target = '', params }: ResourceClause, skip:
     if (folderOf(path) !== last) occupied.add((last = folderOf(path)));
     return { path: prefix + (flatten ? posix.basename(path) : path), entry: fileEntry(base + path) };
   });
-  for (const path of folders) if (!occupied.has(path)) additions.push({ path: jarPath(target, (!flatten && path) || '.') });
+  for (const path of folders)
+    if (!occupied.has(path)) additions.push({ path: jarPath(target, (!flatten && path) || '.') });
   return additions;
 }
 

@@ -1,7 +1,19 @@
 // Gathers literals and matches, and writes them as the smallest kind of block (RFC 1951 §3.2.3).
 import { alignToByte, outputAt, pendingBits, pendingCount, putBits, putBytes, setOutput } from './bits';
 import { describeCodes, writeDescription } from './code-lengths';
-import { DISTANCE_SYMBOLS, DYNAMIC_BLOCK, END_OF_BLOCK, FIXED_BLOCK, FIXED_DISTANCE_LENGTH, fixedLength, LITERAL_SYMBOLS, LONGEST_CODE, LONGEST_MATCH, SHORTEST_MATCH, STORED_BLOCK } from './format';
+import {
+  DISTANCE_SYMBOLS,
+  DYNAMIC_BLOCK,
+  END_OF_BLOCK,
+  FIXED_BLOCK,
+  FIXED_DISTANCE_LENGTH,
+  fixedLength,
+  LITERAL_SYMBOLS,
+  LONGEST_CODE,
+  LONGEST_MATCH,
+  SHORTEST_MATCH,
+  STORED_BLOCK,
+} from './format';
 import { buildCode, completeCode, costOf } from './huffman';
 import { addToWord, setWord, word } from './words';
 
@@ -23,9 +35,9 @@ const fixedDistanceCode = memory.data(DISTANCE_SYMBOLS * 4, 4);
 const wholeCode = memory.data(512 * 4, 4);
 let longestMatch: u32 = 0;
 
-for (let symbol: u32 = 0; symbol < LITERAL_SYMBOLS; symbol++)
-  setWord(fixedLiteralCode, symbol, fixedLength(symbol));
-for (let symbol: u32 = 0; symbol < DISTANCE_SYMBOLS; symbol++) setWord(fixedDistanceCode, symbol, FIXED_DISTANCE_LENGTH);
+for (let symbol: u32 = 0; symbol < LITERAL_SYMBOLS; symbol++) setWord(fixedLiteralCode, symbol, fixedLength(symbol));
+for (let symbol: u32 = 0; symbol < DISTANCE_SYMBOLS; symbol++)
+  setWord(fixedDistanceCode, symbol, FIXED_DISTANCE_LENGTH);
 completeCode(fixedLiteralCode, LITERAL_SYMBOLS);
 completeCode(fixedDistanceCode, DISTANCE_SYMBOLS);
 

@@ -21,8 +21,16 @@ export function crcAt(at: usize, length: u32, previous: u32): u32 {
   for (; at + 8 <= end; at += 8) {
     const low = load<u32>(at) ^ crc;
     const high = load<u32>(at + 4);
-    const ofHigh = word(tables + 3072, high & 0xff) ^ word(tables + 2048, (high >> 8) & 0xff) ^ word(tables + 1024, (high >> 16) & 0xff) ^ word(tables, high >> 24);
-    crc = ofHigh ^ word(tables + 7168, low & 0xff) ^ word(tables + 6144, (low >> 8) & 0xff) ^ (word(tables + 5120, (low >> 16) & 0xff) ^ word(tables + 4096, low >> 24));
+    const ofHigh =
+      word(tables + 3072, high & 0xff) ^
+      word(tables + 2048, (high >> 8) & 0xff) ^
+      word(tables + 1024, (high >> 16) & 0xff) ^
+      word(tables, high >> 24);
+    crc =
+      ofHigh ^
+      word(tables + 7168, low & 0xff) ^
+      word(tables + 6144, (low >> 8) & 0xff) ^
+      (word(tables + 5120, (low >> 16) & 0xff) ^ word(tables + 4096, low >> 24));
   }
   for (; at < end; at++) crc = (crc >> 8) ^ word(tables, (crc ^ load<u8>(at)) & 0xff);
   return ~crc;

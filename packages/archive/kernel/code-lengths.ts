@@ -56,7 +56,8 @@ export function describeCodes(literals: usize, literalSymbols: u32, distances: u
     addRun(length, u32(at - start));
   }
   buildCode(code, frequencies, LENGTH_SYMBOLS, LONGEST_CODE);
-  for (orderCount = LENGTH_SYMBOLS; orderCount > 4 && word(code, load<u8>(LENGTH_ORDER + orderCount - 1)) === 0;) orderCount--;
+  for (orderCount = LENGTH_SYMBOLS; orderCount > 4 && word(code, load<u8>(LENGTH_ORDER + orderCount - 1)) === 0;)
+    orderCount--;
   return 14 + orderCount * 3 + costOf(code, frequencies, LENGTH_SYMBOLS) + extraBits;
 }
 

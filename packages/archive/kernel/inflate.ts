@@ -1,6 +1,21 @@
 // RFC 1951, for a stream that is whole in memory and whose size is known.
 import { Decoder } from './decoder';
-import { DISTANCE_SYMBOLS, DYNAMIC_BLOCK, END_OF_BLOCK, FEW_ZEROS, FIXED_BLOCK, FIXED_DISTANCE_LENGTH, fixedLength, LENGTH_ORDER, LENGTH_SYMBOLS, LITERAL_SYMBOLS, LONGEST_MATCH, REPEAT, SHORTEST_MATCH, STORED_BLOCK } from './format';
+import {
+  DISTANCE_SYMBOLS,
+  DYNAMIC_BLOCK,
+  END_OF_BLOCK,
+  FEW_ZEROS,
+  FIXED_BLOCK,
+  FIXED_DISTANCE_LENGTH,
+  fixedLength,
+  LENGTH_ORDER,
+  LENGTH_SYMBOLS,
+  LITERAL_SYMBOLS,
+  LONGEST_MATCH,
+  REPEAT,
+  SHORTEST_MATCH,
+  STORED_BLOCK,
+} from './format';
 import { setWord, word } from './words';
 
 // A meaning has its value times 2¹⁶, one of these flags, and the number of its extra bits times 2⁸.

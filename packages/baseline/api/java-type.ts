@@ -35,6 +35,7 @@ export class JavaType {
   private methodTable?: MemberTable;
   private fieldTable?: MemberTable;
   private allAncestors?: ReadonlyMap<string, JavaType | undefined>;
+  private constructible?: boolean;
   private declaredAccess?: number;
 
   constructor(
@@ -51,7 +52,7 @@ export class JavaType {
   /** The modifiers as they were written: those of a nested class are in `InnerClasses`. */
   get access(): number {
     return (this.declaredAccess ??=
-      (this.name.includes('$') ? this.file.nesting : undefined)?.access ?? this.file.access);
+      (this.name.includes('$') ? this.file.nestedAccess.get(this.name) : undefined) ?? this.file.access);
   }
 
   get kind(): TypeKind {
@@ -64,7 +65,9 @@ export class JavaType {
   }
 
   get hasAccessibleConstructor(): boolean {
-    return this.file.methods.some((it) => isAccessible(it) && !has(it, ACCESS.synthetic) && it.name === '<init>');
+    return (this.constructible ??= this.file.methods.some(
+      (it) => it.isInitializer && isAccessible(it) && !has(it, ACCESS.synthetic) && it.name === '<init>',
+    ));
   }
 
   /** Whether the language lets a client extend or implement it. */

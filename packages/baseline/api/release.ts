@@ -26,7 +26,6 @@ export class Release {
   readonly restrictions: Restrictions;
   private readonly classesByFolder: ReadonlyMap<string, readonly string[]>;
   private readonly packages = new Map<string, ApiPackage | undefined>();
-  private readonly nestedAccess = new Map<string, ReadonlyMap<string, number>>();
 
   constructor(
     readonly archive: Archive,
@@ -108,20 +107,11 @@ export class Release {
     const outer = this.outermostOf(name);
     if (outer === undefined) return true;
     const isLocal = /\$\d/.test(name.slice(outer.length));
-    return !isLocal && isAccessible({ access: this.accessOfNested(outer).get(name) ?? ACCESS.public });
+    return !isLocal && isAccessible({ access: this.space.file(outer)!.nestedAccess.get(name) ?? ACCESS.public });
   }
 
   private isApi(name: string): boolean {
     const file = this.mayBeApi(name) ? this.space.file(name)! : undefined;
     return file?.name === name && has(file, ACCESS.public) && !has(file, ACCESS.synthetic);
-  }
-
-  private accessOfNested(outer: string): ReadonlyMap<string, number> {
-    let table = this.nestedAccess.get(outer);
-    if (!table) {
-      table = new Map(this.space.file(outer)!.innerClasses.map(({ name, access }) => [name, access]));
-      this.nestedAccess.set(outer, table);
-    }
-    return table;
   }
 }

@@ -65,7 +65,11 @@ export function annotationDifference(older?: Declaration, newer?: Declaration): 
   const before = older?.annotationsKey ?? 0;
   const after = newer?.annotationsKey ?? 0;
   if (before === after) return undefined;
-  return remembered(differences, `${before} ${after}`, () => describeDifference(annotationTexts(older), annotationTexts(newer)) || undefined);
+  return remembered(
+    differences,
+    `${before} ${after}`,
+    () => describeDifference(annotationTexts(older), annotationTexts(newer)) || undefined,
+  );
 }
 
 function describeDifference(before: readonly string[], after: readonly string[]): string {

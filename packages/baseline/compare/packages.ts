@@ -1,4 +1,4 @@
-import type { Declaration } from '@nx-bnd/classfile';
+import type { ClassFile, Declaration } from '@nx-bnd/classfile';
 import { remembered } from '@nx-bnd/files';
 import { compareVersions, parseVersion, type Version } from '@nx-bnd/osgi';
 import type { JavaType } from '../api/java-type';
@@ -37,24 +37,25 @@ function changesToType(was: JavaType | undefined, is: JavaType | undefined, { ol
   ];
 }
 
-const limitsByAnnotations = new Map<number, Version | undefined>();
-
 function isIgnored(declaration: Declaration | undefined, baseline: Version): boolean {
-  if (!declaration?.annotationsKey) return false;
-  const until = remembered(limitsByAnnotations, declaration.annotationsKey, () => {
-    const value = declaration.annotation(BASELINE_IGNORE)?.elements.get('value');
-    return value?.kind === 'string' ? parseVersion(value.value) : undefined;
-  });
+  const value = declaration?.annotation(BASELINE_IGNORE)?.elements.get('value');
+  const until = value?.kind === 'string' ? parseVersion(value.value) : undefined;
   return until !== undefined && compareVersions(until, baseline) > 0;
 }
 
 /** `@BaselineIgnore` counts on the member, its type or its package, in either release. */
 function excusing(older: ApiPackage, newer: ApiPackage): (change: Change) => Change {
+  const mentioning = new Map<ClassFile | undefined, boolean>();
+  const mentionsIt = (file: ClassFile | undefined): boolean =>
+    remembered(mentioning, file, () => file?.pool.bytes.includes(BASELINE_IGNORE) ?? false);
   return (change) => {
-    const { type, member } = change;
+    const { type, member, owner } = change;
     const was = type && older.types.get(type.name);
-    const oldMember = member && (was?.methods.get(member.key) ?? was?.fields.get(member.key))?.member;
-    const scopes = [member, oldMember, type?.file, was?.file, older.info, newer.info];
+    const oldMember = member && (was?.methods.get(member.key) ?? was?.fields.get(member.key));
+    const classes = [type?.file, was?.file, older.info, newer.info];
+    // A search of their bytes spares reading the annotations.
+    if (!classes.some(mentionsIt) && !mentionsIt(owner?.file) && !mentionsIt(oldMember?.owner.file)) return change;
+    const scopes = [member, oldMember?.member, ...classes];
     return scopes.some((scope) => isIgnored(scope, older.version)) ? { ...change, excuse: '@BaselineIgnore' } : change;
   };
 }

@@ -6,22 +6,29 @@ import { RESTRICTION } from '../api/restrictions';
 /** A type as the clients of one release see it: what they can do with it, and what they may. */
 export class TypeView {
   readonly restrictions: number;
-  /** Clients are told not to extend or implement it. */
-  readonly forbidsSubtypes: boolean;
-  /** Clients can extend or implement it, and no restriction forbids that. */
-  readonly isExtensible: boolean;
-  /** Only providers extend or implement it. */
-  readonly isForProviders: boolean;
   private implementable?: boolean;
+  private forProviders?: boolean;
 
   constructor(
     readonly type: JavaType,
     readonly release: Release,
   ) {
     this.restrictions = release.restrictionsOn(type.file);
-    this.forbidsSubtypes = release.forbidsSubtypes(type);
-    this.isExtensible = type.isOpen && !this.forbidsSubtypes;
-    this.isForProviders = this.forbidsSubtypes || release.isProviderType(type);
+  }
+
+  /** Clients are told not to extend or implement it. */
+  get forbidsSubtypes(): boolean {
+    return this.restrictions !== 0 && this.release.forbidsSubtypes(this.type);
+  }
+
+  /** Clients can extend or implement it, and no restriction forbids that. */
+  get isExtensible(): boolean {
+    return this.type.isOpen && !this.forbidsSubtypes;
+  }
+
+  /** Only providers extend or implement it. */
+  get isForProviders(): boolean {
+    return (this.forProviders ??= this.forbidsSubtypes || this.release.isProviderType(this.type));
   }
 
   /** Whether a client can write a class that has all its methods. One that is abstract and hidden prevents that. */

@@ -12,13 +12,13 @@ const gains = (older: TypeView, newer: TypeView, flag: number): boolean =>
   !has(older.type, flag) && has(newer.type, flag);
 const isClass = ({ type }: TypeView): boolean => type.kind === 'class';
 
-/** The restrictions that forbid something that would otherwise be possible, and allowed. */
-function effectiveRestrictions({ type, release }: TypeView): number {
+/** Those of the restrictions that forbid something that would otherwise be possible, and allowed. */
+function effectiveRestrictions(bits: number, { type, release }: TypeView): number {
+  if (bits === 0) return 0;
   const canInstantiate = type.hasAccessibleConstructor && !has(type, ACCESS.abstract);
   const subtypes = type.isInterface ? RESTRICTION.noextend | RESTRICTION.noimplement : RESTRICTION.noextend;
-  return (
-    (type.isOpen && !release.isProviderType(type) ? subtypes : 0) | (canInstantiate ? RESTRICTION.noinstantiate : 0)
-  );
+  const ofSubtypes = type.isOpen && !release.isProviderType(type) ? subtypes : 0;
+  return bits & (ofSubtypes | (canInstantiate ? RESTRICTION.noinstantiate : 0));
 }
 
 const RULES: readonly Rule[] = [
@@ -34,17 +34,17 @@ const RULES: readonly Rule[] = [
     (older.restrictions & RESTRICTION.noinstantiate) === 0 && ['made-abstract'],
   (older, newer) => isClass(older) && gains(newer, older, ACCESS.abstract) && ['modifier-removed', 'abstract'],
   // JLS §13.4.2 and §13.5.2.
-  (older, newer) => older.isExtensible && has(newer.type, ACCESS.final) && ['made-final'],
-  (older, newer) => older.isExtensible && newer.type.isSealed && ['made-sealed'],
+  (older, newer) => has(newer.type, ACCESS.final) && older.isExtensible && ['made-final'],
+  (older, newer) => newer.type.isSealed && older.isExtensible && ['made-sealed'],
   (older, newer) =>
     gains(newer, older, ACCESS.final) && newer.type.hasAccessibleConstructor && ['modifier-removed', 'final'],
   (older, newer) => older.type.isSealed && newer.type.isOpen && ['modifier-removed', 'sealed'],
   (older, newer) => {
-    const added = newer.restrictions & ~older.restrictions & effectiveRestrictions(older);
+    const added = effectiveRestrictions(newer.restrictions & ~older.restrictions, older);
     return added !== 0 && ['restriction-added', restrictionNames(added)];
   },
   (older, newer) => {
-    const removed = older.restrictions & ~newer.restrictions & effectiveRestrictions(newer);
+    const removed = effectiveRestrictions(older.restrictions & ~newer.restrictions, newer);
     return removed !== 0 && ['restriction-removed', restrictionNames(removed)];
   },
   (older, newer) => {
@@ -54,11 +54,13 @@ const RULES: readonly Rule[] = [
 ];
 
 /** The super types of `type` that `other` lacks, but for those that no client can name. */
-function extraAncestors(type: JavaType, other: JavaType): [string, JavaType | undefined][] {
-  return [...type.ancestors].filter(
-    ([name, ancestor]) =>
-      !other.ancestors.has(name) && name !== OBJECT && (!ancestor || has(ancestor.file, ACCESS.public)),
-  );
+function extraAncestors(type: JavaType, other: JavaType): string[] {
+  const names: string[] = [];
+  type.ancestors.forEach((ancestor, name) => {
+    if (!other.ancestors.has(name) && name !== OBJECT && (!ancestor || has(ancestor.file, ACCESS.public)))
+      names.push(name);
+  });
+  return names;
 }
 
 /** JLS §13.4.4. */
@@ -66,8 +68,8 @@ function compareAncestors(older: JavaType, newer: JavaType): Finding[] {
   const superclasses = new Set<string | undefined>();
   for (let type: JavaType | undefined = newer; type; type = type.superclass) superclasses.add(type.file.superName);
   return [
-    ...extraAncestors(older, newer).map(([name]): Finding => ['super-type-removed', dotted(name)]),
-    ...extraAncestors(newer, older).map(([name]): Finding => [
+    ...extraAncestors(older, newer).map((name): Finding => ['super-type-removed', dotted(name)]),
+    ...extraAncestors(newer, older).map((name): Finding => [
       superclasses.has(name) ? 'superclass-added' : 'interface-added',
       dotted(name),
     ]),

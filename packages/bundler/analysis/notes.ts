@@ -43,21 +43,25 @@ export function takeNotes(paths: List, summaryAt: (position: number) => ClassSum
 }
 
 /** Gives the summary of the file that had `position` when the notes were taken. */
-export function readNotes({ lists, traits, classes }: Notes): (path: string, position: number) => ClassSummary | undefined {
-  const all = traits.map(
-    (it): ClassTraits => ({
-      package: it.package,
-      major: it.major,
-      access: it.access,
-      referred: lists[it.lists[0]],
-      exposed: lists[it.lists[1]],
-      foreignInterfaces: lists[it.lists[2]],
-      annotationTypes: lists[it.lists[3]],
-      reflection: it.reflection,
-    }),
-  );
+export function readNotes({
+  lists,
+  traits,
+  classes,
+}: Notes): (path: string, position: number) => ClassSummary | undefined {
+  const all = traits.map((it): ClassTraits => ({
+    package: it.package,
+    major: it.major,
+    access: it.access,
+    referred: lists[it.lists[0]],
+    exposed: lists[it.lists[1]],
+    foreignInterfaces: lists[it.lists[2]],
+    annotationTypes: lists[it.lists[3]],
+    reflection: it.reflection,
+  }));
   return (path, position) => {
     const length = classes[position * 2];
-    return length === 0 ? undefined : { name: path.slice(-SUFFIX - length, -SUFFIX), traits: all[classes[position * 2 + 1]] };
+    return length === 0
+      ? undefined
+      : { name: path.slice(-SUFFIX - length, -SUFFIX), traits: all[classes[position * 2 + 1]] };
   };
 }

@@ -68,7 +68,10 @@ export function checkActivator({ draft, analysis, build, placeOf, report }: Subj
       }),
     );
   else {
-    const meant = nearest(internalName, analysis.classes.all.map(({ name }) => name))?.replaceAll('/', '.');
+    const meant = nearest(
+      internalName,
+      analysis.classes.all.map(({ name }) => name),
+    )?.replaceAll('/', '.');
     refuse(
       'is neither in the bundle nor imported',
       `Bundle-Activator not found on the bundle class path nor in imports: ${name}`,
