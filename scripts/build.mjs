@@ -99,7 +99,8 @@ async function writeBytecode() {
     entryPoints: ['packages/cli/compiled.ts'],
     format: 'esm',
     write: false,
-    logLevel: 'error',
+    bundle: true,
+    platform: 'node',
   });
   const { bytecodeFile, makeBytecode } = await import(
     `data:text/javascript,${encodeURIComponent(outputFiles[0].text)}`

@@ -68,6 +68,7 @@ async function assemble(early: Build, report: Report, started: (jar: PreparedJar
   const content = await gatherContent(early, report);
   const headStart = await startEarly(early.request.output, content, options);
   if (headStart) started(headStart.jar);
+  early.request.onGathered?.(content.entries.size);
   const survey = surveyWithConditional(content, early, report);
   const calculated = await calculateHeaders(content, survey, early, report);
   await addSupplementalManifests(content, calculated, early, report);

@@ -1,8 +1,7 @@
-/* eslint-disable @typescript-eslint/no-require-imports -- this file is the loader */
 import { readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import type * as V8 from 'node:v8';
 import { Script } from 'node:vm';
+import { underDefaultFlags } from './tuning';
 
 export function bytecodeFile(file: string): string {
   return `${file}c`;
@@ -34,29 +33,6 @@ function functionOfModule(...source: string[]): unknown {
   return new Function(...source);
 }
 
-let isInliningOff = false;
-
-function setInlining(on: boolean): void {
-  (require('node:v8') as typeof V8).setFlagsFromString(on ? '--turbo-inlining' : '--no-turbo-inlining');
-}
-
-/** For a short job in many small functions, where V8's inlining costs more to compile than it ever saves. */
-export function stopInlining(): void {
-  isInliningOff = true;
-  setInlining(false);
-}
-
-/** V8 takes saved bytecode, Node's own too, only under the flags that it was made with. */
-function underDefaultFlags<T>(load: () => T): T {
-  if (!isInliningOff) return load();
-  setInlining(true);
-  try {
-    return load();
-  } finally {
-    setInlining(false);
-  }
-}
-
 const modules = new Map<string, { exports: unknown }>();
 
 /**
@@ -69,8 +45,10 @@ export function loadCompiled(file: string): unknown {
     modules.set(file, (loaded = { exports: {} }));
     const folder = dirname(file);
     const source = readFileSync(file);
+    // eslint-disable-next-line @typescript-eslint/no-require-imports -- libraries load as they always do
+    const library = (name: string): unknown => underDefaultFlags(() => require(name));
     const load = (name: string): unknown =>
-      name.startsWith('.') ? loadCompiled(join(folder, name)) : underDefaultFlags(() => require(name));
+      name.startsWith('.') ? loadCompiled(join(folder, name)) : library(name);
     const body = underDefaultFlags(() => scriptOf(file, source, bytecodeFor(file, source))).runInThisContext() as (
       ...scope: unknown[]
     ) => void;

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { buildBundle, bundleVersionOf, fixUp, symbolicNameOf, writeBundle, type Bundle } from '@nx-bnd/bundler';
+import { buildBundle, bundleVersionOf, fixUp, symbolicNameOf, writeBundle, type Bundle, type BundleRequest } from '@nx-bnd/bundler';
 import { fail, hasErrors, info, type Diagnostic, type Report } from '@nx-bnd/diagnostics';
 import { isFolder } from '@nx-bnd/files';
 import { evaluate, loadInstructions, resolvePath, type Instructions, type Settings } from '@nx-bnd/instructions';
@@ -32,12 +32,14 @@ interface Calculated {
   readonly settings: Settings;
 }
 
-/** `expectedOutput` tells the bundler early where the JAR will go, which is quicker for a large one. */
+type Hints = Pick<BundleRequest, 'output' | 'onGathered'>;
+
+/** `hints` tell the bundler early where the JAR will go, which is quicker for a large one. */
 async function calculate(
   file: string,
   options: WorkspaceOptions,
   report: Report,
-  expectedOutput?: (settings: Settings) => string,
+  hints?: (settings: Settings) => Hints,
 ): Promise<Calculated | undefined> {
   const context = lazyContext(file, options, report);
   const find = async (url: string, instructions?: Instructions): Promise<string | undefined> =>
@@ -64,7 +66,7 @@ async function calculate(
       }),
     );
   const settings = evaluate(instructions, { scope }, () => undefined);
-  const built = await buildBundle({ instructions, scope, download, output: expectedOutput?.(settings) });
+  const built = await buildBundle({ instructions, scope, download, ...hints?.(settings) });
   const diagnostics = [...fixUp(loading, settings), ...built.diagnostics];
   diagnostics.forEach(report);
   return built.value === undefined || hasErrors(diagnostics) ? undefined : { bundle: built.value, settings };
@@ -81,13 +83,13 @@ export async function calculateLoneFile(
 
 export async function buildLoneFile(
   file: string,
-  output: string | undefined,
+  { output, onGathered }: Hints,
   options: WorkspaceOptions,
   report: Report,
 ): Promise<BuiltBundle | undefined> {
   const expected = (settings: Settings): string =>
     output ?? outputOf(settings, { symbolicName: symbolicNameOf(settings), version: bundleVersionOf(settings) });
-  const calculated = await calculate(file, options, report, expected);
+  const calculated = await calculate(file, options, report, (settings) => ({ output: expected(settings), onGathered }));
   if (calculated === undefined) return undefined;
   const { bundle, settings } = calculated;
   const path = output ?? outputOf(settings, bundle);

@@ -3,7 +3,7 @@ import { readdirSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { collect, hasErrors, nearest, printable, printDiagnostics, toJson, type Report } from '@nx-bnd/diagnostics';
 import { parseArguments } from './arguments';
-import { wrongUsage, type Command, type CommandResult, type Invocation } from './command';
+import { wrongUsage, type Command, type CommandResult, type Sprint } from './command';
 import { commandHelp, overview } from './help';
 import { print, printAlone } from './output';
 
@@ -20,7 +20,7 @@ async function dispatch(
   [name, ...args]: readonly string[],
   json: boolean,
   report: Report,
-  sprint: Invocation['sprint'],
+  sprint: Sprint,
 ): Promise<CommandResult> {
   if (name === undefined) wrongUsage('name a command', `the commands are ${names.join(', ')}; run \`nx-bnd --help\``);
   if (['--help', '-h', 'help'].includes(name)) return { text: overview(new Map(names.map((it) => [it, load(it)]))) };
@@ -36,13 +36,10 @@ async function dispatch(
   return command.run({ ...parsed, cwd: process.cwd(), json, report, sprint });
 }
 
-export async function main(args: readonly string[], stopInlining: () => void): Promise<void> {
+export async function main(args: readonly string[], optimiseLess: () => void): Promise<void> {
   const json = args.includes('--json');
   let isShort = false;
-  const sprint = ({ inlining = true } = {}): void => {
-    isShort = true;
-    if (!inlining) stopInlining();
-  };
+  const sprint: Sprint = { begin: () => void (isShort = true), optimiseLess };
   const { value, diagnostics } = await collect((report) => dispatch(args, json, report, sprint));
   const ok = !hasErrors(diagnostics);
   const cwd = process.cwd();

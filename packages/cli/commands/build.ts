@@ -7,6 +7,8 @@ import { wrongUsage, type Command, type CommandResult, type Invocation } from '.
 import { buildLoneFile } from '../lone-file';
 import { openProjects, REPOSITORY_OPTIONS, runAndShow, workspaceOptions } from '../projects';
 
+const MANY_FILES = 300;
+
 function overridesOf({ cwd, value, values }: Invocation): ProjectOverrides | undefined {
   const paths = (option: string): string[] | undefined => {
     const given = values(option).flatMap((list) => list.split(delimiter).filter(Boolean));
@@ -33,12 +35,13 @@ async function buildFolder(folder: string, invocation: Invocation): Promise<Comm
 }
 
 async function buildFile(file: string, invocation: Invocation): Promise<CommandResult> {
-  const { cwd, report } = invocation;
+  const { cwd, report, sprint } = invocation;
   const { output, classes, classpath } = overridesOf(invocation) ?? {};
   if (classes || classpath)
     wrongUsage('--classes and --classpath are for a project', 'name a folder, or put -classpath into the file');
-  invocation.sprint();
-  const bundle = await buildLoneFile(file, output, workspaceOptions(invocation), report);
+  sprint.begin();
+  const onGathered = (files: number): void => void (files >= MANY_FILES && sprint.optimiseLess());
+  const bundle = await buildLoneFile(file, { output, onGathered }, workspaceOptions(invocation), report);
   if (bundle === undefined) return {};
   const text = `${bundle.symbolicName} ${bundle.version}: ${displayPath(bundle.path, cwd)}`;
   return { fields: { bundles: [bundle] }, text };
