@@ -1,5 +1,10 @@
 const BLOCK_BYTES = 1 << 18;
 
+/** A buffer is one. */
+export interface Source {
+  copy(target: Buffer, at: number, start: number, end: number): void;
+}
+
 /** Hands out room for small records, and passes them on in blocks. A block's bytes hold only during `emit`. */
 export class Blocks {
   bytes = Buffer.allocUnsafeSlow(BLOCK_BYTES);
@@ -7,7 +12,7 @@ export class Blocks {
   total = 0;
   private used = 0;
   /** What `append` has been given, and has yet to pass on. */
-  private run?: { readonly source: Buffer; readonly start: number; end: number };
+  private run?: { readonly source: Source; readonly start: number; end: number };
 
   constructor(private readonly emit: (block: Buffer) => void) {}
 
@@ -19,7 +24,7 @@ export class Blocks {
   }
 
   /** Bytes that follow one another in `source` are passed on in one go. */
-  append(source: Buffer, start: number, length: number): void {
+  append(source: Source, start: number, length: number): void {
     this.total += length;
     if (this.run?.source === source && this.run.end === start) this.run.end += length;
     else {
@@ -44,11 +49,11 @@ export class Blocks {
   }
 
   private endRun(): void {
-    const bytes = this.run?.source.subarray(this.run.start, this.run.end);
+    const { run } = this;
     this.run = undefined;
-    if (bytes === undefined) return;
-    if (this.used + bytes.length <= this.bytes.length) return this.bytes.set(bytes, this.makeRoom(bytes.length));
-    this.flush();
-    this.emit(bytes);
+    for (let start = run?.start ?? 0; run && start < run.end; start += BLOCK_BYTES) {
+      const end = Math.min(run.end, start + BLOCK_BYTES);
+      run.source.copy(this.bytes, this.makeRoom(end - start), start, end);
+    }
   }
 }

@@ -1,9 +1,10 @@
-import { closeSync, openSync, read, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { statOf, writeAtomically } from '@nx-bnd/files';
 import type { FileReader } from './file-reader';
 import { kernel } from './kernel';
 import { COLUMN, setStamp } from './pack-files';
+import { stampOf } from './written-zip';
 
 /** Which files a JAR was packed from, and where in it their bytes lie. It only saves time: any doubt discards it. */
 export interface Ledger {
@@ -12,8 +13,8 @@ export interface Ledger {
   readonly listing: string;
   /** What the caller had learnt about each file. */
   readonly notes: unknown;
-  /** The JAR, which is read on another thread meanwhile. Undefined if it turns out to have changed. */
-  readonly data: Promise<Buffer | undefined>;
+  /** Of the JAR, as it was written. */
+  readonly stamp: string;
 }
 
 // The file has four numbers: the checksum of what follows them, and the lengths of the first three of its parts.
@@ -24,41 +25,26 @@ function ledgerFile(jar: string): string {
   return join(dirname(jar), `.${basename(jar)}.ledger`);
 }
 
-function stampOf(file: string): string {
-  const stats = statOf(file);
-  return [stats?.ino, stats?.size, stats?.mtimeMs, stats?.ctimeMs].join(' ');
-}
-
 /** Another installation may pack or scan otherwise. */
 function conditions(jarStamp: string, store: boolean): string {
-  return [jarStamp, stampOf(__filename), process.arch, store].join(' ');
-}
-
-function readInBackground(jar: string, size: number, stamp: string): Promise<Buffer | undefined> {
-  const descriptor = openSync(jar, 'r');
-  return new Promise((done) =>
-    read(descriptor, Buffer.allocUnsafeSlow(size), 0, size, 0, (failure, count, bytes) => {
-      closeSync(descriptor);
-      done(!failure && count === size && stampOf(jar) === stamp ? bytes : undefined);
-    }),
-  );
+  return [jarStamp, stampOf(statOf(__filename)), process.arch, store].join(' ');
 }
 
 export function readLedger(jar: string, store: boolean): Ledger | undefined {
   try {
-    const size = statOf(jar)?.size;
-    if (size === undefined || size >= 2 ** 31) return undefined;
+    const stats = statOf(jar);
+    if (stats === undefined) return undefined;
     const bytes = readFileSync(ledgerFile(jar));
     if (bytes.readUInt32LE(0) !== kernel().crc32(bytes.subarray(HEADER_BYTES))) return undefined;
     let end = HEADER_BYTES;
     const [table, heldFor, listing] = [4, 8, 12].map((at) => bytes.subarray(end, (end += bytes.readUInt32LE(at))));
-    const stamp = stampOf(jar);
+    const stamp = stampOf(stats);
     if (heldFor.toString() !== conditions(stamp, store)) return undefined;
     return {
       table: new Float64Array(table.buffer, table.byteOffset, table.length / Float64Array.BYTES_PER_ELEMENT),
       listing: listing.toString(),
       notes: JSON.parse(bytes.toString('utf8', end)),
-      data: readInBackground(jar, size, stamp),
+      stamp,
     };
   } catch {
     return undefined;
@@ -67,7 +53,7 @@ export function readLedger(jar: string, store: boolean): Ledger | undefined {
 
 /** `notes` is JSON. */
 export function writeLedger(jar: string, store: boolean, table: Float64Array, listing: string, notes: string): void {
-  const texts = [conditions(stampOf(jar), store), listing, notes];
+  const texts = [conditions(stampOf(statOf(jar)), store), listing, notes];
   const parts = [Buffer.from(table.buffer), ...texts.map((text) => Buffer.from(text))];
   const checksum = parts.reduce((previous, part) => kernel().crc32(part, previous), 0);
   const header = Buffer.alloc(HEADER_BYTES);

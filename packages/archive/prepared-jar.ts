@@ -2,10 +2,10 @@ import { FileEntry, type Entries, type Entry } from './entry';
 import { FileReader } from './file-reader';
 import { isUnchanged, readLedger, writeLedger, type Ledger } from './ledger';
 import { packEntry } from './pack';
-import { COLUMN, COLUMNS, FILES_IN_SHARE, packedAt, readShare } from './pack-files';
+import { COLUMN, COLUMNS, FILES_IN_SHARE, packedAt, readShare, type PackedFiles } from './pack-files';
 import { Packing } from './packing';
-import { writeJarWith, type JarOptions } from './write-jar';
-import { WrittenZip } from './zip-writer';
+import { layOut, writeBlocks, type JarOptions } from './write-jar';
+import { WrittenZip, ZipChanged } from './written-zip';
 
 /**
  * A large JAR whose files are compressed while the caller still works on it. Files that are as they were in the
@@ -20,7 +20,7 @@ export class PreparedJar {
   /** For each file that did not change, the position that it had then. -1 for the others. */
   readonly previousPositions: Int32Array;
   private readonly listing: string;
-  private ledger: Ledger | undefined;
+  private readonly ledger: Ledger | undefined;
   private readonly changed: number[] = [];
   private readonly packing: Packing;
   private filesRead = 0;
@@ -68,15 +68,32 @@ export class PreparedJar {
 
   /** `entries` may differ from those that were prepared. `takeNotes` gives JSON to keep about `files`. */
   async write(entries: Entries, options: JarOptions, takeNotes: () => unknown): Promise<void> {
-    const { files, store, ledger, previousPositions } = this;
-    // Copying from the previous JAR changes its bytes in memory, so they serve once.
-    this.ledger = undefined;
+    const { file, ledger } = this;
     this.readChanged(() => undefined);
     // Before the wait, since the other threads may still be packing.
     const notes = JSON.stringify(takeNotes());
-    const data = await ledger?.data;
-    const previous = data && new WrittenZip(data);
     const shares = await this.packing.finish();
+    let table!: Float64Array;
+    const writeWith = (lend: (work: (previous?: WrittenZip) => void) => void): void =>
+      writeBlocks(file, (emit) => lend((previous) => (table = this.layOut(entries, options, emit, shares, previous))));
+    try {
+      writeWith((work) => (ledger ? WrittenZip.lend(file, ledger.stamp, work) : work()));
+    } catch (thrown) {
+      if (!(thrown instanceof ZipChanged)) throw thrown;
+      writeWith((work) => work());
+    }
+    writeLedger(file, this.store, table, this.listing, notes);
+  }
+
+  /** Returns the next ledger's table. A file that is packed only now, or left out, has no row in it. */
+  private layOut(
+    entries: Entries,
+    options: JarOptions,
+    emit: (block: Buffer) => void,
+    shares: readonly PackedFiles[],
+    previous: WrittenZip | undefined,
+  ): Float64Array {
+    const { files, store, ledger, previousPositions } = this;
     const findChanged = finderIn(this.changed);
     const find = finderIn(this.paths);
     const table = new Float64Array(files.length * COLUMNS).fill(NaN);
@@ -84,7 +101,7 @@ export class PreparedJar {
       for (let column = 0; column < COLUMNS; column++) table[position * COLUMNS + column] = from[row + column];
       table[position * COLUMNS + COLUMN.offset] = record;
     };
-    writeJarWith(this.file, entries, options, (writer, path, entry) => {
+    layOut(entries, options, emit, (writer, path, entry) => {
       const position = find(path);
       const was = position >= 0 && files[position] === entry ? previousPositions[position] : undefined;
       if (was === undefined || (was >= 0 && !previous)) writer.add(path, packEntry(entry, store));
@@ -98,7 +115,7 @@ export class PreparedJar {
         keep(position, share.table, row, writer.add(path, packedAt(share, row)));
       }
     });
-    writeLedger(this.file, store, table, this.listing, notes);
+    return table;
   }
 }
 

@@ -32,7 +32,7 @@ function inJarOrder(entries: Entries): string[] {
 /** Packs an entry and adds it. */
 type Place = (writer: ZipWriter, path: string, entry: Entry) => void;
 
-function layOut(entries: Entries, options: JarOptions, emit: (block: Buffer) => void, place?: Place): void {
+export function layOut(entries: Entries, options: JarOptions, emit: (block: Buffer) => void, place?: Place): void {
   const { time = DEFAULT_TIME, store = false, folders: empty = [] } = options;
   const writer = new ZipWriter(emit, time);
   const folders = new Set(['']);
@@ -64,17 +64,18 @@ export function jarBytes(entries: Entries, options: JarOptions = {}): Buffer {
   return Buffer.concat(blocks);
 }
 
-export function writeJarWith(file: string, entries: Entries, options: JarOptions, place?: Place): void {
+/** The file is afterwards old or new, never partial. */
+export function writeBlocks(file: string, produce: (emit: (block: Buffer) => void) => void): void {
   const pending = beginFile(file);
   try {
-    layOut(entries, options, pending.write, place);
+    produce(pending.write);
     pending.commit();
   } finally {
     pending.discard();
   }
 }
 
-/** As `jarBytes`, into a file that is afterwards old or new, never partial. */
+/** As `jarBytes`, into a file. */
 export async function writeJar(file: string, entries: Entries, options: JarOptions = {}): Promise<void> {
-  writeJarWith(file, entries, options);
+  writeBlocks(file, (emit) => layOut(entries, options, emit));
 }

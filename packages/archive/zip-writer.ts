@@ -1,6 +1,7 @@
 import { fail } from '@nx-bnd/diagnostics';
 import { Blocks } from './blocks';
 import { STORED, type Packed } from './entry';
+import type { WrittenZip } from './written-zip';
 import {
   CENTRAL_HEADER,
   END_RECORD,
@@ -28,17 +29,6 @@ const ZIP64_VERSION = 45;
 /** The offsets of the fields that local and central headers share, from where those start. */
 const SHARED = { inLocal: 4, inCentral: 6, time: 6, packedSize: 14, nameLength: 22 };
 const OFFSET_OF_LOCAL = 42;
-
-/** A ZIP that a `ZipWriter` wrote, for another to copy entries from. */
-export class WrittenZip {
-  readonly view: DataView;
-  readonly directoryAt: number;
-
-  constructor(readonly bytes: Buffer) {
-    this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-    this.directoryAt = this.view.getUint32(bytes.length - END_RECORD.size + 16, true);
-  }
-}
 
 export const EMPTY: Packed = { method: STORED, crc: 0, size: 0, data: Buffer.alloc(0) };
 
@@ -83,17 +73,23 @@ export class ZipWriter {
     return this.counted(nameLength);
   }
 
-  /** As `add`, for the entry that got `record` there. Its time and offset in `zip` are overwritten. */
-  copy({ bytes, view, directoryAt }: WrittenZip, record: number): number {
-    const central = directoryAt + record;
-    const shared = central + SHARED.inCentral;
-    const local = view.getUint32(central + OFFSET_OF_LOCAL, true);
-    const nameLength = view.getUint16(shared + SHARED.nameLength, true);
-    if (view.getUint32(shared + SHARED.time, true) !== this.time)
-      for (const at of [shared, local + SHARED.inLocal]) view.setUint32(at + SHARED.time, this.time, true);
-    view.setUint32(central + OFFSET_OF_LOCAL, this.body.total, true);
-    this.body.append(bytes, local, LOCAL_HEADER.size + nameLength + view.getUint32(shared + SHARED.packedSize, true));
-    this.directory.append(bytes, central, CENTRAL_HEADER.size + nameLength);
+  /** As `add`, for the entry that got `record` in `zip`. The record is overwritten in memory, and so serves once. */
+  copy(zip: WrittenZip, record: number): number {
+    const { body, time } = this;
+    const { records } = zip;
+    const shared = record + SHARED.inCentral;
+    const local = records.getUint32(record + OFFSET_OF_LOCAL, true);
+    const nameLength = records.getUint16(shared + SHARED.nameLength, true);
+    const length = LOCAL_HEADER.size + nameLength + records.getUint32(shared + SHARED.packedSize, true);
+    records.setUint32(record + OFFSET_OF_LOCAL, body.total, true);
+    if (records.getUint32(shared + SHARED.time, true) === time) body.append(zip, local, length);
+    else {
+      const at = body.reserve(length);
+      zip.copy(body.bytes, at, local, local + length);
+      body.view.setUint32(at + SHARED.inLocal + SHARED.time, time, true);
+      records.setUint32(shared + SHARED.time, time, true);
+    }
+    this.directory.append(zip.directory, record, CENTRAL_HEADER.size + nameLength);
     return this.counted(nameLength);
   }
 

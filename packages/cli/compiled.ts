@@ -47,8 +47,7 @@ export function loadCompiled(file: string): unknown {
     const source = readFileSync(file);
     // eslint-disable-next-line @typescript-eslint/no-require-imports -- libraries load as they always do
     const library = (name: string): unknown => underDefaultFlags(() => require(name));
-    const load = (name: string): unknown =>
-      name.startsWith('.') ? loadCompiled(join(folder, name)) : library(name);
+    const load = (name: string): unknown => (name.startsWith('.') ? loadCompiled(join(folder, name)) : library(name));
     const body = underDefaultFlags(() => scriptOf(file, source, bytecodeFor(file, source))).runInThisContext() as (
       ...scope: unknown[]
     ) => void;

@@ -1,6 +1,14 @@
 import { readFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { buildBundle, bundleVersionOf, fixUp, symbolicNameOf, writeBundle, type Bundle, type BundleRequest } from '@nx-bnd/bundler';
+import {
+  buildBundle,
+  bundleVersionOf,
+  fixUp,
+  symbolicNameOf,
+  writeBundle,
+  type Bundle,
+  type BundleRequest,
+} from '@nx-bnd/bundler';
 import { fail, hasErrors, info, type Diagnostic, type Report } from '@nx-bnd/diagnostics';
 import { isFolder } from '@nx-bnd/files';
 import { evaluate, loadInstructions, resolvePath, type Instructions, type Settings } from '@nx-bnd/instructions';

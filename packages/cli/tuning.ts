@@ -4,7 +4,9 @@
 const FLAGS: readonly (readonly [tuned: string, standard: string])[] = [
   ['--no-turbo-inlining', '--turbo-inlining'],
   // Later versions lack this flag, and say so on standard error.
-  ...(process.versions.v8.startsWith('11.3.') ? [['--interrupt-budget=300000', '--interrupt-budget=67584'] as const] : []),
+  ...(process.versions.v8.startsWith('11.3.')
+    ? [['--interrupt-budget=300000', '--interrupt-budget=67584'] as const]
+    : []),
 ];
 
 let isTuned = false;
