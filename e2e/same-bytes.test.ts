@@ -5,6 +5,7 @@ import {
   existsSync,
   readdirSync,
   readFileSync,
+  renameSync,
   rmSync,
   statSync,
   utimesSync,
@@ -18,7 +19,7 @@ import { CLI, cliJson, headersOf, isolatedEnv, javac, run, tempFolder, zipOf } f
 import { seededRandom } from '../test-support/fuzz';
 
 // Enough classes for threads and a ledger.
-const many = Array.from({ length: 900 }, (_, index) => `class C${index} { java.util.List<String> names; }`).join('\n');
+const many = Array.from({ length: 2100 }, (_, index) => `class C${index} { java.util.List<String> names; }`).join('\n');
 const classes = javac({ 'All.java': `package big;\n${many}\nclass Odd { java.sql.Date day; }` });
 const ARGS = ['build', 'big.bnd', '--output', 'out/big.jar'];
 
@@ -77,6 +78,7 @@ test('a rebuild from the previous JAR equals a clean build', async () => {
       utimesSync(odd, atime, mtime);
     },
     () => rmSync(join(folder, 'classes/big/C5.class')),
+    () => writeFileSync(join(folder, 'classes/big/A.txt'), 'before all the others'),
     () => cpSync(classes, join(folder, 'classes'), { recursive: true }),
     () => writeFileSync(ledger, readFileSync(ledger, 'latin1').replaceAll('java.util', 'java.utix'), 'latin1'),
     () => writeFileSync(join(folder, 'out/big.jar'), Buffer.alloc(statSync(join(folder, 'out/big.jar')).size)),
@@ -88,6 +90,14 @@ test('a rebuild from the previous JAR equals a clean build', async () => {
     expect([index, rebuilt.equals(await cleanBuild(folder))]).toEqual([index, true]);
     if (index === 0) expect((await headersOf(rebuilt))['Import-Package']).toBe('java.lang,java.util,java.xyz');
   }
+});
+
+test('a rebuild still sees classes that came to lie in the wrong folder', async () => {
+  const folder = project();
+  await sleep(100);
+  await build(folder);
+  renameSync(join(folder, 'classes/big'), join(folder, 'classes/bog'));
+  expect((await cliJson(folder, ARGS)).diagnostics).toMatchObject([{ code: 'misplaced-class' }]);
 });
 
 describe('the JAR is old or new, never partial', () => {

@@ -76,6 +76,12 @@ test("classes and text come within 2% of zlib's default size", () => {
     expect(packBytes(bytes, false).data.length).toBeLessThan(deflateRawSync(bytes).length * 1.02);
 });
 
+// A change here changes the bytes of users' JARs, although not their content.
+test('the bytes are the same on every machine', () => {
+  const text = Buffer.from(Array.from({ length: 30_000 }, (_, index) => index ** 2).join());
+  expect(crc32(packBytes(text, false).data)).toBe(370960332);
+});
+
 test('the digest changes with any bit, and with the length', () => {
   const flipped = (bytes: Buffer, bit: number) =>
     bytes.map((byte, at) => (at === bit >> 3 ? byte ^ (1 << (bit & 7)) : byte));

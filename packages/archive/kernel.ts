@@ -1,4 +1,5 @@
 // The way into kernel/. On a class, zlib takes three times as long, and its bytes differ between versions and processors.
+import { instantiate } from '@nx-bnd/files';
 import code from './kernel.wasm';
 
 interface Exports {
@@ -26,7 +27,7 @@ class Kernel {
   private readonly packed: Buffer;
 
   constructor() {
-    this.exports = new WebAssembly.Instance(new WebAssembly.Module(Buffer.from(code, 'base64'))).exports as Exports;
+    this.exports = instantiate(code) as Exports;
     const { memory, plain, packed, PIECE_BYTES } = this.exports;
     this.memory = memory.buffer;
     this.plain = Buffer.from(this.memory, plain.value, PIECE_BYTES.value);

@@ -1,5 +1,6 @@
 // The way into kernel/, whose loops run at full speed from the first class on. JavaScript's need thousands.
 import { fail } from '@nx-bnd/diagnostics';
+import { instantiate } from '@nx-bnd/files';
 import { INSTRUCTION_LENGTHS } from './instruction-lengths';
 import code from './kernel.wasm';
 import { decodeModifiedUtf8 } from './names';
@@ -55,8 +56,7 @@ class Kernel {
   constructor() {
     const damaged = (damage: number, first: number, second: number): never =>
       damagedClass(this.source, DAMAGE[damage](first, second));
-    const module = new WebAssembly.Module(Buffer.from(code, 'base64'));
-    this.exports = new WebAssembly.Instance(module, { host: { damaged } }).exports as Exports;
+    this.exports = instantiate(code, { host: { damaged } }) as Exports;
     this.renewViews().set(INSTRUCTION_LENGTHS, this.exports.instructionLengths.value);
   }
 

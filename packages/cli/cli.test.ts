@@ -1,6 +1,6 @@
 import { cpSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { cli, cliJson, headersOf, ROOT, run, tempFolder, unzip, zipOf } from '../../test-support';
+import { cli, CLI, cliJson, headersOf, ROOT, run, tempFolder, unzip, zipOf } from '../../test-support';
 
 const COMMANDS = readdirSync(join(ROOT, 'dist/commands'))
   .filter((file) => file.endsWith('.js'))
@@ -69,6 +69,35 @@ test('bytecode from another V8, or for another text, is passed over', async () =
     status: 0,
   });
   expect((await headersOf(join(folder, 'a.jar'))).Tool).toBe('edited');
+});
+
+describe('a result that is larger than a pipe holds', () => {
+  const missing = Array.from({ length: 1500 }, (_, index) => `missing${index}`);
+  const cwd = tempFolder({ 'a.bnd': `-includeresource: ${missing.join()}` });
+  const piped = (flags: string, reader: string, node = '') =>
+    run('sh', ['-c', `"$0" ${node} "$1" build a.bnd ${flags} | { sleep 1; ${reader}; }`, process.execPath, CLI], {
+      cwd,
+    });
+
+  // Node makes a pipe non-blocking once it has opened it as a stream.
+  test.each(['', '--import "data:text/javascript,process.stdout"'])('reaches a slow reader whole %s', async (node) => {
+    const { stdout } = await piped('--json', 'cat', node);
+    expect(JSON.parse(stdout).diagnostics).toHaveLength(missing.length + 1);
+  });
+
+  test('reaches it whole as text too', async () => {
+    expect((await piped('2>&1', 'cat')).stdout).toContain('missing1499');
+  });
+
+  test('may be left unread', async () => {
+    expect(await piped('--json', 'head -c 1')).toMatchObject({ stdout: '{', stderr: '' });
+  });
+});
+
+test('a Node without WebAssembly is named as the cause', async () => {
+  const cwd = tempFolder({ 'a.bnd': '-includeresource: a;literal=b' });
+  const { stdout } = await run(process.execPath, ['--jitless', CLI, 'build', 'a.bnd', '--json'], { cwd });
+  expect(JSON.parse(stdout).diagnostics).toMatchObject([{ code: 'webassembly-unavailable' }]);
 });
 
 test('a merge plugin may be an ES module', async () => {

@@ -1,5 +1,6 @@
 export * from './memo';
 export * from './text';
 export * from './walk';
+export * from './web-assembly';
 export * from './write';
 export * from './xml';

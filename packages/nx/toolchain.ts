@@ -16,5 +16,5 @@ function digestOfOwnCode(): string {
 /** The programs that shape a bundle's bytes. */
 export function describeToolchain(): string {
   ownCode ??= digestOfOwnCode();
-  return `JDK ${findJdk()?.version ?? 'none'}, zlib ${process.versions.zlib}, nx-bnd ${ownCode}`;
+  return `JDK ${findJdk()?.version ?? 'none'}, nx-bnd ${ownCode}`;
 }
