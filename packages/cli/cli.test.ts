@@ -59,16 +59,27 @@ test('print shows one clause to a line', async () => {
   });
 });
 
-test('bytecode from another V8, or for another text, is passed over', async () => {
-  const folder = tempFolder({ 'a.bnd': '-includeresource: a;literal=b' });
-  cpSync(join(ROOT, 'dist'), join(folder, 'dist'), { recursive: true });
-  const [bytecode, text] = ['archive.jsc', 'bundler.js'].map((name) => join(folder, 'dist/packages', name));
-  writeFileSync(bytecode, readFileSync(bytecode).fill(7, 4, 8));
-  writeFileSync(text, readFileSync(text, 'utf8').replace('"Tool", "nx-bnd"', '"Tool", "edited"'));
-  expect(await run(process.execPath, ['dist/cli.js', 'build', 'a.bnd', '-o', 'a.jar'], { cwd: folder })).toMatchObject({
-    status: 0,
+test('bytecode is used only by the Node that made it, and only for its own text', async () => {
+  const folder = tempFolder({
+    'a.bnd': '-includeresource: a;literal=b',
+    'other.cjs': "Object.defineProperty(process, 'version', { value: 'v20.0.0' });",
   });
-  expect((await headersOf(join(folder, 'a.jar'))).Tool).toBe('edited');
+  cpSync(join(ROOT, 'dist'), join(folder, 'dist'), { recursive: true });
+  const edit = (name: string) => {
+    const file = join(folder, 'dist/packages', name);
+    writeFileSync(file, readFileSync(file, 'latin1').replace('"Tool", "nx-bnd"', '"Tool", "edited"'), 'latin1');
+  };
+  const tool = async (...flags: string[]) => {
+    const args = [...flags, 'dist/cli.js', 'build', 'a.bnd', '-o', 'a.jar'];
+    expect(await run(process.execPath, args, { cwd: folder })).toMatchObject({ status: 0 });
+    return (await headersOf(join(folder, 'a.jar'))).Tool;
+  };
+  edit('bundler.js');
+  expect(await tool()).toBe('edited');
+  // This changes only the copy of the text that goes with the bytecode.
+  edit('bundler.jsc');
+  expect(await tool()).toBe('nx-bnd');
+  expect(await tool('--require', './other.cjs')).toBe('edited');
 });
 
 describe('a result that is larger than a pipe holds', () => {

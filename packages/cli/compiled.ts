@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { Script } from 'node:vm';
 import { underDefaultFlags } from './tuning';
@@ -12,17 +12,27 @@ function scriptOf(file: string, source: Buffer, cachedData?: Buffer): Script {
   return new Script(wrapped, { filename: file, cachedData });
 }
 
+let maker: Buffer | undefined;
+
+/** V8 accepts the bytecode of another Node with the same V8, such as 20.20's in 20.18, and then runs it wrongly. */
+function thisNode(): Buffer {
+  const { version, platform, arch, execPath } = process;
+  return (maker ??= Buffer.from(`${version} ${platform} ${arch} ${statSync(execPath).size}`.padEnd(64)));
+}
+
 /** For the build. `compile` runs the compiler. V8 checks only the length of the text, so the text goes along. */
 export function makeBytecode(file: string, compile: (run: () => Script) => Script): Buffer {
   const source = readFileSync(file);
-  return Buffer.concat([compile(() => scriptOf(file, source)).createCachedData(), source]);
+  return Buffer.concat([thisNode(), compile(() => scriptOf(file, source)).createCachedData(), source]);
 }
 
 function bytecodeFor(file: string, source: Buffer): Buffer | undefined {
   try {
     const saved = readFileSync(bytecodeFile(file));
     const end = saved.length - source.length;
-    return source.equals(saved.subarray(end)) ? saved.subarray(0, end) : undefined;
+    const start = thisNode().length;
+    const fits = thisNode().equals(saved.subarray(0, start)) && source.equals(saved.subarray(end));
+    return fits ? saved.subarray(start, end) : undefined;
   } catch {
     return undefined;
   }
@@ -37,7 +47,7 @@ const modules = new Map<string, { exports: unknown }>();
 
 /**
  * As `require`, with the bytecode that the build left beside the file. Compiling would take a third of a small
- * bundle's time. Another version of V8 refuses the bytecode, and compiles the text.
+ * bundle's time. Any other Node compiles the text.
  */
 export function loadCompiled(file: string): unknown {
   let loaded = modules.get(file);
