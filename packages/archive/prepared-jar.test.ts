@@ -2,6 +2,7 @@ import { readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { tempFolder, writeFiles } from '../../test-support';
 import { bytesEntry, jarBytes, openArchive, prepareJar, type Entry, type JarOptions } from './index';
+import { readLedger, writeLedger } from './ledger';
 
 // Together they fill several of the writer's blocks, stored or compressed.
 const FILES = Object.fromEntries(
@@ -87,3 +88,15 @@ test('nothing is kept from a previous JAR that changes while it is copied', asyn
   // Once for each try, and once for the clean JAR.
   expect(reads).toBe(3);
 });
+
+test.each([{}, { 'in/a/é0.txt': 'other' }, { 'in/a/0.txt': 'first' }])(
+  'nothing wrong is copied from the JAR of a rival build with %j',
+  async (changes) => {
+    const jar = join(folder, 'x.jar');
+    const { table, listing } = readLedger(jar, false)!;
+    const rival = tempFolder(Object.keys(changes).length === 0 ? { 'in/few': '' } : { ...FILES, ...changes });
+    writeFileSync(jar, jarBytes(openArchive(join(rival, 'in')).entries));
+    writeLedger(jar, false, table.slice(), listing, '{}');
+    expect((await build(folder)).read).toEqual([]);
+  },
+);

@@ -1,10 +1,11 @@
 import { FileEntry, type Entries, type Entry } from './entry';
 import { FileReader } from './file-reader';
+import { finderIn } from './finder';
 import { isUnchanged, readLedger, writeLedger, type Ledger } from './ledger';
 import { packEntry } from './pack';
 import { COLUMN, COLUMNS, FILES_IN_SHARE, packedAt, readShare, type PackedFiles } from './pack-files';
 import { Packing } from './packing';
-import { layOut, writeBlocks, type JarOptions } from './write-jar';
+import { layOut, writeBlocks, type JarOptions, type Place } from './write-jar';
 import { WrittenZip, ZipChanged } from './written-zip';
 
 /**
@@ -73,64 +74,45 @@ export class PreparedJar {
     // Before the wait, since the other threads may still be packing.
     const notes = JSON.stringify(takeNotes());
     const shares = await this.packing.finish();
-    let table!: Float64Array;
-    const writeWith = (lend: (work: (previous?: WrittenZip) => void) => void): void =>
-      writeBlocks(file, (emit) => lend((previous) => (table = this.layOut(entries, options, emit, shares, previous))));
+    const writeWith = (stamp?: string): void => {
+      const table = new Float64Array(this.files.length * COLUMNS).fill(NaN);
+      writeBlocks(file, (emit) => {
+        const work = (previous?: WrittenZip): void =>
+          layOut(entries, options, emit, this.placer(shares, table, previous));
+        return stamp === undefined ? work() : WrittenZip.lend(file, stamp, work);
+      });
+      writeLedger(file, this.store, table, this.listing, notes);
+    };
     try {
-      writeWith((work) => (ledger ? WrittenZip.lend(file, ledger.stamp, work) : work()));
+      writeWith(ledger?.stamp);
     } catch (thrown) {
       if (!(thrown instanceof ZipChanged)) throw thrown;
-      writeWith((work) => work());
+      writeWith();
     }
-    writeLedger(file, this.store, table, this.listing, notes);
   }
 
-  /** Returns the next ledger's table. A file that is packed only now, or left out, has no row in it. */
-  private layOut(
-    entries: Entries,
-    options: JarOptions,
-    emit: (block: Buffer) => void,
-    shares: readonly PackedFiles[],
-    previous: WrittenZip | undefined,
-  ): Float64Array {
+  /** It fills the next ledger's `table`, but for the files that are packed only now or left out. */
+  private placer(shares: readonly PackedFiles[], table: Float64Array, previous: WrittenZip | undefined): Place {
     const { files, store, ledger, previousPositions } = this;
     const findChanged = finderIn(this.changed);
     const find = finderIn(this.paths);
-    const table = new Float64Array(files.length * COLUMNS).fill(NaN);
     const keep = (position: number, from: Float64Array, row: number, record: number): void => {
       for (let column = 0; column < COLUMNS; column++) table[position * COLUMNS + column] = from[row + column];
       table[position * COLUMNS + COLUMN.offset] = record;
     };
-    layOut(entries, options, emit, (writer, path, entry) => {
+    return (writer, path, entry) => {
       const position = find(path);
       const was = position >= 0 && files[position] === entry ? previousPositions[position] : undefined;
-      if (was === undefined || (was >= 0 && !previous)) writer.add(path, packEntry(entry, store));
-      else if (was >= 0) {
-        const row = was * COLUMNS;
-        keep(position, ledger!.table, row, writer.copy(previous!, ledger!.table[row + COLUMN.offset]));
-      } else {
+      if (was === -1) {
         const index = findChanged(position);
         const share = shares[Math.floor(index / FILES_IN_SHARE)];
         const row = (index % FILES_IN_SHARE) * COLUMNS;
         keep(position, share.table, row, writer.add(path, packedAt(share, row)));
-      }
-    });
-    return table;
+      } else if (was !== undefined && previous && ledger) {
+        const row = was * COLUMNS;
+        const record = writer.copy(previous, ledger.table[row + COLUMN.offset], ledger.table[row + COLUMN.crc]);
+        keep(position, ledger.table, row, record);
+      } else writer.add(path, packEntry(entry, store));
+    };
   }
-}
-
-/** Gives the index of an item of a sorted list, or -1. It is quickest when asked in that order. */
-function finderIn<T extends string | number>(sorted: readonly T[]): (item: T) => number {
-  let next = 0;
-  return (item) => {
-    if (next < sorted.length && sorted[next] === item) return next++;
-    let low = 0;
-    for (let high = sorted.length; low < high;) {
-      const middle = (low + high) >>> 1;
-      if (sorted[middle] < item) low = middle + 1;
-      else high = middle;
-    }
-    next = low;
-    return low < sorted.length && sorted[low] === item ? next++ : -1;
-  };
 }

@@ -30,7 +30,7 @@ function inJarOrder(entries: Entries): string[] {
 }
 
 /** Packs an entry and adds it. */
-type Place = (writer: ZipWriter, path: string, entry: Entry) => void;
+export type Place = (writer: ZipWriter, path: string, entry: Entry) => void;
 
 export function layOut(entries: Entries, options: JarOptions, emit: (block: Buffer) => void, place?: Place): void {
   const { time = DEFAULT_TIME, store = false, folders: empty = [] } = options;

@@ -19,7 +19,8 @@ export class WrittenZip implements Source {
     private readonly stamp: string,
   ) {
     const end = Buffer.alloc(END_RECORD.size);
-    this.copy(end, 0, fstatSync(descriptor).size - end.length, fstatSync(descriptor).size);
+    const { size } = fstatSync(descriptor);
+    this.copy(end, 0, size - end.length, size);
     this.check();
     this.directory = Buffer.allocUnsafeSlow(end.readUInt32LE(12));
     this.copy(this.directory, 0, end.readUInt32LE(16), end.readUInt32LE(16) + this.directory.length);

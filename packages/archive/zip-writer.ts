@@ -1,7 +1,7 @@
 import { fail } from '@nx-bnd/diagnostics';
 import { Blocks } from './blocks';
 import { STORED, type Packed } from './entry';
-import type { WrittenZip } from './written-zip';
+import { ZipChanged, type WrittenZip } from './written-zip';
 import {
   CENTRAL_HEADER,
   END_RECORD,
@@ -27,7 +27,7 @@ const UTF8_NAMES = 0x800;
 const VERSION_NEEDED = 20;
 const ZIP64_VERSION = 45;
 /** The offsets of the fields that local and central headers share, from where those start. */
-const SHARED = { inLocal: 4, inCentral: 6, time: 6, packedSize: 14, nameLength: 22 };
+const SHARED = { inLocal: 4, inCentral: 6, time: 6, crc: 10, packedSize: 14, size: 18, nameLength: 22 };
 const OFFSET_OF_LOCAL = 42;
 
 export const EMPTY: Packed = { method: STORED, crc: 0, size: 0, data: Buffer.alloc(0) };
@@ -74,10 +74,17 @@ export class ZipWriter {
   }
 
   /** As `add`, for the entry that got `record` in `zip`. The record is overwritten in memory, and so serves once. */
-  copy(zip: WrittenZip, record: number): number {
+  copy(zip: WrittenZip, record: number, crc: number): number {
     const { body, time } = this;
     const { records } = zip;
     const shared = record + SHARED.inCentral;
+    // Two builds at once may leave the JAR of one beside the ledger of the other.
+    if (
+      record + CENTRAL_HEADER.size > records.byteLength ||
+      records.getUint32(record, true) !== CENTRAL_HEADER.signature ||
+      records.getUint32(shared + SHARED.crc, true) !== crc
+    )
+      throw new ZipChanged();
     const local = records.getUint32(record + OFFSET_OF_LOCAL, true);
     const nameLength = records.getUint16(shared + SHARED.nameLength, true);
     const length = LOCAL_HEADER.size + nameLength + records.getUint32(shared + SHARED.packedSize, true);
@@ -117,9 +124,9 @@ export class ZipWriter {
     view.setUint16(at + 2, UTF8_NAMES, true);
     view.setUint16(at + 4, method, true);
     view.setUint32(at + SHARED.time, this.time, true);
-    view.setUint32(at + 10, crc, true);
+    view.setUint32(at + SHARED.crc, crc, true);
     view.setUint32(at + SHARED.packedSize, data.length, true);
-    view.setUint32(at + 18, size, true);
+    view.setUint32(at + SHARED.size, size, true);
     // Its upper half says that there is no extra field.
     view.setUint32(at + SHARED.nameLength, nameLength, true);
   }
