@@ -1,6 +1,6 @@
 import { bytesEntry, entriesBelow, openArchive, type Entries } from '@nx-bnd/archive';
 import { javac } from '../../test-support';
-import { apiHash } from './api-hash';
+import { apiHash, contentHash } from './api-hash';
 
 const BASE = 'public static final int SIZE = 1; private int count; public int get(String key) { return count; }';
 const A = (body: string, head = 'public class A') => `${head} { ${body} }`;
@@ -37,6 +37,10 @@ const DIFFERENT: Record<string, [string, string]> = {
   'what a private nested class hands down': [
     A('private static class P { } public static class N extends P {}'),
     A('private static class P { public int f; } public static class N extends P {}'),
+  ],
+  'what a private nested class hands down through another': [
+    A('private static class P { } private static class Q extends P {} public static class N extends Q {}'),
+    A('private static class P { public int f; } private static class Q extends P {} public static class N extends Q {}'),
   ],
   'an enum constant': [A('X', 'public enum A'), A('X, Y', 'public enum A')],
 };
@@ -80,4 +84,11 @@ test('resources are no API, except beside an annotation processor', () => {
   expect(jar({ 'a.txt': '1' })).toBe(jar({ 'a.txt': '2' }));
   expect(jar({ ...processor, 'a.txt': '1' })).not.toBe(jar({ ...processor, 'a.txt': '2' }));
   expect(jar({ 'Damaged.class': '1' })).not.toBe(jar({ 'Damaged.class': '2' }));
+});
+
+test('the hashes are the same whether the files are read once or twice', () => {
+  const described = new Map();
+  expect(contentHash(classes, described)).toBe(contentHash(classes));
+  expect(described.size).toBe(classes.size);
+  expect(apiHash(classes, described)).toBe(apiHash(classes));
 });

@@ -1,10 +1,11 @@
 import { createHash } from 'node:crypto';
-import type { Entries, Entry } from '@nx-bnd/archive';
-import { ACCESS, parseClass, type ClassFile, type Declaration, type InnerClass, type Member } from '@nx-bnd/classfile';
+import { peeker, type Entries, type Entry } from '@nx-bnd/archive';
+import { ACCESS, ClassFile, type Declaration, type InnerClass, type Member } from '@nx-bnd/classfile';
 import { DiagnosticError } from '@nx-bnd/diagnostics';
-import { remembered } from '@nx-bnd/files';
+import { groupBy, remembered } from '@nx-bnd/files';
 import { MANIFEST_PATH, parseManifest } from '@nx-bnd/osgi';
 
+const HAS_API = /\.(class|jar)$/;
 const PROCESSORS = 'META-INF/services/javax.annotation.processing.Processor';
 
 /** They decide which classes a compilation finds. */
@@ -20,25 +21,39 @@ export function hasAnnotationProcessor(entries: Entries): boolean {
   return entries.has(PROCESSORS);
 }
 
-export function contentHash(entries: Entries): string {
-  return hashOf([...entries.keys()].sort().flatMap((path) => [path, entries.get(path)!.read()]));
-}
+/** What is known of classes on disk. A project's classes are hashed for its folder and again for each of its JARs. */
+export type Described = Map<string, Description | undefined>;
 
-type Described = Map<string, Description | undefined>;
+/** It fills `described` on the way, which spares `apiHash` reading the files again. */
+export function contentHash(entries: Entries, described?: Described): string {
+  const peek = peeker();
+  function* parts(): Generator<string | Buffer> {
+    for (const path of [...entries.keys()].sort()) {
+      const entry = entries.get(path)!;
+      const bytes = peek(entry);
+      yield path;
+      yield bytes;
+      if (described && HAS_API.test(path)) describeOnce(path, entry, () => bytes, described);
+    }
+  }
+  return hashOf(parts());
+}
 
 /** Changes when code that is compiled against `entries` may compile differently (JLS §13), and seldom otherwise. */
 export function apiHash(entries: Entries, described: Described = new Map()): string {
   // javac runs these classes, so their bodies and resources count.
   if (hasAnnotationProcessor(entries)) return contentHash(entries);
-  const paths = [...entries.keys()].filter((path) => /\.(class|jar)$/.test(path)).sort();
+  const paths = [...entries.keys()].filter((path) => HAS_API.test(path)).sort();
   const manifest = entries.get(MANIFEST_PATH);
   const headers = manifest && parseManifest(manifest.read(), manifest.origin).main;
-  const all = paths.flatMap((path) => describeOnce(path, entries.get(path)!, described) ?? []);
+  const peek = peeker();
+  const all = paths.flatMap((path) => describeOnce(path, entries.get(path)!, peek, described) ?? []);
   const visible = withInheritedPrivates(all);
   return hashOf([...HEADERS_FOR_JAVAC.map((name) => headers?.get(name) ?? ''), ...visible.map(({ api }) => api)]);
 }
 
 interface Description {
+  readonly path: string;
   readonly api: string;
   /** The name of a private member class. */
   readonly privateName?: string;
@@ -46,28 +61,31 @@ interface Description {
 
 /** A private class counts only where a visible one mentions it, as by extending it. */
 function withInheritedPrivates(all: readonly Description[]): Description[] {
+  // Only the classes inside the same top-level one can name it (JLS §6.6.1).
+  const nestOf = ({ path }: Description): string => path.replace(/(\$[^/]*)?\.class$/, '');
   const visible = new Set(all.filter(({ privateName }) => privateName === undefined));
-  const privates = all.filter((it) => !visible.has(it));
-  for (const { api } of visible) for (const it of privates) if (api.includes(it.privateName!)) visible.add(it);
+  const privates = groupBy(all.filter((it) => !visible.has(it)), nestOf);
+  for (const user of visible)
+    for (const it of privates.get(nestOf(user)) ?? [])
+      if (!visible.has(it) && user.api.includes(it.privateName!)) visible.add(it);
   return [...visible];
 }
 
-/** A project's classes are hashed for its folder and again for each of its JARs. */
-function describeOnce(path: string, entry: Entry, described: Described): Description | undefined {
-  const isOnDisk = entry.origin === entry.file;
-  return isOnDisk ? remembered(described, path + entry.origin, () => describe(path, entry)) : describe(path, entry);
+function describeOnce(path: string, entry: Entry, read: (entry: Entry) => Buffer, described: Described): Description | undefined {
+  const work = (): Description | undefined => describe(path, entry, read(entry));
+  return entry.origin === entry.file ? remembered(described, path + entry.origin, work) : work();
 }
 
-function describe(path: string, entry: Entry): Description | undefined {
-  const whole = (): Description => ({ api: hashOf([path, entry.read()]) });
+function describe(path: string, entry: Entry, bytes: Buffer): Description | undefined {
+  const whole = (): Description => ({ path, api: hashOf([path, bytes]) });
   if (/(module-info\.class|\.jar)$/.test(path)) return whole();
   try {
-    const type = parseClass(entry);
+    const type = new ClassFile(bytes, entry);
     const { nesting } = type;
     // A local or anonymous class cannot be named elsewhere (JLS §6.7).
     if (nesting && nesting.outerName === undefined) return undefined;
     const isPrivate = nesting !== undefined && (nesting.access & ACCESS.private) !== 0;
-    return { api: path + describeClass(type, nesting), privateName: isPrivate ? type.name : undefined };
+    return { path, api: path + describeClass(type, nesting), privateName: isPrivate ? type.name : undefined };
   } catch (thrown) {
     // Whether a damaged class matters is for javac to say.
     if (thrown instanceof DiagnosticError) return whole();

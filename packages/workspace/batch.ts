@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import type { Archive, Entries } from '@nx-bnd/archive';
 import { fail } from '@nx-bnd/diagnostics';
 import { isFolder, remembered, statOf } from '@nx-bnd/files';
-import { apiHash, contentHash, hashOf } from './api-hash';
+import { apiHash, contentHash, hashOf, type Described } from './api-hash';
 import { Compiler } from './compile/compiler';
 import { Scratch } from './compile/java';
 import type { BuildContext } from './context';
@@ -34,7 +34,9 @@ export class Batch {
 
   /** The API hashes of what a project has just built, by path. This spares reading its JARs back. */
   noteBuilt(outputs: readonly { readonly path: string; readonly entries: Entries }[]): string[] {
-    const described = new Map();
+    const described: Described = new Map();
+    for (const { path, entries } of outputs)
+      if (isFolder(path)) this.hashes.content.set(path, contentHash(entries, described));
     return outputs.map(({ path, entries }) => {
       this.hashes.api.set(path, apiHash(entries, described));
       return this.hashes.api.get(path)!;
