@@ -40,7 +40,9 @@ const DIFFERENT: Record<string, [string, string]> = {
   ],
   'what a private nested class hands down through another': [
     A('private static class P { } private static class Q extends P {} public static class N extends Q {}'),
-    A('private static class P { public int f; } private static class Q extends P {} public static class N extends Q {}'),
+    A(
+      'private static class P { public int f; } private static class Q extends P {} public static class N extends Q {}',
+    ),
   ],
   'an enum constant': [A('X', 'public enum A'), A('X, Y', 'public enum A')],
 };

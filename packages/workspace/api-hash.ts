@@ -64,14 +64,22 @@ function withInheritedPrivates(all: readonly Description[]): Description[] {
   // Only the classes inside the same top-level one can name it (JLS §6.6.1).
   const nestOf = ({ path }: Description): string => path.replace(/(\$[^/]*)?\.class$/, '');
   const visible = new Set(all.filter(({ privateName }) => privateName === undefined));
-  const privates = groupBy(all.filter((it) => !visible.has(it)), nestOf);
+  const privates = groupBy(
+    all.filter((it) => !visible.has(it)),
+    nestOf,
+  );
   for (const user of visible)
     for (const it of privates.get(nestOf(user)) ?? [])
       if (!visible.has(it) && user.api.includes(it.privateName!)) visible.add(it);
   return [...visible];
 }
 
-function describeOnce(path: string, entry: Entry, read: (entry: Entry) => Buffer, described: Described): Description | undefined {
+function describeOnce(
+  path: string,
+  entry: Entry,
+  read: (entry: Entry) => Buffer,
+  described: Described,
+): Description | undefined {
   const work = (): Description | undefined => describe(path, entry, read(entry));
   return entry.origin === entry.file ? remembered(described, path + entry.origin, work) : work();
 }
@@ -95,16 +103,13 @@ function describe(path: string, entry: Entry, bytes: Buffer): Description | unde
 
 function describeClass(type: ClassFile, nesting: InnerClass | undefined): string {
   const members = (list: readonly Member[]): unknown[] => list.filter(isVisible).map(describeMember);
-  return JSON.stringify(
-    [
-      [type.major, type.minor, type.access, nesting, type.superName, type.interfaces, type.permittedSubclasses],
-      describeDeclaration(type),
-      type.recordComponents?.map(describeMember),
-      members(type.fields),
-      members(type.methods),
-    ],
-    plainValue,
-  );
+  return JSON.stringify([
+    [type.major, type.minor, type.access, nesting, type.superName, type.interfaces, type.permittedSubclasses],
+    describeDeclaration(type),
+    type.recordComponents?.map(describeMember),
+    members(type.fields),
+    members(type.methods),
+  ]);
 }
 
 /** javac adds synthetic members for its own ends, but reads the bridges among them. */
@@ -116,12 +121,25 @@ function isVisible({ access, name }: Member): boolean {
 function describeMember(member: Member): unknown[] {
   const { name, descriptor, access, constantValue, exceptions, defaultValue, parameterAnnotations } = member;
   const visibleAccess = access & ~(ACCESS.synchronized | ACCESS.native);
-  const parts = [name, descriptor, visibleAccess, constantValue, exceptions, defaultValue, parameterAnnotations];
+  const parts = [
+    name,
+    descriptor,
+    visibleAccess,
+    exceptions,
+    exactly(constantValue),
+    exactly(defaultValue),
+    exactly(parameterAnnotations),
+  ];
   return [parts, member.parameterNames, describeDeclaration(member)];
 }
 
 function describeDeclaration(declaration: Declaration): unknown[] {
-  return [declaration.signature, declaration.annotations, declaration.attribute('Deprecated') !== undefined];
+  return [declaration.signature, exactly(declaration.annotations), declaration.attribute('Deprecated') !== undefined];
+}
+
+/** Most members have no such values, and a replacer makes `JSON.stringify` several times slower. */
+function exactly(value: unknown): string {
+  return value === undefined || (Array.isArray(value) && value.length === 0) ? '' : JSON.stringify(value, plainValue);
 }
 
 /** JSON would refuse a long, drop a map's content, and confuse NaN with infinity and 0.0 with -0.0. */

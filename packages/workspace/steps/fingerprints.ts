@@ -11,7 +11,7 @@ import type { ClasspathEntry, Project } from '../model';
 import { classFolders } from '../project-index';
 
 /** Raise it when the same input would give another hash. */
-const FORMAT = 1;
+const FORMAT = 2;
 
 interface WrittenJar {
   readonly symbolicName: string;
