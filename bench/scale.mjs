@@ -1,4 +1,4 @@
-// Rebuilds after one change, peak memory beside bnd (Linux only), and growth from one guava to ten.
+// Rebuilds after one change, a project beside a lone file, peak memory beside bnd (Linux only), and growth from one guava to ten.
 // node bench/scale.mjs
 import { readFileSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
@@ -54,6 +54,14 @@ for (let run = 0; run < RUNS; run++) {
   rebuilds.push(timeProcess(ours(large)));
 }
 row('fastutil: rebuild after one class changed, and cold build', median(rebuilds), median(colds), 'ms');
+
+const project = dirname(
+  write(join(scratch, 'project/bnd.bnd'), 'Bundle-SymbolicName: subject\nExport-Package: it.*\n'),
+);
+const asProject = ours(['build', project, output]);
+asProject.args.push('--classes', join(dirname(large[1]), 'classes'));
+const projectTime = median(Array.from({ length: 3 }, () => cold(timeProcess, asProject)));
+row('fastutil: cold build as a lone file, and as a project', median(colds), projectTime, 'ms');
 row(
   'fastutil: peak memory of nx-bnd, and of bnd',
   await cold(peakMemory, ours(large)),
