@@ -2,7 +2,7 @@ import { DEFLATED, STORED, type Entry, type Packed } from './entry';
 import { kernel, type Effort } from './kernel';
 import { ZipEntry } from './zip-entry';
 
-// Both come within half a percent of zlib's default, which bnd uses. Text needs the longer search for that.
+// Both come within 2% of zlib's default, which bnd uses. Text needs the longer search for that.
 const FOR_CLASSES: Effort = { tries: 8, lazyBelow: 16 };
 const FOR_OTHERS: Effort = { tries: 64, lazyBelow: 128 };
 

@@ -1,7 +1,7 @@
 import { FileEntry, type Entries } from './entry';
 import type { PreparedJar } from './prepared-jar';
 
-/** Below this, neither a thread nor a ledger pays for itself. */
+/** Below this, a ledger does not pay for itself. */
 const FEWEST_FILES = 400;
 
 /** Starts to compress the files of a large JAR that is going to be written to `file`. */

@@ -2,11 +2,11 @@ import { damagedClass, kernel, type ClassOrigin } from './kernel';
 import { decodeModifiedUtf8 } from './names';
 
 // JVMS §4.4.
-export const UTF8 = 1;
-export const INTEGER = 3;
-export const FLOAT = 4;
-export const LONG = 5;
-export const DOUBLE = 6;
+const UTF8 = 1;
+const INTEGER = 3;
+const FLOAT = 4;
+const LONG = 5;
+const DOUBLE = 6;
 export const CLASS = 7;
 export const STRING = 8;
 export const FIELD_REF = 9;

@@ -21,6 +21,7 @@ export function copy(clause: ResourceClause, { settings, classpath, skip, report
     return [];
   };
   const paths = locateOnDisk(clause.source, settings);
+  // `flatMap` is slow on the thousands of files of one folder.
   if (paths.length > 0) return paths.length === 1 ? copyPath(paths[0]) : paths.flatMap(copyPath);
   if (clause.optional) return [];
   const archives = locateOnClasspath(clause.source, classpath);

@@ -29,7 +29,7 @@ export function classFinder(classes: Survey['classes'], { classpath }: Build): F
 }
 
 /** The packages that a class reaches by reflection. A proxy class links against every signature of its interfaces. */
-export function reflectedPackages({ reflection }: ClassTraits, findClass: FindClass, { settings }: Build): string[] {
+function reflectedPackages({ reflection }: ClassTraits, findClass: FindClass, { settings }: Build): string[] {
   if (reflection === undefined) return [];
   const loaded = settings.is('-noclassforname') ? [] : reflection.loaded.flatMap((name) => packageOfLoaded(name) ?? []);
   const proxied = settings.is('-noproxyinterfaces') ? [] : reflection.proxied;
