@@ -53,6 +53,14 @@ test('the folder, the time zone, the locale and the number of threads leave no t
   expect(second.equals(first)).toBe(true);
 });
 
+test('classes from a JAR give the same bundle as from their folder', async () => {
+  const folder = project();
+  const first = await build(folder);
+  writeFileSync(join(folder, 'first.jar'), first);
+  writeFileSync(join(folder, 'big.bnd'), 'Bundle-SymbolicName: big\n-includeresource: @first.jar!/big/*\n');
+  expect((await build(folder)).equals(first)).toBe(true);
+});
+
 test('SOURCE_DATE_EPOCH sets the time, and a time in -reproducible wins', async () => {
   const folder = project();
   const timeOf = async () =>

@@ -6,6 +6,7 @@ import { jdkTool, tempFolder, unzip, zipOf } from '../../test-support';
 import { fuzz } from '../../test-support/fuzz';
 import {
   bytesEntry,
+  inflateMany,
   jarBytes,
   openArchive,
   openNestedArchive,
@@ -93,6 +94,24 @@ describe('bad archives', () => {
     expect(() => jarBytes(entries())).toThrow('a/b.txt');
     expect(() => peeker()(entries().get('a/b.txt')!)).toThrow('a/b.txt');
     expect(sameContent(open(sound).entries.get('c.txt')!, entries().get('c.txt')!)).toBe(true);
+  });
+
+  test('inflating in batches gives each sound entry, and passes over a batch with damage', async () => {
+    const files = Object.fromEntries(
+      Array.from({ length: 40 }, (_, index) => [`f${index + 10}`, `${index} `.repeat(40_000)]),
+    );
+    const inflated = async (bytes: Buffer) => {
+      const { entries } = open(bytes);
+      const seen: Record<string, string> = {};
+      await inflateMany([...entries.values()], (entry, content) => (seen[entry.origin.slice(-3)] = content.toString()));
+      return { seen, entries };
+    };
+    const bytes = jarBytes(entriesOf({ ...files, big: 'b'.repeat(1 << 20), raw: 'r' }));
+    expect((await inflated(bytes)).seen).toEqual(files);
+    bytes[bytes.indexOf('f10') + 20] ^= 1;
+    const { seen, entries } = await inflated(bytes);
+    expect([seen.f10, seen.f49]).toEqual([undefined, files.f49]);
+    expect(() => jarBytes(entries)).toThrow('f10');
   });
 
   test('no name leads outside, in reading or in writing', async () => {

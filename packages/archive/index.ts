@@ -5,4 +5,5 @@ export { sameContent } from './same-content';
 export { jarBytes, writeJar, type JarOptions } from './write-jar';
 export { prepareJar } from './prepare';
 export type { PreparedJar } from './prepared-jar';
+export { inflateMany } from './inflate-many';
 export { peeker } from './peek';

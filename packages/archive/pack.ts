@@ -2,8 +2,8 @@ import { DEFLATED, STORED, type Entry, type Packed } from './entry';
 import { kernel, type Effort } from './kernel';
 import { ZipEntry } from './zip-entry';
 
-// Both come within 2% of zlib's default, which bnd uses. Text needs the longer search for that.
-const FOR_CLASSES: Effort = { tries: 8, lazyBelow: 16 };
+// Both come within 3% of zlib's default, which bnd uses. Text needs the longer search for that.
+const FOR_CLASSES: Effort = { tries: 4, lazyBelow: 8 };
 const FOR_OTHERS: Effort = { tries: 64, lazyBelow: 128 };
 
 /** The data holds until the next call. */

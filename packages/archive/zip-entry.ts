@@ -86,6 +86,12 @@ export class ZipEntry implements Entry {
     return this.inflateSmall(data) ?? this.unpack(data);
   }
 
+  /** For content that has passed its checksum elsewhere. */
+  accept(bytes: Buffer): Buffer {
+    this.verified = true;
+    return bytes;
+  }
+
   /** Ready to be copied into another archive. Damage is never copied along. */
   packed(): Packed {
     if (!this.verified) this.peek();

@@ -69,6 +69,7 @@ async function assemble(early: Build, report: Report, started: (jar: PreparedJar
   const headStart = await startEarly(early.request.output, content, options);
   if (headStart) started(headStart.jar);
   early.request.onGathered?.(content.entries.size);
+  if (content.bundleClassPath.length === 0) await content.summaries.scanAhead(content.entries);
   const survey = surveyWithConditional(content, early, report);
   const calculated = await calculateHeaders(content, survey, early, report);
   await addSupplementalManifests(content, calculated, early, report);

@@ -1,4 +1,4 @@
-import { peeker, type Entries, type Entry, type PreparedJar } from '@nx-bnd/archive';
+import { inflateMany, peeker, type Entries, type Entry, type PreparedJar } from '@nx-bnd/archive';
 import { scanClass } from '@nx-bnd/classfile';
 import { once } from '@nx-bnd/files';
 import type { BundleClass } from '../types';
@@ -8,6 +8,9 @@ import { readNotes, takeNotes, type Notes } from './notes';
 export function isClassPath(path: string): boolean {
   return path.endsWith('.class') && !path.startsWith('META-INF/versions/') && !path.endsWith('module-info.class');
 }
+
+/** Below this, inflating on another core costs more than it saves. */
+const MANY_CLASSES = 1500;
 
 /** Scans each class once, however often the bundle is surveyed, and not at all if the previous build did. */
 export class Summaries {
@@ -33,6 +36,14 @@ export class Summaries {
     this.jar?.readChanged((entry, path, bytes) => {
       if (isClassPath(path) && (space.get(path) === entry || elsewhere().has(entry))) this.scan(entry, bytes);
     });
+  }
+
+  /** Scans the classes that come from JARs, if they are many. Those that it leaves are scanned when asked for. */
+  async scanAhead(space: Entries): Promise<void> {
+    if (space.size - (this.jar?.files.length ?? 0) < MANY_CLASSES) return;
+    const classes: Entry[] = [];
+    space.forEach((entry, path) => isClassPath(path) && classes.push(entry));
+    await inflateMany(classes, (entry, bytes) => this.scan(entry, bytes));
   }
 
   of(entry: Entry): BundleClass {

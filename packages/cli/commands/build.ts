@@ -7,7 +7,8 @@ import { wrongUsage, type Command, type CommandResult, type Invocation } from '.
 import { buildLoneFile } from '../lone-file';
 import { openProjects, REPOSITORY_OPTIONS, runAndShow, workspaceOptions } from '../projects';
 
-const MANY_FILES = 300;
+/** The numbers of files for which it pays to hold V8's optimiser back. */
+const SHORT_JOB = { fewest: 300, most: 6000 };
 
 function overridesOf({ cwd, value, values }: Invocation): ProjectOverrides | undefined {
   const paths = (option: string): string[] | undefined => {
@@ -40,7 +41,8 @@ async function buildFile(file: string, invocation: Invocation): Promise<CommandR
   if (classes || classpath)
     wrongUsage('--classes and --classpath are for a project', 'name a folder, or put -classpath into the file');
   sprint.begin();
-  const onGathered = (files: number): void => void (files >= MANY_FILES && sprint.optimiseLess());
+  const onGathered = (files: number): void =>
+    void (files >= SHORT_JOB.fewest && files <= SHORT_JOB.most && sprint.optimiseLess());
   const bundle = await buildLoneFile(file, { output, onGathered }, workspaceOptions(invocation), report);
   if (bundle === undefined) return {};
   const text = `${bundle.symbolicName} ${bundle.version}: ${displayPath(bundle.path, cwd)}`;
