@@ -6,7 +6,8 @@ const FEWEST_FILES = 400;
 
 /** Starts to compress the files of a large JAR that is going to be written to `file`. */
 export async function prepareJar(file: string, entries: Entries, store: boolean): Promise<PreparedJar | undefined> {
-  let files = 0;
-  entries.forEach((entry) => entry instanceof FileEntry && files++);
-  return files < FEWEST_FILES ? undefined : new (await import('./prepared-jar')).PreparedJar(file, entries, store);
+  const paths: string[] = [];
+  entries.forEach((entry, path) => entry instanceof FileEntry && paths.push(path));
+  if (paths.length < FEWEST_FILES) return undefined;
+  return new (await import('./prepared-jar')).PreparedJar(file, paths.sort(), entries, store);
 }

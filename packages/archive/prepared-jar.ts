@@ -1,4 +1,4 @@
-import { FileEntry, type Entries, type Entry } from './entry';
+import type { Entries, Entry, FileEntry } from './entry';
 import { FileReader } from './file-reader';
 import { finderIn } from './finder';
 import { isUnchanged, readLedger, writeLedger, type Ledger } from './ledger';
@@ -13,8 +13,6 @@ import { WrittenZip, ZipChanged } from './written-zip';
  * previous JAR at that path are not even read: their bytes come from that JAR, along with the caller's notes on them.
  */
 export class PreparedJar {
-  /** Of the entries that are files on disk, sorted. A file's position is its place here. */
-  readonly paths: string[] = [];
   readonly files: readonly FileEntry[];
   /** As given to the previous `write`. */
   readonly previousNotes: unknown;
@@ -28,13 +26,14 @@ export class PreparedJar {
 
   constructor(
     readonly file: string,
+    /** Of the entries that are files on disk, sorted. A file's position is its place here. */
+    readonly paths: readonly string[],
     entries: Entries,
     private readonly store: boolean,
   ) {
-    const { paths, changed } = this;
+    const { changed } = this;
     const ledger = (this.ledger = readLedger(file, store));
-    entries.forEach((entry, path) => entry instanceof FileEntry && paths.push(path));
-    this.files = paths.sort().map((path) => entries.get(path) as FileEntry);
+    this.files = paths.map((path) => entries.get(path) as FileEntry);
     this.listing = paths.join('\0');
     // Mostly no file came or went.
     const find = finderIn(ledger?.listing === this.listing ? paths : (ledger?.listing.split('\0') ?? []));

@@ -1,3 +1,5 @@
+import { remembered } from '@nx-bnd/files';
+
 /** JVMS §4.4.7: NUL takes two bytes, and each half of a surrogate pair three. */
 export function decodeModifiedUtf8(bytes: Buffer, start: number, end: number): string {
   const standard = bytes.toString(undefined, start, end);
@@ -68,10 +70,9 @@ const parameterLabels = new Map<string, string>();
 export function memberLabel({ name, descriptor }: { name: string; descriptor: string }): string {
   if (!descriptor.startsWith('(')) return name;
   const parameters = descriptor.slice(0, descriptor.indexOf(')'));
-  let label = parameterLabels.get(parameters);
-  if (label === undefined) {
-    const simple = (parameter: string): string => typeName(parameter.replace(/L.*\//, 'L'));
-    parameterLabels.set(parameters, (label = splitDescriptor(descriptor).parameters.map(simple).join(', ')));
-  }
+  const simple = (parameter: string): string => typeName(parameter.replace(/L.*\//, 'L'));
+  const label = remembered(parameterLabels, parameters, () =>
+    splitDescriptor(descriptor).parameters.map(simple).join(', '),
+  );
   return `${name}(${label})`;
 }

@@ -1,3 +1,4 @@
+import { remembered } from '@nx-bnd/files';
 import { ClassFile } from './class-file';
 import { kernel, type ClassOrigin } from './kernel';
 import { decodeModifiedUtf8, DEFAULT_PACKAGE, dotted } from './names';
@@ -28,11 +29,7 @@ export interface ClassSummary {
 /** What the kernel's symbols stand for, each decoded once. */
 function decoder<T>(decode: (symbol: number) => T): (symbol: number) => T {
   const known = new Map<number, T>();
-  return (symbol) => {
-    let value = known.get(symbol);
-    if (value === undefined) known.set(symbol, (value = decode(symbol)));
-    return value;
-  };
+  return (symbol) => remembered(known, symbol, () => decode(symbol));
 }
 
 const packageName = decoder((symbol) => dotted(kernel().textOf(symbol)) || DEFAULT_PACKAGE);

@@ -11,6 +11,11 @@ export class ClassIndex {
     private readonly byFolder: ReadonlyMap<string, readonly BundleClass[]>,
   ) {}
 
+  /** The class file version of the newest class. 0 if there is none. */
+  get highestMajor(): number {
+    return this.all.reduce((highest, { traits }) => Math.max(highest, traits.major), 0);
+  }
+
   get(name: string): BundleClass | undefined {
     const folder = folderOf(name);
     return remembered(this.indexed, folder, () => {

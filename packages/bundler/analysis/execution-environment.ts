@@ -5,9 +5,7 @@ import type { Survey } from '../types';
 
 /** The Java release of the newest class, such as 8. Class files count from 45, for Java 1.1 (JVMS §4.1). */
 function javaRelease({ classes }: Survey): number | undefined {
-  let highest = 0;
-  classes.all.forEach(({ traits }) => (highest = Math.max(highest, traits.major)));
-  return classes.all.length === 0 ? undefined : Math.max(1, highest - 44);
+  return classes.all.length === 0 ? undefined : Math.max(1, classes.highestMajor - 44);
 }
 
 /** Java 8's compact profiles (JEP 161), from the whole platform down, by the packages that a smaller one lacks. */

@@ -1,5 +1,6 @@
 // What the ledger keeps of each class, so that the next build need not scan it.
 import type { ClassSummary, ClassTraits } from '@nx-bnd/classfile';
+import { remembered } from '@nx-bnd/files';
 
 type List = readonly string[];
 const LISTS = ['referred', 'exposed', 'foreignInterfaces', 'annotationTypes'] as const;
@@ -16,9 +17,7 @@ export interface Notes {
 const SUFFIX = '.class'.length;
 
 function indexIn<T>(indexes: Map<T, number>, value: T): number {
-  let index = indexes.get(value);
-  if (index === undefined) indexes.set(value, (index = indexes.size));
-  return index;
+  return remembered(indexes, value, () => indexes.size);
 }
 
 /** A class whose name does not end its path is left out. */

@@ -34,8 +34,7 @@ function digest(algorithm: string): MacroTable<AnalyserCall>[string] {
 
 /** The name that `Bundle-RequiredExecutionEnvironment` has for the newest class. Class files count from 45. */
 function environmentName({ analysis }: AnalyserCall): string {
-  let major = 0;
-  for (const summary of analysis.classes?.all ?? []) major = Math.max(major, summary.traits.major);
+  const major = analysis.classes?.highestMajor ?? 0;
   const release = major === 0 ? 4 : Math.max(1, major - 44);
   return release > 8 ? `JavaSE-${release}` : `${release > 5 ? 'JavaSE' : release > 1 ? 'J2SE' : 'JRE'}-1.${release}`;
 }
