@@ -2,7 +2,6 @@
 import { build } from 'esbuild';
 import { chmodSync, cpSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join, posix } from 'node:path';
-import { setFlagsFromString } from 'node:v8';
 import { buildKernels } from './kernels.mjs';
 
 process.chdir(join(import.meta.dirname, '..'));
@@ -84,43 +83,10 @@ async function writeTypes() {
   writeFileSync('dist/index.d.ts', types);
 }
 
-/** What `build` and `baseline` load. Every other command takes long enough for compiling not to matter. */
-const QUICK_TO_START = [
-  'main',
-  ...['build', 'baseline'].map((name) => `commands/${name}`),
-  ...'diagnostics files osgi archive classfile jdk instructions resources annotations bundler baseline'
-    .split(' ')
-    .map((name) => `packages/${name}`),
-];
-
-/** Saves V8's bytecode for packages/cli/compiled.ts. */
-async function writeBytecode() {
-  const { outputFiles } = await build({
-    entryPoints: ['packages/cli/compiled.ts'],
-    format: 'esm',
-    write: false,
-    bundle: true,
-    platform: 'node',
-  });
-  const { bytecodeFile, makeBytecode } = await import(
-    `data:text/javascript,${encodeURIComponent(outputFiles[0].text)}`
-  );
-  // V8 compiles a function at its first call unless told otherwise, and accepts bytecode only under the same flags.
-  const eagerly = (compile) => {
-    setFlagsFromString('--no-lazy');
-    const script = compile();
-    setFlagsFromString('--lazy');
-    return script;
-  };
-  for (const file of QUICK_TO_START.map((name) => `dist/${name}.js`))
-    writeFileSync(bytecodeFile(file), makeBytecode(file, eagerly));
-}
-
 rmSync('dist', { recursive: true, force: true });
 await buildKernels();
 await Promise.all(entryPoints().map(bundle));
 chmodSync('dist/cli.js', 0o755);
-await writeBytecode();
 writeCollection('executors', (folder) => ({
   implementation: `./${folder}/executor`,
   ...(existsSync(`${folder}/batch.ts`) && { batchImplementation: `./${folder}/batch`, preferBatch: true }),

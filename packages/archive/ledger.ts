@@ -21,7 +21,8 @@ export interface Ledger {
 // The parts are the table, what it holds for, the listing and the notes.
 const HEADER_BYTES = 16;
 
-function ledgerFile(jar: string): string {
+/** Where the ledger of a JAR lies, if it has one. */
+export function ledgerFile(jar: string): string {
   return join(dirname(jar), `.${basename(jar)}.ledger`);
 }
 

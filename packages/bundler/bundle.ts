@@ -68,7 +68,6 @@ async function assemble(early: Build, report: Report, started: (jar: PreparedJar
   const content = await gatherContent(early, report);
   const headStart = await startEarly(early.request.output, content, options);
   if (headStart) started(headStart.jar);
-  early.request.onGathered?.(content.entries.size);
   if (content.bundleClassPath.length === 0) await content.summaries.scanAhead(content.entries);
   const survey = surveyWithConditional(content, early, report);
   const calculated = await calculateHeaders(content, survey, early, report);

@@ -32,8 +32,6 @@ export interface BundleRequest {
   readonly pom?: PomContext;
   /** Where `writeBundle` will put it. A large bundle is then compressed during its analysis, and reuses the JAR there. */
   readonly output?: string;
-  /** Told the number of its files, before they are analysed. */
-  readonly onGathered?: (files: number) => void;
   /** Shared by the bundles of one batch. */
   readonly archives?: ArchiveCache;
 }

@@ -1,6 +1,6 @@
-import { cpSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { cli, CLI, cliJson, headersOf, ROOT, run, tempFolder, unzip, zipOf } from '../../test-support';
+import { cli, CLI, cliJson, ROOT, run, tempFolder, unzip, zipOf } from '../../test-support';
 
 const COMMANDS = readdirSync(join(ROOT, 'dist/commands'))
   .filter((file) => file.endsWith('.js'))
@@ -59,40 +59,22 @@ test('print shows one clause to a line', async () => {
   });
 });
 
-test('bytecode is used only by the Node that made it, and only for its own text', async () => {
-  const folder = tempFolder({
-    'a.bnd': '-includeresource: a;literal=b',
-    'other.cjs': "Object.defineProperty(process, 'version', { value: 'v20.0.0' });",
-  });
-  cpSync(join(ROOT, 'dist'), join(folder, 'dist'), { recursive: true });
-  const edit = (name: string) => {
-    const file = join(folder, 'dist/packages', name);
-    writeFileSync(file, readFileSync(file, 'latin1').replace('"Tool", "nx-bnd"', '"Tool", "edited"'), 'latin1');
-  };
-  const tool = async (...flags: string[]) => {
-    const args = [...flags, 'dist/cli.js', 'build', 'a.bnd', '-o', 'a.jar'];
-    expect(await run(process.execPath, args, { cwd: folder })).toMatchObject({ status: 0 });
-    return (await headersOf(join(folder, 'a.jar'))).Tool;
-  };
-  edit('bundler.js');
-  expect(await tool()).toBe('edited');
-  // This changes only the copy of the text that goes with the bytecode.
-  edit('bundler.jsc');
-  expect(await tool()).toBe('nx-bnd');
-  expect(await tool('--require', './other.cjs')).toBe('edited');
+test("Node's compile cache is turned on before the commands are loaded", async () => {
+  const spy = `require('node:module').enableCompileCache = () => console.error(Object.keys(require.cache).length);`;
+  const cwd = tempFolder({ 'spy.cjs': spy });
+  const { stderr } = await run(process.execPath, ['--require', './spy.cjs', CLI, '--version'], { cwd });
+  // Only the spy and cli.js are loaded by then.
+  expect(stderr).toBe('2\n');
 });
 
 describe('a result that is larger than a pipe holds', () => {
   const missing = Array.from({ length: 1500 }, (_, index) => `missing${index}`);
   const cwd = tempFolder({ 'a.bnd': `-includeresource: ${missing.join()}` });
-  const piped = (flags: string, reader: string, node = '') =>
-    run('sh', ['-c', `"$0" ${node} "$1" build a.bnd ${flags} | { sleep 1; ${reader}; }`, process.execPath, CLI], {
-      cwd,
-    });
+  const piped = (flags: string, reader: string) =>
+    run('sh', ['-c', `"$0" "$1" build a.bnd ${flags} | { sleep 1; ${reader}; }`, process.execPath, CLI], { cwd });
 
-  // Node makes a pipe non-blocking once it has opened it as a stream.
-  test.each(['', '--import "data:text/javascript,process.stdout"'])('reaches a slow reader whole %s', async (node) => {
-    const { stdout } = await piped('--json', 'cat', node);
+  test('reaches a slow reader whole', async () => {
+    const { stdout } = await piped('--json', 'cat');
     expect(JSON.parse(stdout).diagnostics).toHaveLength(missing.length + 1);
   });
 

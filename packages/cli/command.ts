@@ -8,21 +8,12 @@ export interface Option {
   readonly multiple?: boolean;
 }
 
-/** For a job of about a second. */
-export interface Sprint {
-  /** The job leaves nothing running, so the process can end the moment that it is done. */
-  begin(): void;
-  /** Takes a few milliseconds, which only a job with hundreds of classes wins back. */
-  optimiseLess(): void;
-}
-
 export interface Invocation {
   readonly positionals: readonly string[];
   readonly cwd: string;
   /** Standard output is then reserved for the result. */
   readonly json: boolean;
   readonly report: Report;
-  readonly sprint: Sprint;
   flag(name: string): boolean;
   value(name: string): string | undefined;
   values(name: string): readonly string[];

@@ -40,7 +40,7 @@ interface Calculated {
   readonly settings: Settings;
 }
 
-type Hints = Pick<BundleRequest, 'output' | 'onGathered'>;
+type Hints = Pick<BundleRequest, 'output'>;
 
 /** `hints` tell the bundler early where the JAR will go, which is quicker for a large one. */
 async function calculate(
@@ -91,13 +91,13 @@ export async function calculateLoneFile(
 
 export async function buildLoneFile(
   file: string,
-  { output, onGathered }: Hints,
+  output: string | undefined,
   options: WorkspaceOptions,
   report: Report,
 ): Promise<BuiltBundle | undefined> {
   const expected = (settings: Settings): string =>
     output ?? outputOf(settings, { symbolicName: symbolicNameOf(settings), version: bundleVersionOf(settings) });
-  const calculated = await calculate(file, options, report, (settings) => ({ output: expected(settings), onGathered }));
+  const calculated = await calculate(file, options, report, (settings) => ({ output: expected(settings) }));
   if (calculated === undefined) return undefined;
   const { bundle, settings } = calculated;
   const path = output ?? outputOf(settings, bundle);

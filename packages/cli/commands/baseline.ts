@@ -84,8 +84,6 @@ function run(invocation: Invocation, report: Report): Promise<BaselineResult[]> 
   const wantsProject =
     (value('project') !== undefined || flag('fix')) && PROJECT_FILES.some((file) => isFile(join(folder, file)));
   if (jars.length === 0 || wantsProject) return inProject(folder, jars, invocation, report);
-  invocation.sprint.begin();
-  invocation.sprint.optimiseLess();
   const request = {
     folder,
     sourcepath: conventionalSources(folder),

@@ -7,9 +7,6 @@ import { wrongUsage, type Command, type CommandResult, type Invocation } from '.
 import { buildLoneFile } from '../lone-file';
 import { openProjects, REPOSITORY_OPTIONS, runAndShow, workspaceOptions } from '../projects';
 
-/** The numbers of files for which it pays to hold V8's optimiser back. */
-const SHORT_JOB = { fewest: 300, most: 6000 };
-
 function overridesOf({ cwd, value, values }: Invocation): ProjectOverrides | undefined {
   const paths = (option: string): string[] | undefined => {
     const given = values(option).flatMap((list) => list.split(delimiter).filter(Boolean));
@@ -36,14 +33,11 @@ async function buildFolder(folder: string, invocation: Invocation): Promise<Comm
 }
 
 async function buildFile(file: string, invocation: Invocation): Promise<CommandResult> {
-  const { cwd, report, sprint } = invocation;
+  const { cwd, report } = invocation;
   const { output, classes, classpath } = overridesOf(invocation) ?? {};
   if (classes || classpath)
     wrongUsage('--classes and --classpath are for a project', 'name a folder, or put -classpath into the file');
-  sprint.begin();
-  const onGathered = (files: number): void =>
-    void (files >= SHORT_JOB.fewest && files <= SHORT_JOB.most && sprint.optimiseLess());
-  const bundle = await buildLoneFile(file, { output, onGathered }, workspaceOptions(invocation), report);
+  const bundle = await buildLoneFile(file, output, workspaceOptions(invocation), report);
   if (bundle === undefined) return {};
   const text = `${bundle.symbolicName} ${bundle.version}: ${displayPath(bundle.path, cwd)}`;
   return { fields: { bundles: [bundle] }, text };
