@@ -68,7 +68,7 @@ export function assess(releases: Releases, criteria: Criteria): Assessment {
   });
 
   const ofApi = demands.flat();
-  // A changed API asks for a micro step at least, which is all that other content could.
+  // Other content asks for a micro step at most, so it need not be compared once the API has changed.
   const changes =
     ofApi.length > 0 ? [] : compareContent(older.archive, newer.archive).filter((it) => !scope.ignores(it.name!));
   const versions = { oldVersion: older.version, newVersion: newer.version };

@@ -88,9 +88,9 @@ async function historyOf(archive: Archive, name: string, search: Search): Promis
   const found = await Promise.all(
     [name, ...(coordinates ? [coordinates] : [])].map((it) => repositories.find(it, names, { strict: true })),
   );
+  const { isSnapshot } = await import('@nx-bnd/repository');
   // A snapshot changes, so it is no baseline.
-  const isRelease = ({ version, coordinate }: Artifact): boolean =>
-    !(coordinate ?? version.qualifier).endsWith('SNAPSHOT');
+  const isRelease = ({ version, coordinate }: Artifact): boolean => !isSnapshot(coordinate ?? version.qualifier);
   return {
     releases: found
       .flat()

@@ -32,7 +32,7 @@ export interface ChangeResult extends Place {
   /** Such as `total(Currency)`. */
   readonly member?: string;
   readonly message: string;
-  /** Why it asks for no step. */
+  /** Why this change needs no new version, if it needs none. */
   readonly ignoredBy?: string;
 }
 
@@ -43,7 +43,7 @@ export interface VerdictResult {
   readonly newVersion: string | null;
   /** The lowest version that is enough. */
   readonly suggestedVersion: string | null;
-  /** The version is too low, whatever is then reported. */
+  /** True if the version is too low, even where a filter or a setting keeps that from being reported. */
   readonly mismatch: boolean;
   readonly changes: readonly ChangeResult[];
 }

@@ -56,12 +56,12 @@ function restrictedSuperTypes(type: JavaType, release: Release): UsageProblem[] 
   for (const parent of type.isInterface ? type.interfaces : [superclass])
     if (forbids(parent, RESTRICTION.noextend)) note('extends', parent);
   for (const parent of type.isInterface ? [] : type.interfaces) {
-    // What the superclass implements already is that class's business.
+    // An interface that the superclass already implements is reported for the superclass alone.
     const isOwnDoing = (it: JavaType | undefined): it is JavaType =>
       forbids(it, RESTRICTION.noimplement) && !superclass?.ancestors.has(it.name);
     const indirect = [...(parent?.ancestors.values() ?? [])].find(isOwnDoing);
     if (forbids(parent, RESTRICTION.noimplement)) note('implements', parent);
-    // An interface of ours that may not even extend it has had its own warning.
+    // If one of our interfaces extends it against a restriction, that interface has been reported already.
     else if (indirect && !(release.holds(parent!.name) && forbids(indirect, RESTRICTION.noextend)))
       note('implements', indirect, parent);
   }

@@ -1,3 +1,4 @@
+export * from './file-url';
 export * from './memo';
 export * from './text';
 export * from './walk';

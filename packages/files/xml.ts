@@ -33,7 +33,7 @@ function library(): typeof FastXml {
 /** The root element. Only character references and XML's five entities are replaced; others stay as written. */
 export function parseXml(source: Buffer | string, file: string): XmlElement {
   if (source.length > MAX_XML_BYTES) fail('xml-too-large', `${file} is over ${MAX_XML_BYTES >> 20} MiB`, { file });
-  const text = (typeof source === 'string' ? source : decodeDocument(source)).replace(/\r\n?/g, '\n');
+  const text = (typeof source === 'string' ? source : decodeXml(source)).replace(/\r\n?/g, '\n');
   const { XMLParser, XMLValidator } = library();
   // The library's messages quote the document, which may hold a password, so they are not passed on.
   const refuse = (cause: string, line?: number): never =>
@@ -76,7 +76,8 @@ const PARSER_OPTIONS: FastXml.X2jOptions = {
   jPath: false,
 };
 
-function decodeDocument(bytes: Buffer): string {
+/** A document's text, in the encoding that its bytes show or else the one that it declares. */
+export function decodeXml(bytes: Buffer): string {
   const { text, encoding } = decodeText(bytes);
   const declared = /^\s*<\?xml[^>]*encoding\s*=\s*["']([\w-]+)/.exec(text)?.[1];
   if (encoding !== 'windows-1252' || declared === undefined || /^(utf|iso-8859-1$|windows-1252)/i.test(declared))
@@ -106,11 +107,11 @@ class ParsedElement implements XmlElement {
 function toElement(node: ParsedNode, metadata: symbol, document: string): XmlElement {
   const name = Object.keys(node).find((key) => key !== ':@') ?? '';
   const attributes = (node[':@'] ?? {}) as Record<string, string>;
-  for (const key in attributes) attributes[key] = replaceReferences(attributes[key]);
+  for (const key in attributes) attributes[key] = unescapeXml(attributes[key]);
   const children: XmlElement[] = [];
   let text = '';
   for (const child of node[name] as ParsedNode[]) {
-    if ('#text' in child) text += replaceReferences(child['#text'] as string);
+    if ('#text' in child) text += unescapeXml(child['#text'] as string);
     else if ('#cdata' in child) text += (child['#cdata'] as ParsedNode[])[0]?.['#text'] ?? '';
     else children.push(toElement(child, metadata, document));
   }
@@ -120,8 +121,12 @@ function toElement(node: ParsedNode, metadata: symbol, document: string): XmlEle
 
 const ENTITIES: Readonly<Record<string, string>> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
 
-function replaceReferences(text: string): string {
+/** Replaces character references and XML's five entities. */
+export function unescapeXml(text: string): string {
   if (!text.includes('&')) return text;
+  // The filters in an index are full of these three, and a replacement by function is slow.
+  if (!/&(?!amp;|lt;|gt;)/.test(text))
+    return text.replaceAll('&lt;', '<').replaceAll('&gt;', '>').replaceAll('&amp;', '&');
   return text.replace(/&(amp|lt|gt|quot|apos|#\d+|#x[\da-fA-F]+);/g, (reference, name: string) => {
     if (name[0] !== '#') return ENTITIES[name];
     const codePoint = Number(`0${name.slice(1)}`);

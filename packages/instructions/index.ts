@@ -6,7 +6,7 @@ export { instructionsOf, loadInstructions, type LoadOptions } from './load';
 export { macrosOf } from './macros';
 export { badArgument, type MacroTable } from './macros/built-in';
 export { mergedKeys } from './merge';
-export { portablePath, resolvePath } from './paths';
+export { filePathOf, portablePath, resolvePath } from './paths';
 export { parseProperties } from './properties';
 export { firstMatch, isSelected, selector, selectors } from './selector';
 export { evaluate, type EvaluateOptions } from './settings';

@@ -1,6 +1,6 @@
 import { homedir } from 'node:os';
 import { resolve, sep } from 'node:path';
-import { unescape } from 'node:querystring';
+import { pathInFileUrl } from '@nx-bnd/files';
 
 /** A path from a `.bnd` file. Either kind of slash separates, and `~/` is the home folder. */
 export function resolvePath(base: string, path: string): string {
@@ -13,8 +13,8 @@ export function portablePath(path: string): string {
   return sep === '/' ? path : path.replaceAll(sep, '/');
 }
 
-/** The path that a `file:` URL names. Undefined for anything else. bnd files often leave such a URL unescaped. */
+/** The absolute path that a `file:` URL names. Undefined for anything else. */
 export function filePathOf(url: string, base: string): string | undefined {
-  const path = /^file:(?:\/\/(?:localhost)?(?=\/))?(?:\/(?=[a-z]:))?(.*)$/is.exec(url)?.[1];
-  return path === undefined ? undefined : resolvePath(base, unescape(path));
+  const path = pathInFileUrl(url);
+  return path === undefined ? undefined : resolvePath(base, path);
 }

@@ -3,19 +3,10 @@ import { EOL, homedir, release, tmpdir, userInfo } from 'node:os';
 import { delimiter, join, sep } from 'node:path';
 import { isFile } from '@nx-bnd/files';
 import type { Jdk } from '@nx-bnd/jdk';
+import { javaPlatform } from '@nx-bnd/osgi';
 import type { Session } from './macros/built-in';
 
 type Property = (session: Session) => string | undefined;
-
-const SYSTEMS: Readonly<Record<string, string>> = {
-  linux: 'Linux',
-  darwin: 'Mac OS X',
-  win32: 'Windows 10',
-  freebsd: 'FreeBSD',
-  sunos: 'SunOS',
-  aix: 'AIX',
-};
-const PROCESSORS: Readonly<Record<string, string>> = { x64: 'amd64', ia32: 'x86', arm64: 'aarch64' };
 
 /** Differs between machines in a way that no file or variable shows. */
 function ofMachine(name: string, read: Property): Record<string, Property> {
@@ -59,8 +50,8 @@ function properties(): Readonly<Record<string, Property>> {
     ...ofMachine('user.name', userName),
     ...ofMachine('user.dir', () => process.cwd()),
     ...ofMachine('java.io.tmpdir', tmpdir),
-    ...ofMachine('os.name', () => SYSTEMS[process.platform] ?? process.platform),
-    ...ofMachine('os.arch', () => PROCESSORS[process.arch] ?? process.arch),
+    ...ofMachine('os.name', () => javaPlatform().name),
+    ...ofMachine('os.arch', () => javaPlatform().arch),
     ...ofMachine('os.version', release),
     ...ofJdk('java.home', (jdk) => jdk.home),
     ...ofJdk('java.version', (jdk) => jdk.version),

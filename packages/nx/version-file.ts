@@ -1,25 +1,20 @@
 import { fail } from '@nx-bnd/diagnostics';
 import type { Definition, Settings } from '@nx-bnd/instructions';
+import { writtenVersion } from '@nx-bnd/osgi';
 
 export const NUMBERS = /^\d+(\.\d+){0,2}/;
-const LEADING_MACRO = /^\$[{(]([\w.-]+)[})]/;
-const MOST_MACROS = 20;
 
 /** The definition in which the numbers of `Bundle-Version` are written, following macros that stand for them. */
 export function versionDefinition(settings: Pick<Settings, 'definition'>): Definition | undefined {
-  const header = settings.definition('Bundle-Version');
-  let definition = header;
-  let following = '';
-  for (let depth = 0; definition && depth < MOST_MACROS; depth++) {
-    const value = definition.raw.trim();
-    const numbers = NUMBERS.exec(value)?.[0];
-    if (numbers?.split('.').length === 3 || numbers === value + following)
-      return definition.file === undefined ? undefined : definition;
-    const [macro = '', key] = LEADING_MACRO.exec(value) ?? [];
-    following = value.slice(macro.length) + following;
-    definition = key === undefined ? undefined : settings.definition(key);
-  }
-  return header && refuse(header, 'its numbers are computed');
+  const valueOf = (key: string): { text: string; definition: Definition } | undefined => {
+    const definition = settings.definition(key);
+    return definition && { text: definition.raw.trim(), definition };
+  };
+  const header = valueOf('Bundle-Version');
+  if (header === undefined) return undefined;
+  const { value, numbers } = writtenVersion(header, valueOf);
+  if (numbers === undefined) refuse(header.definition, 'its numbers are computed');
+  return value.definition.file === undefined ? undefined : value.definition;
 }
 
 function refuse(place: Definition, reason: string): never {

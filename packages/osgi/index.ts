@@ -4,6 +4,8 @@ export * from './describe';
 export * from './filter';
 export * from './manifest';
 export * from './namespaces';
+export * from './platforms';
 export * from './range';
 export * from './requirements';
 export * from './version';
+export * from './written-version';

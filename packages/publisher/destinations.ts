@@ -2,6 +2,7 @@ import { basename, dirname } from 'node:path';
 import { at, fail, nearest } from '@nx-bnd/diagnostics';
 import { isTrue, type PlacedClause } from '@nx-bnd/instructions';
 import {
+  isSnapshot,
   describeRepositories,
   localPath,
   type HttpClient,
@@ -10,7 +11,6 @@ import {
 } from '@nx-bnd/repository';
 import { publishToIndexed, type IndexedFolder } from './indexed-repository';
 import { publishToMaven } from './maven-repository';
-import { isSnapshot } from './rules';
 import { openStore } from './store';
 import type { Destination } from './types';
 

@@ -5,7 +5,7 @@ import { openArchive } from '@nx-bnd/archive';
 import { at, diagnose, DiagnosticError } from '@nx-bnd/diagnostics';
 import { decodeText, encodeText, isFile, isFolder, listFiles, writeAtomically, type DecodedText } from '@nx-bnd/files';
 import { compareVersions, describeBundle, formatVersion, withoutQualifier, type Resource } from '@nx-bnd/osgi';
-import { readIndex } from '@nx-bnd/repository';
+import { isSnapshot, readIndex } from '@nx-bnd/repository';
 import {
   entriesMentioning,
   newIndex,
@@ -15,7 +15,7 @@ import {
   type LocatedEntry,
 } from './index-document';
 import { withLock } from './lock';
-import { checkedName, hexDigest, isSnapshot, refuseToReplace } from './rules';
+import { checkedName, hexDigest, refuseToReplace } from './rules';
 import type { Delivery, Permissions, Publication } from './types';
 
 export interface IndexedFolder {

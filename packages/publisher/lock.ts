@@ -17,9 +17,9 @@ function machineId(): string {
   return createHash('sha256').update(hostname()).update(namespace).digest('hex').slice(0, 12);
 }
 
-/** Another holder's ticket, if there is one. Those of the dead are removed. */
+/** Another holder's ticket, if there is one. Tickets whose holders have died are removed. */
 function rivalTicket(folder: string, own: string, machine: string): string | undefined {
-  // The folder's clock, which on a network drive is not ours.
+  // Ages are measured by the folder's clock, since a network drive's may differ from ours.
   const now = statSync(join(folder, own)).mtimeMs;
   return readdirSync(folder).find((name) => {
     const [, itsMachine, pid] = TICKET.exec(name) ?? [];
@@ -64,6 +64,6 @@ function touch(ticket: string): void {
   try {
     utimesSync(ticket, new Date(), new Date());
   } catch {
-    // The work will meet the same fault, and can name it.
+    // Where the ticket cannot be touched, the work fails too, and its error names the file that matters.
   }
 }

@@ -7,7 +7,7 @@ import type { Store, StoredFile } from './store';
 
 /** Maven writes these, and would leave stronger ones stale when it next changes the metadata. */
 const CHECKSUMS = ['sha1', 'md5'];
-/** Those that another tool wrote are kept true. */
+/** We add no such checksum files, but update those that another tool wrote. */
 const FOREIGN_CHECKSUMS = ['sha256', 'sha512'];
 const ATTEMPTS = 12;
 

@@ -1,8 +1,13 @@
 import type { MavenCoordinates } from '@nx-bnd/bundler';
-import { fail } from '@nx-bnd/diagnostics';
-import { childNamed, childrenNamed, childText, parseXml, writeXml, type XmlElement, type XmlNode } from '@nx-bnd/files';
-import { compareMavenVersions } from '@nx-bnd/repository';
-import { isSnapshot } from './rules';
+import { childNamed, childrenNamed, childText, writeXml, type XmlElement, type XmlNode } from '@nx-bnd/files';
+import {
+  compareMavenVersions,
+  isSnapshot,
+  readMetadata,
+  uploadVersion,
+  versionsIn,
+  type SnapshotUpload,
+} from '@nx-bnd/repository';
 
 // maven-metadata.xml, as the Maven Repository Metadata Model defines it.
 
@@ -12,20 +17,8 @@ export interface FileKind {
   readonly classifier?: string;
 }
 
-/** One upload of a snapshot. */
-export interface SnapshotBuild {
-  /** `yyyyMMdd.HHmmss`, in UTC. */
-  readonly timestamp: string;
-  readonly buildNumber: number;
-}
-
 export function parseMetadata(bytes: Buffer | undefined, location: string): XmlElement | undefined {
-  const root = bytes && parseXml(bytes, location);
-  if (root && root.name !== 'metadata')
-    fail('publish-metadata', `${location} is not Maven metadata: it starts with <${root.name}>`, {
-      help: "check the repository's address: this may be a login page",
-    });
-  return root;
+  return bytes && readMetadata(bytes, location, 'publish-metadata');
 }
 
 function leaves(values: Readonly<Record<string, string | number | undefined>>): XmlNode[] {
@@ -51,13 +44,9 @@ export function timestampOf(time: Date): string {
   return time.toISOString().slice(0, 19).replace(/[-:]/g, '').replace('T', '.');
 }
 
-export function listedVersions(metadata: XmlElement | undefined): string[] {
-  return childrenNamed(childNamed(childNamed(metadata, 'versioning'), 'versions'), 'version').map(({ text }) => text);
-}
-
 /** The artifact's metadata with one more version. A late fix to an old line does not become `latest`. */
 export function withVersion(old: XmlElement | undefined, { groupId, artifactId, version }: MavenCoordinates): Buffer {
-  const versions = [...new Set([...listedVersions(old), version])].sort(compareMavenVersions);
+  const versions = [...new Set([...versionsIn(old), version])].sort(compareMavenVersions);
   return document(old, leaves({ groupId, artifactId }), [
     ...leaves({ latest: versions.at(-1), release: versions.findLast((it) => !isSnapshot(it)) }),
     { name: 'versions', children: versions.map((text) => ({ name: 'version', text })) },
@@ -65,27 +54,14 @@ export function withVersion(old: XmlElement | undefined, { groupId, artifactId, 
   ]);
 }
 
-export function latestBuild(metadata: XmlElement | undefined): SnapshotBuild | undefined {
-  const snapshot = childNamed(childNamed(metadata, 'versioning'), 'snapshot');
-  const [timestamp = '', count = ''] = [childText(snapshot, 'timestamp'), childText(snapshot, 'buildNumber')];
-  return /^\d{8}\.\d{6}$/.test(timestamp) && /^\d+$/.test(count)
-    ? { timestamp, buildNumber: Number(count) }
-    : undefined;
-}
-
-/** What stands for `version` in the names of a build's files. */
-export function buildVersion(version: string, { timestamp, buildNumber }: SnapshotBuild): string {
-  return version.replace(/SNAPSHOT$/, `${timestamp}-${buildNumber}`);
-}
-
 /** A snapshot's metadata, pointing at `build` for these kinds of file. */
 export function withBuild(
   old: XmlElement | undefined,
   { groupId, artifactId, version }: MavenCoordinates,
-  build: SnapshotBuild,
+  build: SnapshotUpload,
   kinds: readonly FileKind[],
 ): Buffer {
-  const [value, updated] = [buildVersion(version, build), build.timestamp.replace('.', '')];
+  const [value, updated] = [uploadVersion(version, build), build.timestamp.replace('.', '')];
   const isOurs = (listed: XmlElement): boolean =>
     kinds.some(
       ({ extension, classifier = '' }) =>

@@ -1,17 +1,9 @@
 import { fail } from '@nx-bnd/diagnostics';
+import { isSnapshot, lastUploadIn, uploadVersion, versionsIn } from '@nx-bnd/repository';
 import { withLock } from './lock';
 import { ensureFile, mergeMetadata } from './maven-files';
-import {
-  buildVersion,
-  latestBuild,
-  listedVersions,
-  parseMetadata,
-  timestampOf,
-  withBuild,
-  withVersion,
-  type FileKind,
-} from './maven-metadata';
-import { checkedName, isSnapshot, refuseToReplace } from './rules';
+import { parseMetadata, timestampOf, withBuild, withVersion, type FileKind } from './maven-metadata';
+import { checkedName, refuseToReplace } from './rules';
 import type { Store, StoredFile } from './store';
 import type { Delivery, MavenParts, Permissions } from './types';
 
@@ -52,13 +44,11 @@ export async function publishToMaven(
   const work = async (): Promise<Delivery> => {
     const path = `${artifact}/${METADATA}`;
     // Read first, so that damaged metadata stops us before anything is written.
-    const wasListed = listedVersions(parseMetadata((await store.read(path))?.bytes, store.locate(path))).includes(
-      version,
-    );
+    const wasListed = versionsIn(parseMetadata((await store.read(path))?.bytes, store.locate(path))).includes(version);
     const { action, location } = await (isSnapshot(version) ? uploadSnapshot : uploadRelease)(upload, permissions);
     if (!permissions.dryRun)
       await mergeMetadata(store, path, (old) =>
-        listedVersions(old).includes(version) ? undefined : withVersion(old, parts),
+        versionsIn(old).includes(version) ? undefined : withVersion(old, parts),
       );
     return { action: action === 'unchanged' && !wasListed ? 'added' : action, location, coordinate };
   };
@@ -90,13 +80,13 @@ async function uploadRelease(upload: Upload, { dryRun, replaceReleases }: Permis
 async function uploadSnapshot(upload: Upload, { dryRun }: Permissions): Promise<Delivery> {
   const { store, parts, folder, files } = upload;
   const path = `${folder}/${METADATA}`;
-  const latest = latestBuild(parseMetadata((await store.read(path))?.bytes, store.locate(path)));
-  const current = latest && (await survey(upload, buildVersion(parts.version, latest)));
+  const latest = lastUploadIn(parseMetadata((await store.read(path))?.bytes, store.locate(path)));
+  const current = latest && (await survey(upload, uploadVersion(parts.version, latest)));
   const isCurrent = current?.every(({ stored, bytes }) => stored?.bytes.equals(bytes)) ?? false;
   const build = isCurrent
     ? latest!
     : { timestamp: timestampOf(new Date()), buildNumber: (latest?.buildNumber ?? 0) + 1 };
-  const slots = isCurrent ? current! : await survey(upload, buildVersion(parts.version, build));
+  const slots = isCurrent ? current! : await survey(upload, uploadVersion(parts.version, build));
   if (!dryRun) {
     for (const slot of slots)
       if (!(await ensureFile(store, slot.path, slot.bytes, slot.stored)))
@@ -104,7 +94,7 @@ async function uploadSnapshot(upload: Upload, { dryRun }: Permissions): Promise<
           help: 'publish again',
         });
     await mergeMetadata(store, path, (old) =>
-      (latestBuild(old)?.buildNumber ?? 0) >= build.buildNumber ? undefined : withBuild(old, parts, build, files),
+      (lastUploadIn(old)?.buildNumber ?? 0) >= build.buildNumber ? undefined : withBuild(old, parts, build, files),
     );
   }
   return { action: isCurrent ? 'unchanged' : latest ? 'replaced' : 'added', location: store.locate(slots[0].path) };

@@ -14,7 +14,7 @@ export function isPlainProject(workspace: Workspace, folder: string): boolean {
   return !isKnown && !isFile(join(folder, 'bnd.bnd')) && isFolder(join(folder, 'src'));
 }
 
-/** Whatever manifest it has counts, and the rest is calculated. */
+/** Headers that the project's own manifest has are kept, and the others are calculated. */
 function plainInstructions(folder: string, options: PublishOptions): Record<string, string> {
   const file = ['.', 'src/main/resources', 'src'].map((place) => join(folder, place, MANIFEST_PATH)).find(isFile);
   const own = new Headers(file ? parseManifest(readFileSync(file), file).main : []);

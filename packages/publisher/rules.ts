@@ -5,11 +5,6 @@ export function hexDigest(algorithm: string, bytes: Buffer): string {
   return createHash(algorithm).update(bytes).digest('hex');
 }
 
-/** Holds for a Maven version, and for the qualifier of an OSGi version. */
-export function isSnapshot(version: string): boolean {
-  return version.endsWith('SNAPSHOT');
-}
-
 export function refuseToReplace(release: string, location: string): never {
   return fail('release-exists', `${release} is already released, with other content`, {
     details: [`it is at ${location}`],

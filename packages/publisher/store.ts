@@ -52,7 +52,7 @@ function serverStore(root: URL, id: string, client: HttpClient): Store {
     async write(path, bytes, seen) {
       const headers: Record<string, string> = {};
       if (seen === 'absent') headers['if-none-match'] = '*';
-      // A weak tag never matches.
+      // If-Match never matches a weak ETag (RFC 9110 §13.1.1).
       else if (seen?.etag?.startsWith('"')) headers['if-match'] = seen.etag;
       return (await client.put(below(root, path).href, bytes, { id, headers })).status < 300;
     },

@@ -9,7 +9,7 @@ import type { PublishOptions } from './types';
 /** For code that names no version, so that no release is made by accident. */
 export const NO_VERSION = '0.0.0.SNAPSHOT';
 
-/** What any name gives as a symbolic name (OSGi Core §1.3.2). */
+/** Turns any name into a valid symbolic name (OSGi Core §1.3.2). */
 export function symbolicNameFrom(name: string): string {
   return name
     .split(/[^\w-]+/)

@@ -1,7 +1,8 @@
 import { homedir } from 'node:os';
-import { join, resolve } from 'node:path';
-import { fileURLToPath, pathToFileURL } from 'node:url';
+import { join, normalize, resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { fail, registerSecret, type Place } from '@nx-bnd/diagnostics';
+import { pathInFileUrl } from '@nx-bnd/files';
 
 export function homeOf(env: NodeJS.ProcessEnv): string {
   return (process.platform === 'win32' ? env.USERPROFILE : env.HOME) || homedir();
@@ -36,11 +37,14 @@ export function decodeLeniently(text: string): string {
 }
 
 export function localPath(url: URL): string {
-  try {
-    return fileURLToPath(url.href.replace(/%(?![\da-f]{2})/gi, '%25'));
-  } catch {
-    return fail('bad-address', `${url.href} is not a path on this machine`, { help: 'write file:///path' });
-  }
+  // Only Windows can name a file of another host.
+  const path =
+    url.host === '' || process.platform === 'win32'
+      ? pathInFileUrl(`${url.protocol}//${url.host}${url.pathname}`)
+      : undefined;
+  if (path === undefined || /%2f/i.test(url.pathname))
+    fail('bad-address', `${url.href} is not a path on this machine`, { help: 'write file:///path' });
+  return normalize(path);
 }
 
 /** For messages and logs: a path, or an address without its login and query, which may hold a token. */

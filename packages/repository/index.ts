@@ -3,6 +3,8 @@ export { openClient } from './connection';
 export { describeRepositories, isRepositoryPlugin, type MavenListing, type RepositorySpec } from './declarations';
 export type { HttpClient, HttpReply, RequestOptions } from './http/types';
 export { LOCK_FILE_NAME } from './lock';
+export { isSnapshot } from './maven/coordinate';
+export { lastUploadIn, readMetadata, uploadVersion, versionsIn, type SnapshotUpload } from './maven/metadata';
 export { compareMavenVersions } from './maven/version';
 export { openRepositories } from './open';
 export { readIndex, type IndexEntry, type OsgiIndex } from './osgi-index';

@@ -105,7 +105,7 @@ function destinationOf(url: URL, options: RepositoryOptions, settings: Connectio
 }
 
 export interface AddressView extends Record<'mirror' | 'server' | 'proxy', Choice<EntryView>> {
-  /** After mirrors. */
+  /** The address after mirrors have been applied. */
   readonly url: string;
   readonly cached?: string;
   /** What the server answered, if it was asked. */

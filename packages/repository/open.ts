@@ -86,7 +86,7 @@ export function openRepositories(options: RepositoryOptions, report: Report): Re
     async find(name, only, { strict = false } = {}) {
       if (strict) {
         for (const { spec } of membersFor(name, only)) requireFolders(spec);
-        // Answers are remembered without their warnings, so these must be asked for anew.
+        // A remembered answer would not repeat its warnings, so the search runs on newly opened repositories.
         return openRepositories(
           { ...options, lock: options.lock && { file: options.lock.file } },
           strictly(report),

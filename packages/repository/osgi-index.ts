@@ -1,6 +1,6 @@
 import { gunzipSync } from 'node:zlib';
 import { at, fail } from '@nx-bnd/diagnostics';
-import { decodeText } from '@nx-bnd/files';
+import { decodeText, unescapeXml } from '@nx-bnd/files';
 import {
   parseAttribute,
   parseLooseVersion,
@@ -10,7 +10,7 @@ import {
   type Resource,
   type Version,
 } from '@nx-bnd/osgi';
-import { scanXml, unescape, type XmlAttributes, type XmlVisitor } from './xml-scanner';
+import { scanXml, type XmlAttributes, type XmlVisitor } from './xml-scanner';
 
 /** A resource of an index. Its `osgi.content` capability is among the others, and is also spelt out here. */
 export interface IndexEntry {
@@ -89,7 +89,7 @@ class IndexReader implements XmlVisitor {
     let end = (PLAIN_CHILD.lastIndex = offset);
     for (let child = PLAIN_CHILD.exec(this.text); child; child = PLAIN_CHILD.exec(this.text)) {
       end = PLAIN_CHILD.lastIndex;
-      this.add(child[1] !== undefined, child[2], unescape(child[3]), child[4] && unescape(child[4]));
+      this.add(child[1] !== undefined, child[2], unescapeXml(child[3]), child[4] && unescapeXml(child[4]));
     }
     return end;
   }

@@ -51,7 +51,7 @@ export async function selectOnServers(
 }
 
 /** What to ask `mvn` for, which cannot be asked for the lowest version of a range. */
-function wishesFor({ range, strategy }: Selection): string[] {
+function rangesForMvn({ range, strategy }: Selection): string[] {
   if (range === undefined) return ['RELEASE'];
   const spell = ({ major, minor, micro, qualifier }: Version): string =>
     `${major}.${minor}.${micro}${qualifier && `-${qualifier}`}`;
@@ -67,11 +67,11 @@ export async function selectInMaven(
   maven: Maven,
 ): Promise<Artifact | undefined> {
   const coordinate = parseCoordinate(`${selection.name}:0`);
-  const wantsSnapshot = selection.range?.low.qualifier.endsWith('SNAPSHOT') ?? false;
+  const wantsSnapshot = isSnapshot(selection.range?.low.qualifier ?? '');
   const isWanted = (version: string): boolean =>
     (wantsSnapshot || !isSnapshot(version)) && admits(selection, toOsgiVersion(version));
   const version = await choose(maven.source.connection.lock, lockKey(selection), async () => {
-    const versions = await maven.source.versions(coordinate, isWanted, wishesFor(selection));
+    const versions = await maven.source.versions(coordinate, isWanted, rangesForMvn(selection));
     // `1.0-rc1` comes before `1.0` for Maven, but its OSGi version is in every range that starts at 1.0.
     const exact = versions.find(
       (it) => selection.range && compareVersions(toOsgiVersion(it), selection.range.low) === 0,

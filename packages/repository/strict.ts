@@ -3,7 +3,7 @@ import { isFolder } from '@nx-bnd/files';
 import { localPath } from './address';
 import type { RepositorySpec } from './declarations';
 
-// For callers to whom "there is none" is itself a verdict, as it is to the baseline.
+// The baseline passes when it finds no release, so for it a search must fail rather than skip what it cannot read.
 
 const PASSED_OVER = ['bundle-unreadable', 'listing-incomplete', 'stale-copy'];
 

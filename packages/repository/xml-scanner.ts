@@ -1,5 +1,5 @@
 import { fail } from '@nx-bnd/diagnostics';
-import { decodeText, lineAt, type XmlElement } from '@nx-bnd/files';
+import { decodeXml, lineAt, unescapeXml, type XmlElement } from '@nx-bnd/files';
 
 export type XmlAttributes = Readonly<Record<string, string | undefined>>;
 
@@ -16,19 +16,6 @@ const MAX_DEPTH = 200;
 const NAME = /[^\s<>/="']+/y;
 const ATTRIBUTE = /\s+([^\s<>/="']+)\s*=\s*(?:"([^"]*)"|'([^']*)')/y;
 const TAG_END = /\s*\/?>/y;
-const ENTITIES: Readonly<Record<string, string>> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
-
-export function unescape(text: string): string {
-  if (!text.includes('&')) return text;
-  // Filters are full of these, and a replacement by function is slow.
-  if (!/&(?!amp;|lt;|gt;)/.test(text))
-    return text.replaceAll('&lt;', '<').replaceAll('&gt;', '>').replaceAll('&amp;', '&');
-  return text.replace(/&(amp|lt|gt|quot|apos|#\d+|#x[\da-fA-F]+);/g, (reference, name: string) => {
-    if (name[0] !== '#') return ENTITIES[name];
-    const codePoint = Number(`0${name.slice(1)}`);
-    return codePoint <= 0x10ffff ? String.fromCodePoint(codePoint) : reference;
-  });
-}
 
 /**
  * Walks a document without building a tree. Indexes run to tens of megabytes, which `parseXml` takes ten times as long over.
@@ -69,7 +56,7 @@ export function scanXml(text: string, file: string, visitor: XmlVisitor): void {
   let content = '';
   for (let start = text.indexOf('<'); start >= 0; start = text.indexOf('<', position)) {
     const next = text[start + 1];
-    if (next === '/' || next === '!') content += unescape(text.slice(position, start));
+    if (next === '/' || next === '!') content += unescapeXml(text.slice(position, start));
     position = start + 1;
     if (next === '?') position = past('?>');
     else if (next === '/') {
@@ -85,7 +72,7 @@ export function scanXml(text: string, file: string, visitor: XmlVisitor): void {
       const name = tagName();
       const attributes: Record<string, string> = {};
       for (let found = match(ATTRIBUTE); found; found = match(ATTRIBUTE))
-        attributes[found[1]] = unescape(found[2] ?? found[3]);
+        attributes[found[1]] = unescapeXml(found[2] ?? found[3]);
       endTag();
       const isEmpty = text[position - 2] === '/';
       const parent = open.at(-1);
@@ -126,7 +113,7 @@ class ScannedElement implements XmlElement {
 
 /** The root element, for documents that come by the hundred, as POMs do. */
 export function scanTree(bytes: Buffer, file: string): XmlElement {
-  const { text } = decodeText(bytes);
+  const text = decodeXml(bytes);
   const open = [new ScannedElement('', {}, text, 0)];
   scanXml(text, file, {
     open(name, attributes, _parent, offset) {

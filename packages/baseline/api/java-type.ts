@@ -13,7 +13,7 @@ export interface Resolved {
   readonly member: Member;
   /** The flags that the JVM goes by. */
   readonly access: number;
-  /** Set where a bridge carries the call. */
+  /** Set where the compiler wrote a bridge method, through which calls reach this member. */
   readonly bridgedIn?: JavaType;
 }
 
@@ -40,7 +40,7 @@ export class JavaType {
 
   constructor(
     readonly file: ClassFile,
-    /** Object stands in for one that was not found. */
+    /** Where the superclass was not found, this is java.lang.Object. */
     readonly superclass: JavaType | undefined,
     /** In the order of `file.interfaces`. Undefined for one that was not found. */
     readonly interfaces: readonly (JavaType | undefined)[],

@@ -54,7 +54,7 @@ export interface Subject {
 export interface Change extends Subject {
   readonly kind: ChangeKind;
   readonly detail?: string;
-  /** Why it asks for no step. */
+  /** Why this change needs no new version, if it needs none. */
   readonly excuse?: '@BaselineIgnore' | '.api_filters';
 }
 

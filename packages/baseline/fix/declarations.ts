@@ -3,7 +3,7 @@ import { slashed } from '@nx-bnd/classfile';
 import type { Place } from '@nx-bnd/diagnostics';
 import { lineAt, readText } from '@nx-bnd/files';
 import type { Settings } from '@nx-bnd/instructions';
-import { manifestLines, parseClauses, parseVersion, type Version } from '@nx-bnd/osgi';
+import { manifestLines, parseClauses, parseVersion, writtenVersion, type Version } from '@nx-bnd/osgi';
 import type { Sources } from '../sources';
 import { logicalLine, sliceOf, wholeFile, type Excerpt } from './excerpt';
 
@@ -21,16 +21,13 @@ export type Selects = (pattern: string, packageName: string) => boolean;
 
 const EXPORT_KEYS = ['Export-Package', '-exportcontents'];
 const MACRO = /\$[{([]([\w.-]+)[})\]]/;
-const DEEPEST_MACRO = 20;
 
-function declarationAt(excerpt: Excerpt): Declaration {
-  const { file, text, offsets } = excerpt;
+function declarationAt(start: Excerpt, valueOf?: (key: string) => Excerpt | undefined): Declaration {
+  const { value, numbers = '' } = writtenVersion(start, valueOf);
+  const { file, offsets } = value;
   const line = lineAt(readText(file).text, offsets[0] ?? 0);
-  const [digits] = /^\d+(\.\d+){0,2}/.exec(text) ?? [];
-  // In `1.4.${build}` the micro segment is not ours to set.
-  const isPartial = digits !== undefined && digits.split('.').length < 3 && /^[.$]/.test(text.slice(digits.length));
-  const version = isPartial ? undefined : parseVersion(digits ?? '');
-  return version ? { file, line, version, digits: sliceOf(excerpt, 0, digits!.length) } : { file, line };
+  const version = parseVersion(numbers);
+  return version ? { file, line, version, digits: sliceOf(value, 0, numbers.length) } : { file, line };
 }
 
 /** What follows the first match of `pattern` that has the group `head`. Other matches are there to skip comments. */
@@ -89,13 +86,8 @@ export class Declarations {
   }
 
   /** Goes to where a macro such as `${base.version}` is defined. */
-  private follow(value: Excerpt, depth = 0): Declaration {
-    const macro = MACRO.exec(value.text);
-    const defined = macro?.index === 0 && depth < DEEPEST_MACRO ? this.valueOf(macro[1]) : undefined;
-    if (!defined) return declarationAt(value);
-    const declaration = this.follow(defined, depth + 1);
-    const isPartial = value.text[macro![0].length] === '.' && declaration.digits?.text.split('.').length !== 3;
-    return isPartial ? declarationAt(value) : declaration;
+  private follow(value: Excerpt): Declaration {
+    return declarationAt(value, (key) => this.valueOf(key));
   }
 
   private clausesOf(key: string, seen = new Set<string>()): Excerpt[] {

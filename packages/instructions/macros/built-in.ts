@@ -31,8 +31,3 @@ export type MacroTable<Call = BuiltInCall> = Readonly<Record<string, BuiltInMacr
 export function badArgument(message: string, help: string): never {
   return fail('macro-argument', message.slice(0, 400), { help });
 }
-
-export function remembered({ memo }: Session, key: string, compute: () => string): string {
-  if (!memo.has(key)) memo.set(key, compute());
-  return memo.get(key)!;
-}

@@ -1,6 +1,7 @@
 import { fail, warning } from '@nx-bnd/diagnostics';
+import { remembered } from '@nx-bnd/files';
 import { LIMITS } from '../limits';
-import { remembered, type BuiltInCall, type BuiltInMacro, type MacroTable } from './built-in';
+import { type BuiltInCall, type BuiltInMacro, type MacroTable } from './built-in';
 import { gitHead } from './git-head';
 import { nativeCapability } from './native-capability';
 import { splitQuoted } from './split';
@@ -50,7 +51,7 @@ function system(mayFail: boolean): BuiltInMacro {
   return ([command, input = ''], call) => {
     // The arguments are left out: they may hold a secret, and Nx keeps this text.
     call.session.track({ kind: 'untracked', what: `\${${call.name}}` });
-    return remembered(call.session, JSON.stringify([mayFail, command, input]), () =>
+    return remembered(call.session.memo, JSON.stringify([mayFail, command, input]), () =>
       run(command, input, mayFail, call),
     );
   };

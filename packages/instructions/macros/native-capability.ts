@@ -1,19 +1,16 @@
 import { warning } from '@nx-bnd/diagnostics';
-import { formatVersion, parseLooseVersion } from '@nx-bnd/osgi';
+import { formatVersion, parseLooseVersion, platformNames, PROCESSORS, SYSTEMS } from '@nx-bnd/osgi';
 import { systemProperty } from '../system-properties';
 import { badArgument, type BuiltInCall } from './built-in';
 
-/** The OSGi Alliance's reference names, each with its aliases. */
-const PROCESSORS = [
-  'x86-64,amd64,em64t,x86_64',
-  'x86,pentium,i386,i486,i586,i686',
-  'aarch64,arm64',
-  'PowerPC,power,ppc',
-  'Ignite,psc1k',
-  'ARM',
-  'Sparc',
-  'Sparcv9',
-];
+/** Where bnd's macro departs from the reference names. */
+const BND_SPELLINGS: Readonly<Record<string, string>> = { AArch64: 'aarch64,arm64', ARM: 'ARM' };
+
+function processorNames(name: string): string {
+  const { osgi } = platformNames(PROCESSORS, name);
+  const names = BND_SPELLINGS[osgi[0]] ?? osgi.join();
+  return names.toLowerCase().split(',').includes(name.toLowerCase()) ? names : name;
+}
 
 /** Windows goes by the version of its kernel. */
 const WINDOWS: Readonly<Record<string, string>> = {
@@ -27,7 +24,7 @@ const WINDOWS: Readonly<Record<string, string>> = {
 
 function systemNames(name: string, kernel: string): string {
   if (name.startsWith('Windows')) return `${WINDOWS[kernel] ?? name},Win32`;
-  return /^Mac ?OS ?X$/.test(name) ? 'MacOSX,Mac OS X' : name;
+  return /^Mac ?OS ?X$/.test(name) ? platformNames(SYSTEMS, 'darwin').osgi.join() : name;
 }
 
 /** The `osgi.native` capability (OSGi Core §8.7) of this machine, or of the one that `overrides` describe. */
@@ -44,9 +41,7 @@ export function nativeCapability(overrides: readonly string[], { session, report
   const value = (key: string, property: string): string => given.get(key) ?? systemProperty(property, session)!;
   const written = value('osversion', 'os.version');
   const version = parseLooseVersion(written) ?? badArgument(`"${written}" is not a version`, 'write osversion=10.0');
-  const processor = value('processor', 'os.arch');
-  const aliases =
-    PROCESSORS.find((names) => names.toLowerCase().split(',').includes(processor.toLowerCase())) ?? processor;
+  const aliases = processorNames(value('processor', 'os.arch'));
   if (aliases === 'ARM')
     report(warning('macro-argument', 'the processor arm is deprecated', { ...place, help: 'name arm_le or arm_be' }));
   const quoted = (text: string): string => (/^[\w-]+$/.test(text) ? text : `"${text}"`);

@@ -1,13 +1,14 @@
 import { warning } from '@nx-bnd/diagnostics';
+import { remembered } from '@nx-bnd/files';
 import { formatDate, PLAIN_DATE } from '../java/date-format';
 import { isLong, parseInteger } from '../java/numbers';
 import { findZone, utc, zonedTime, type Zone } from '../java/time';
-import { remembered, type BuiltInCall, type MacroTable } from './built-in';
+import { type BuiltInCall, type MacroTable } from './built-in';
 
 /** Read once, so that every value of a build shows the same time. */
 function clock({ name, session }: BuiltInCall): number {
   session.track({ kind: 'untracked', what: `\${${name}}` });
-  return Number(remembered(session, 'clock', () => String(Date.now())));
+  return Number(remembered(session.memo, 'clock', () => String(Date.now())));
 }
 
 /** The time that the build is pinned to, or else the clock. */

@@ -74,8 +74,8 @@ export class Client implements HttpClient {
         const outcome = await this.attempt(await channel.transport, route, request);
         if ('status' in outcome) return outcome;
         const wait = outcome.retryAfterMs ?? FIRST_BACK_OFF_MS * 2 ** (attempt - 1) * (0.75 + Math.random() / 2);
-        if (!outcome.passing || attempt === ATTEMPTS || wait > LONGEST_RETRY_AFTER_MS) {
-          if (outcome.general) channel.faults.set(request.method, { fault: outcome, time: performance.now() });
+        if (!outcome.retryable || attempt === ATTEMPTS || wait > LONGEST_RETRY_AFTER_MS) {
+          if (outcome.affectsRoute) channel.faults.set(request.method, { fault: outcome, time: performance.now() });
           throw new DiagnosticError(outcome.diagnostic);
         }
         await pause(wait);

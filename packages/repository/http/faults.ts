@@ -6,10 +6,9 @@ import type { HttpReply } from './types';
 /** Why a request failed. */
 export interface Fault {
   readonly diagnostic: Diagnostic;
-  /** Another try may succeed. */
-  readonly passing?: boolean;
-  /** It would befall every other request on this route. */
-  readonly general?: boolean;
+  readonly retryable?: boolean;
+  /** Every other request on this route would fail in the same way. */
+  readonly affectsRoute?: boolean;
   readonly retryAfterMs?: number;
 }
 
@@ -30,7 +29,7 @@ function loginHelp({ url, id, server, anonymous }: Route): string {
 function proxyRefusal(route: Route, status: number): Fault {
   const message = `the proxy refused the login for ${route.url.origin}${status ? ` (${status})` : ''}`;
   const help = route.proxy?.username ? "check the proxy's user name and password" : 'give the proxy a login';
-  return { diagnostic: diagnosticFor(route, 'proxy-login-refused', message, help), general: true };
+  return { diagnostic: diagnosticFor(route, 'proxy-login-refused', message, help), affectsRoute: true };
 }
 
 /** RFC 9110 §10.2.3: seconds, or a date. */
@@ -53,7 +52,7 @@ const STATUS_NAMES: Readonly<Record<number, string>> = {
   503: 'Service Unavailable',
   504: 'Gateway Timeout',
 };
-const PASSING_STATUSES = [408, 429, 500, 502, 503, 504];
+const RETRYABLE_STATUSES = [408, 429, 500, 502, 503, 504];
 
 export function faultOfStatus(route: Route, { status, headers, body }: HttpReply): Fault {
   // tinyproxy answers a wrong login with 401, and signs it.
@@ -63,16 +62,19 @@ export function faultOfStatus(route: Route, { status, headers, body }: HttpReply
   if (status === 401 || status === 403) {
     const code = status === 401 ? 'login-refused' : 'access-denied';
     const sentLogin = route.server?.password !== undefined && !route.anonymous;
-    return { diagnostic: diagnosticFor(route, code, answer, loginHelp(route)), general: status === 401 && sentLogin };
+    return {
+      diagnostic: diagnosticFor(route, code, answer, loginHelp(route)),
+      affectsRoute: status === 401 && sentLogin,
+    };
   }
   // nginx completes the handshake, and only then says what it lacked.
   if (status === 400 && body.includes('SSL certificate'))
-    return { diagnostic: diagnosticFor(route, 'tls-failed', answer, CLIENT_CERTIFICATE_HELP), general: true };
-  const passing = PASSING_STATUSES.includes(status);
+    return { diagnostic: diagnosticFor(route, 'tls-failed', answer, CLIENT_CERTIFICATE_HELP), affectsRoute: true };
+  const retryable = RETRYABLE_STATUSES.includes(status);
   const wait = retryAfterMs(headers['retry-after']);
   const later = wait ? `the server asks for a pause of ${Math.ceil(wait / 1000)} s: try again then` : 'try again later';
-  const diagnostic = diagnosticFor(route, 'http-status', answer, passing ? later : "check the repository's address");
-  return { diagnostic, passing, retryAfterMs: wait };
+  const diagnostic = diagnosticFor(route, 'http-status', answer, retryable ? later : "check the repository's address");
+  return { diagnostic, retryable, retryAfterMs: wait };
 }
 
 const TLS_HELP: readonly (readonly [code: RegExp, help: string])[] = [
@@ -105,14 +107,14 @@ export function faultOfError(route: Route, thrown: unknown): Fault {
     const help = 'ask whether the proxy allows this host, or list the host in nonProxyHosts';
     return {
       diagnostic: diagnosticFor(route, 'proxy-failed', text, help),
-      general: true,
-      passing: tunnelStatus >= 500,
+      affectsRoute: true,
+      retryable: tunnelStatus >= 500,
     };
   }
   const tlsHelp = TLS_HELP.find(([pattern]) => pattern.test(code))?.[1];
   if (tlsHelp) {
     const text = `the TLS connection to ${route.url.origin} failed: ${reason ?? message}`;
-    return { diagnostic: diagnosticFor(route, 'tls-failed', text, tlsHelp), general: true };
+    return { diagnostic: diagnosticFor(route, 'tls-failed', text, tlsHelp), affectsRoute: true };
   }
   const isTimeout = /TIME(D?OUT)/.test(code);
   const isUnreachable = /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|E(HOST|NET)UNREACH|UND_ERR_CONNECT_TIMEOUT)$/.test(code);
@@ -124,5 +126,5 @@ export function faultOfError(route: Route, thrown: unknown): Fault {
       ? `try again; if it stays so, ${CLIENT_CERTIFICATE_HELP}`
       : 'check the address, the network and the proxy (`nx-bnd com info URL`), or use --offline';
   const diagnostic = diagnosticFor(route, 'connection-failed', `cannot reach ${what}: ${cause}`, help);
-  return { diagnostic, passing: code !== 'ENOTFOUND', general: isUnreachable || isTimeout };
+  return { diagnostic, retryable: code !== 'ENOTFOUND', affectsRoute: isUnreachable || isTimeout };
 }

@@ -71,7 +71,7 @@ export async function bundleFile(
       },
     );
   if (url.protocol === 'file:') return statOf(localPath(url)) ? localPath(url) : missing();
-  // Frozen mode has its say where a version is chosen: `-runbundles` names versions that `nx-bnd lock` never sees.
+  // Frozen mode is enforced where a version is chosen and not here, since `-runbundles` names versions that `nx-bnd lock` never sees.
   const pin = lock.peek('sha256', lockKey(bundle));
   const expected = pin ? checksumOfLock(pin) : checksum;
   const options = { id: idFor(url, spec), name: fileName(bundle), checksum: knownChecksum(expected) };

@@ -7,7 +7,7 @@ import { asBundle, readJarFacts, stampOf, withResource, type JarFacts } from '..
 import type { Artifact } from '../types';
 import { byName, type Kind } from './kind';
 
-/** Fewer JARs are read as quickly as their record. */
+/** Below this many JARs, reading them is as quick as reading a cached listing. */
 const WORTH_CACHING = 10;
 const LISTING_FORMAT = 1;
 

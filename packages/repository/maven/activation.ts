@@ -3,26 +3,21 @@ import { release } from 'node:os';
 import { isAbsolute, resolve } from 'node:path';
 import { childNamed, childText, once, type XmlElement } from '@nx-bnd/files';
 import type * as JdkPackage from '@nx-bnd/jdk';
+import { javaPlatform } from '@nx-bnd/osgi';
 import { parseMavenRange, rangeAdmits } from './version';
 
 /** Java's system properties and `env.NAME`, as Maven would see them here. */
 export type SystemProperties = (name: string) => string | undefined;
 
-const OS_NAMES: Partial<Record<NodeJS.Platform, string>> = { win32: 'Windows', darwin: 'Mac OS X', linux: 'Linux' };
 const OS_FAMILIES: Partial<Record<NodeJS.Platform, string[]>> = { win32: ['windows', 'dos'], darwin: ['mac', 'unix'] };
-const ARCHITECTURES: Partial<Record<string, string>> = {
-  x64: process.platform === 'darwin' ? 'x86_64' : 'amd64',
-  arm64: 'aarch64',
-  ia32: 'x86',
-};
 
 export function systemProperties(env: NodeJS.ProcessEnv, home: string): SystemProperties {
   // eslint-disable-next-line @typescript-eslint/no-require-imports -- few files ask about Java
   const jdk = once(() => (require('@nx-bnd/jdk') as typeof JdkPackage).findJdk(env));
   const known = new Map<string, () => string | undefined>([
     ['user.home', () => home],
-    ['os.name', () => OS_NAMES[process.platform] ?? process.platform],
-    ['os.arch', () => ARCHITECTURES[process.arch] ?? process.arch],
+    ['os.name', () => javaPlatform().name],
+    ['os.arch', () => javaPlatform().arch],
     ['os.version', release],
     ['java.home', () => jdk()?.home],
     ['java.version', () => jdk()?.version],

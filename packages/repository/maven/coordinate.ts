@@ -62,8 +62,9 @@ export function baseVersion(version: string): string {
   return version.replace(TIMESTAMP, '-SNAPSHOT');
 }
 
+/** Maven's rule, which asks for no hyphen and so also fits the qualifier of an OSGi version. */
 export function isSnapshot(version: string): boolean {
-  return baseVersion(version).endsWith('-SNAPSHOT');
+  return baseVersion(version).endsWith('SNAPSHOT');
 }
 
 // Paths are those of the "Maven2 Repository Layout".

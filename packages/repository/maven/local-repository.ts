@@ -5,7 +5,7 @@ import { isFile, isFolder } from '@nx-bnd/files';
 import { digestOf, type StoredFile } from '../cache';
 import { isWebPage } from '../verify';
 import { artifactFolder, isSnapshot, isVersion, pathOf, versionFolder, type Coordinate } from './coordinate';
-import { lastBuildIn, readVersioning, versionsIn, type SnapshotBuild, type Versioning } from './metadata';
+import { lastBuildIn, readMetadata, versionsIn, type SnapshotBuild, type Metadata } from './metadata';
 
 /** Maven's local repository, which is only ever read. */
 export class LocalRepository {
@@ -32,7 +32,7 @@ export class LocalRepository {
 
   /** The versions that `mvn install` put there. */
   installedVersions(coordinate: Coordinate): string[] {
-    return versionsIn(this.installed(artifactFolder(coordinate)));
+    return versionsIn(this.installed(artifactFolder(coordinate))).filter(isVersion);
   }
 
   /** A snapshot that is only a copy of a remote one has no time, so that any remote build is newer. */
@@ -42,10 +42,10 @@ export class LocalRepository {
     return { version: coordinate.version, updated };
   }
 
-  private installed(folder: string): Versioning {
+  private installed(folder: string): Metadata {
     const file = join(this.folder, folder, 'maven-metadata-local.xml');
     try {
-      return isFile(file) ? readVersioning(readFileSync(file), file) : undefined;
+      return isFile(file) ? readMetadata(readFileSync(file), file) : undefined;
     } catch (thrown) {
       if (thrown instanceof DiagnosticError) return undefined; // Maven passes over a damaged one too.
       throw thrown;

@@ -76,7 +76,7 @@ class Walk {
     return true;
   }
 
-  /** Failures are left for `visit` to meet in order. */
+  /** Fetches a level's POMs side by side. Failures are ignored, so that `visit` reports them in a fixed order. */
   private async prefetch(level: readonly Edge[]): Promise<void> {
     const firsts = new Map(level.toReversed().map(({ coordinate }) => [nameOf(coordinate), coordinate]));
     await Promise.allSettled(

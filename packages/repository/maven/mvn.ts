@@ -8,17 +8,17 @@ import { formatCoordinate, type Coordinate } from './coordinate';
 import type { Dependency } from './pom';
 
 const GOAL = 'org.apache.maven.plugins:maven-dependency-plugin:3.8.1:resolve';
-/** Long enough for the projects of one build to have all made their wishes known. */
+/** Long enough for the projects of one build to have all said what they need. */
 const GATHERING_MS = 30;
 const LONGEST_RUN_MS = 30 * 60_000;
 const SHOWN_ERROR_LINES = 3;
 
-type Wish = Pick<Dependency, 'coordinate' | 'exclusions'>;
+type MvnRequest = Pick<Dependency, 'coordinate' | 'exclusions'>;
 
 const element = (name: string, content: string | XmlNode[]): XmlNode =>
   typeof content === 'string' ? { name, text: content } : { name, children: content };
 
-function dependencyXml({ coordinate, exclusions }: Wish): XmlNode {
+function dependencyXml({ coordinate, exclusions }: MvnRequest): XmlNode {
   const excluded = exclusions.map((pattern) => pattern.split(':'));
   return element('dependency', [
     element('groupId', coordinate.group),
@@ -41,14 +41,14 @@ function projectXml(artifact: string, content: XmlNode): string {
 }
 
 /** One POM cannot ask for two versions of an artifact, so each further version goes into a further module. */
-function intoModules(wishes: readonly Wish[]): Wish[][] {
-  const modules: Wish[][] = [];
+function intoModules(requests: readonly MvnRequest[]): MvnRequest[][] {
+  const modules: MvnRequest[][] = [];
   const seen = new Map<string, number>();
-  for (const wish of wishes) {
-    const key = `${wish.coordinate.group}:${wish.coordinate.artifact}`;
+  for (const request of requests) {
+    const key = `${request.coordinate.group}:${request.coordinate.artifact}`;
     const index = seen.get(key) ?? 0;
     seen.set(key, index + 1);
-    (modules[index] ??= []).push(wish);
+    (modules[index] ??= []).push(request);
   }
   return modules;
 }
@@ -58,8 +58,8 @@ export class Mvn {
   /** The first errors of its last run. */
   complaints: readonly string[] = [];
   private readonly asked = new Set<string>();
-  private files: Wish[] = [];
-  private trees: (readonly Wish[])[] = [];
+  private files: MvnRequest[] = [];
+  private trees: (readonly MvnRequest[])[] = [];
   private next?: Promise<void>;
   private last: Promise<unknown> = Promise.resolve();
 
@@ -77,7 +77,7 @@ export class Mvn {
   }
 
   /** If `mvn` is called while `work` runs, that call also brings `roots` and all that they depend on. */
-  async expecting<T>(roots: readonly Wish[], work: () => Promise<T>): Promise<T> {
+  async expecting<T>(roots: readonly MvnRequest[], work: () => Promise<T>): Promise<T> {
     this.trees.push(roots);
     try {
       return await work();
@@ -86,7 +86,7 @@ export class Mvn {
     }
   }
 
-  /** Ends once `mvn` has tried to put the artifact in the local repository. Wishes made together share one call. */
+  /** Ends once `mvn` has tried to put the artifact in the local repository. Requests made together share one call. */
   async fetch(coordinate: Coordinate): Promise<void> {
     const { program } = this;
     const key = formatCoordinate(coordinate);
@@ -108,11 +108,11 @@ export class Mvn {
     [this.files, this.trees, this.next] = [[], [], undefined];
     const folder = mkdtempSync(join(tmpdir(), 'nx-bnd-mvn-'));
     try {
-      const names = modules.map((wishes, index) => {
+      const names = modules.map((requests, index) => {
         const name = `module${index}`;
         writeAtomically(
           join(folder, name, 'pom.xml'),
-          projectXml(name, element('dependencies', wishes.map(dependencyXml))),
+          projectXml(name, element('dependencies', requests.map(dependencyXml))),
         );
         return element('module', name);
       });

@@ -11,7 +11,7 @@ import { describeEntry } from '../settings/model';
 import { faultOfContent, knownChecksum, type Checksum, type ChecksumLookup } from '../verify';
 import { scanTree } from '../xml-scanner';
 import { isSnapshot, pathOf, type Coordinate } from './coordinate';
-import { readVersioning, type Versioning } from './metadata';
+import { readMetadata, type Metadata } from './metadata';
 
 const HEX_DIGITS: Readonly<Record<string, number>> = { sha1: 40, sha512: 128, sha256: 64, md5: 32 };
 
@@ -56,12 +56,11 @@ export class RemoteRepository {
       : downloads.artifact(url, options);
   }
 
-  /** Null where the folder has no metadata. */
-  async versioning(folder: string): Promise<Versioning | null> {
+  async metadata(folder: string): Promise<Metadata> {
     const url = this.address(`${folder}/maven-metadata.xml`);
-    const validate = (bytes: Buffer): void => void readVersioning(bytes, shown(url));
+    const validate = (bytes: Buffer): void => void readMetadata(bytes, shown(url));
     const file = await this.connection.downloads.document(url, { id: this.remote.id, validate });
-    return file ? readVersioning(readFileSync(file.path), shown(url)) : null;
+    return file && readMetadata(readFileSync(file.path), shown(url));
   }
 
   private address(path: string): URL {

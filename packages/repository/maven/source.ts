@@ -13,6 +13,7 @@ import {
   checked,
   fileNameOf,
   formatCoordinate,
+  isVersion,
   nameOf,
   versionFolder,
   type Coordinate,
@@ -24,7 +25,7 @@ import { RemoteRepository } from './remote-repository';
 import { compareMavenVersions, isMavenRange, parseMavenRange, rangeAdmits } from './version';
 
 export interface SourceOptions {
-  /** Before mirrors. */
+  /** The remote repositories as declared, before mirrors replace them. */
   readonly remotes: () => readonly Remote[];
   readonly localRepository?: string;
   /** Told of each local file that was read and may change. */
@@ -64,23 +65,23 @@ export class MavenSource {
   async publishedVersions(coordinate: Coordinate): Promise<string[]> {
     if (this.remotes().length === 0) return ordered(this.local().versions(coordinate));
     const lists = this.remotes().map(async (remote) =>
-      versionsIn((await remote.versioning(artifactFolder(coordinate))) ?? undefined).filter((it) => remote.serves(it)),
+      versionsIn(await remote.metadata(artifactFolder(coordinate))).filter((it) => isVersion(it) && remote.serves(it)),
     );
     return ordered((await Promise.all(lists)).flat());
   }
 
-  /** The versions that `admits`, lowest first. Where there is none and no remote either, `mvn` is asked for `wishes`. */
+  /** The versions that `admits`, lowest first. Where there is none and no remote either, `mvn` is asked for `fallbacks`. */
   async versions(
     coordinate: Coordinate,
     admits: (version: string) => boolean,
-    wishes: readonly string[],
+    fallbacks: readonly string[],
   ): Promise<string[]> {
     const local = (): string[] => this.local().versions(coordinate).filter(admits);
     const published = await this.publishedVersions(coordinate).catch((thrown) => orOffline(thrown, local()));
     const found = ordered([...published, ...this.local().installedVersions(coordinate)].filter(admits));
     if (found.length > 0) return found;
     if (this.remotes().length === 0)
-      await Promise.all(wishes.map((version) => this.mvn.fetch({ ...coordinate, version })));
+      await Promise.all(fallbacks.map((version) => this.mvn.fetch({ ...coordinate, version })));
     return ordered(local());
   }
 
@@ -106,8 +107,8 @@ export class MavenSource {
     return choose(this.connection.lock, formatCoordinate(coordinate), async () => {
       const local = [this.local().snapshot(coordinate) ?? []].flat();
       const remote = this.remotesFor(coordinate).map(async (it): Promise<SnapshotBuild[]> => {
-        const versioning = await it.versioning(versionFolder(coordinate));
-        return versioning === null ? [] : [lastBuildIn(versioning, coordinate)];
+        const metadata = await it.metadata(versionFolder(coordinate));
+        return metadata ? [lastBuildIn(metadata, coordinate)] : [];
       });
       const builds = [...local, ...(await Promise.all(remote).catch((thrown) => orOffline(thrown, local))).flat()];
       return (
@@ -186,7 +187,7 @@ export class MavenSource {
     let offline: unknown;
     for (const remote of this.remotesFor(coordinate)) {
       const file = await remote.download(coordinate, pin ? checksumOfLock(pin) : undefined).catch((thrown) => {
-        // A repository in a folder may yet have it.
+        // A later repository may be a folder, which can be read offline.
         if (!hasCode(thrown, 'offline')) throw thrown;
         offline ??= thrown;
       });
@@ -202,7 +203,7 @@ function ordered(versions: readonly string[]): string[] {
   return [...new Set(versions)].sort(compareMavenVersions);
 }
 
-/** Offline, what is at hand will do, if there is any. */
+/** While offline, the versions on this machine stand in for a server's listing. With none, the failure stands. */
 function orOffline<T>(thrown: unknown, atHand: T[]): T[] {
   if (!hasCode(thrown, 'offline') || atHand.length === 0) throw thrown;
   return atHand;

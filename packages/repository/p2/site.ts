@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
-import { bytesEntry, openNestedArchive } from '@nx-bnd/archive';
-import { fail, warning, type DiagnosticError } from '@nx-bnd/diagnostics';
+import { Readable } from 'node:stream';
+import { DiagnosticError, fail, warning } from '@nx-bnd/diagnostics';
 import { childNamed, childrenNamed, readText, type XmlElement } from '@nx-bnd/files';
 import { below, shown } from '../address';
 import type { Connection } from '../connection';
@@ -25,16 +25,17 @@ const HALVES = {
   artifact: ['artifacts.xml', 'artifacts.xml.xz', 'compositeArtifacts.xml'],
 };
 
-async function unxz(bytes: Buffer, file: string): Promise<Buffer> {
-  const { XzReadableStream } = await import('xz-decompress');
-  const pieces: Buffer[] = [];
+/** Joins the pieces that `unpack` gives, and stops it at the limit of an index. */
+async function unpacked(file: string, unpack: () => Promise<AsyncIterable<Uint8Array>>): Promise<Buffer> {
+  const pieces: Uint8Array[] = [];
   let size = 0;
   try {
-    for await (const piece of new XzReadableStream(new Blob([bytes]).stream()) as AsyncIterable<Uint8Array>) {
+    for await (const piece of await unpack()) {
       if ((size += piece.length) > MAX_INDEX_BYTES) throw new RangeError();
-      pieces.push(Buffer.from(piece));
+      pieces.push(piece);
     }
-  } catch {
+  } catch (thrown) {
+    if (thrown instanceof DiagnosticError) throw thrown;
     fail('index-invalid', `${file} is damaged, or unpacks to over ${MAX_INDEX_BYTES >> 20} MiB`, {
       help: 'publish it again',
     });
@@ -44,12 +45,19 @@ async function unxz(bytes: Buffer, file: string): Promise<Buffer> {
 
 async function readDocument(bytes: Buffer, name: string, file: string): Promise<XmlElement> {
   const refuse = (cause: string): never => fail('index-invalid', `${file} ${cause}`, { help: 'name a p2 repository' });
-  const inner = name.replace(/\.jar$/, '.xml');
-  const xml = name.endsWith('.jar')
-    ? (openNestedArchive(bytesEntry(bytes, file)).entries.get(inner)?.read() ?? refuse(`holds no ${inner}`))
-    : name.endsWith('.xz')
-      ? await unxz(bytes, file)
-      : bytes;
+  const fromJar = async (): Promise<AsyncIterable<Uint8Array>> => {
+    const { default: JSZip } = await import('jszip');
+    const inner = name.replace(/\.jar$/, '.xml');
+    const entry = (await JSZip.loadAsync(bytes)).file(inner) ?? refuse(`holds no ${inner}`);
+    // Its streams are of an old kind, which cannot be iterated.
+    return new Readable().wrap(entry.nodeStream());
+  };
+  const fromXz = async (): Promise<AsyncIterable<Uint8Array>> => {
+    const { XzReadableStream } = await import('xz-decompress');
+    return new XzReadableStream(new Blob([bytes]).stream()) as AsyncIterable<Uint8Array>;
+  };
+  const unpack = name.endsWith('.jar') ? fromJar : name.endsWith('.xz') ? fromXz : undefined;
+  const xml = unpack ? await unpacked(file, unpack) : bytes;
   const root = scanTree(xml, file);
   return root.name === 'repository' ? root : refuse(`starts with <${root.name}>`);
 }

@@ -2,7 +2,7 @@ import { error, type Diagnostic } from '@nx-bnd/diagnostics';
 import { formatVersion, Namespace } from '@nx-bnd/osgi';
 import { label, nameOf, satisfies, versionOf } from '../matching';
 import type { Cause, Exposure, Problem } from '../model';
-import { cascade, nameIn, rangeText, wireText, wishOf } from './words';
+import { cascade, nameIn, rangeText, wireText, filterParts } from './words';
 
 type Of<Kind> = Extract<Cause, { kind: Kind }>;
 
@@ -28,7 +28,7 @@ function remedy(problem: Problem, packageName: string, mine: Exposure, other: Ex
   const theirs = formatVersion(versionOf(other.source.capability));
   if (last?.capability === mine.source.capability) {
     if (satisfies(last.requirement, other.source.capability)) return [];
-    const { range } = wishOf(last.requirement);
+    const { range } = filterParts(last.requirement);
     const now = range ? `, not only ${rangeText(range)}` : '';
     return [`use a build of ${last.requirer.symbolicName} whose import of ${packageName} accepts ${theirs}${now}`];
   }

@@ -24,7 +24,7 @@ import {
 import type { Cause, Offer } from '../model';
 import { BLACKLISTED, type Posed } from '../problem';
 import { Catalogue } from '../solver/catalogue';
-import { asks, cascade, formatFilter, nameIn, rangeText, wanted, wireText, wishOf } from './words';
+import { asks, cascade, formatFilter, nameIn, rangeText, wanted, wireText, filterParts } from './words';
 
 type Missing = Extract<Cause, { kind: 'missing' }>;
 
@@ -41,7 +41,7 @@ function valuesFor(attributes: readonly string[], capability: Capability): strin
 
 /** Why an offer with the right name does not do. */
 function objection({ excluded }: Posed, requirement: Requirement, { resource, capability }: Offer): string {
-  const { range, others } = wishOf(requirement);
+  const { range, others } = filterParts(requirement);
   if (!matchesAttributes(requirement, capability)) {
     const failed = others.filter((term) => !matchesFilter(term, capability.attributes));
     if (range && (failed.length === 0 || !rangeIncludes(range, versionOf(capability))))
@@ -125,7 +125,7 @@ export class MissingExplainer {
     );
     // A filter that names nothing has every package or bundle for a namesake.
     const isSweeping =
-      wishOf(requirement).name === undefined && /^osgi\.(wiring\.|identity)/.test(requirement.namespace);
+      filterParts(requirement).name === undefined && /^osgi\.(wiring\.|identity)/.test(requirement.namespace);
     const near = isSweeping ? offers.filter(({ capability }) => matchesAttributes(requirement, capability)) : offers;
     const lines = near
       .slice(0, MAX_NEAR_MISSES)
@@ -141,7 +141,7 @@ export class MissingExplainer {
   }
 
   private advice({ need: { requirer, requirement } }: Missing, hasNearMisses: boolean): string {
-    const { name } = wishOf(requirement);
+    const { name } = filterParts(requirement);
     const isRoot = requirer === this.posed.problem.root;
     const reasons = this.everything
       .offersFor(requirement, requirer)
@@ -165,7 +165,7 @@ export class MissingExplainer {
 }
 
 function javaWanted(requirement: Requirement): string {
-  const { name, range } = wishOf(requirement);
+  const { name, range } = filterParts(requirement);
   if (name !== 'JavaSE' || range === undefined) return wanted(requirement);
   return environmentName(range.low.major === 1 ? range.low.minor : range.low.major);
 }

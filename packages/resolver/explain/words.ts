@@ -27,14 +27,14 @@ export function formatFilter(filter: Filter): string {
 }
 
 /** A requirement's filter, read back into the header that it came from. */
-export interface Wish {
+export interface FilterParts {
   readonly name?: string;
   readonly range?: VersionRange;
   /** The terms that are neither name nor range. */
   readonly others: readonly Filter[];
 }
 
-export function wishOf(requirement: Requirement): Wish {
+export function filterParts(requirement: Requirement): FilterParts {
   const name = wantedName(requirement);
   const others: Filter[] = [];
   let range: VersionRange | undefined;
@@ -68,7 +68,7 @@ export function nounOf({ namespace }: Requirement): string {
 
 /** As in `package com.acme [1.0.0,2.0.0)`. */
 export function wanted(requirement: Requirement): string {
-  const { name, range, others } = wishOf(requirement);
+  const { name, range, others } = filterParts(requirement);
   return [nounOf(requirement), name, range && rangeText(range), ...others.map(formatFilter)].filter(Boolean).join(' ');
 }
 
