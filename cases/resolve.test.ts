@@ -5,28 +5,23 @@ import { collect } from '@nx-bnd/diagnostics';
 import { describeBundle } from '@nx-bnd/osgi';
 import { openApplication, resolveFile } from '@nx-bnd/resolver';
 import { newIndex } from '../packages/publisher/index-document';
-import { ROOT, writeFiles } from '../test-support';
-import { prepareCases, readCases } from '../test-support/cases';
+import { writeFiles } from '../test-support';
+import { runBnd, testAgainstAnswers, type Check } from '../test-support/answers';
+import { prepareCases, readCases, type Case } from '../test-support/cases';
 
-const cases = readCases('resolve');
-let roots: Awaited<ReturnType<typeof prepareCases>>;
-beforeAll(async () => void (roots = await prepareCases(cases)));
+const BND_RESOLVER = [
+  'biz.aQute.bnd:biz.aQute.resolve:7.4.0',
+  'biz.aQute.bnd:biz.aQute.repository:7.4.0',
+  'org.osgi:org.osgi.service.resolver:1.1.1',
+  'org.osgi:org.osgi.service.coordinator:1.0.2',
+];
 
-async function answerTo(file: string) {
-  const { value } = await collect(async (report) => {
-    const application = await openApplication(
-      file,
-      { openBuild: () => Promise.reject(new Error('not standalone')) },
-      report,
-    );
-    return application && resolveFile(application, {}, report);
-  });
-  return value ? ['succeeds', ...value.runBundles.map((it) => `${it.symbolicName} ${it.version}`).sort()] : ['fails'];
-}
+const cases = readCases().filter(({ kind }) => kind === 'resolve');
+let roots: Map<Case, string>;
 
-test.each(cases.map((subject) => [subject.name, subject] as const))('%s resolves as in bnd', async (name, subject) => {
-  const root = roots.get(subject)!;
-  const lib = join(root, 'lib');
+const fileOf = ([subject, name]: Check) => join(roots.get(subject)!, name);
+
+function addIndex(lib: string) {
   const jars = readdirSync(lib)
     .filter((url) => url.endsWith('.jar'))
     .flatMap((url) => {
@@ -34,8 +29,31 @@ test.each(cases.map((subject) => [subject.name, subject] as const))('%s resolves
       return resource ? [{ resource, url, jar: readFileSync(join(lib, url)) }] : [];
     });
   writeFiles(lib, { 'index.xml': newIndex('lib', jars) });
-  let answers = '';
-  for (const file of subject.paths(/\.bndrun$/).sort())
-    answers += `${[file, ...(await answerTo(join(root, file)))].join('\n  ')}\n`;
-  expect(answers).toBe(readFileSync(join(ROOT, 'cases', `${name}.answers`), 'utf8'));
+}
+
+testAgainstAnswers({
+  cases,
+  checksOf: (subject) => subject.paths(/\.bndrun$/).sort(),
+
+  async prepare() {
+    roots = await prepareCases(cases);
+    for (const root of roots.values()) addIndex(join(root, 'lib'));
+  },
+
+  async askUs(check) {
+    const { value, diagnostics } = await collect(async (report) => {
+      const application = await openApplication(
+        fileOf(check),
+        { openBuild: () => Promise.reject(new Error('not standalone')) },
+        report,
+      );
+      return application && resolveFile(application, {}, report);
+    });
+    return { diagnostics, facts: value?.runBundles.map((it) => `${it.symbolicName} ${it.version}`).sort() ?? [] };
+  },
+
+  async askBnd(checks) {
+    const answers = runBnd('test-support/RealBndResolver.java', { args: checks.map(fileOf), libraries: BND_RESOLVER });
+    return answers.map((answer) => ({ ...answer, facts: answer.facts.sort() }));
+  },
 });

@@ -1,16 +1,14 @@
-import { execFileSync } from 'node:child_process';
-import { cpSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
-import { hasErrors } from '@nx-bnd/diagnostics';
+import { cpSync, readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { isInside, listFiles } from '@nx-bnd/files';
 import { build, isolateProcess } from '../packages/workspace/test-support';
-import { headersOf, jdkTool, mavenJars, ROOT, tempFolder, writeFiles } from '../test-support';
+import { headersOf, tempFolder, writeFiles } from '../test-support';
+import { runBnd, testAgainstAnswers } from '../test-support/answers';
 import { prepareCases, readCases, type Case } from '../test-support/cases';
 import { jarFacts } from '../test-support/jar-facts';
-import BND from '../test-support/real-bnd.json';
 
-const cases = readCases('workspace');
-const answersFile = (subject: Case) => join(ROOT, 'cases', `${subject.name}.answers`);
+const cases = readCases().filter(({ kind }) => kind === 'workspace');
+let roots: Map<Case, string>;
 // All the workspaces lie under one root, so that one JVM compiles them.
 const ours = tempFolder();
 let outcome: Awaited<ReturnType<typeof build>>;
@@ -26,40 +24,37 @@ async function addRepository(root: string) {
   }
 }
 
-async function answer(root: string, verdict: string) {
-  const lines = [verdict];
+async function factsOf(root: string) {
+  const facts = [];
   for (const jar of listFiles(root).filter((path) => /^(?!cnf\/|lib\/).*\.jar$/.test(path)))
-    lines.push(jar, ...(await jarFacts(join(root, jar))).map((fact) => `  ${fact.replaceAll(root, '<case>')}`));
-  return `${lines.join('\n')}\n`;
+    facts.push(jar, ...(await jarFacts(join(root, jar))).map((fact) => `  ${fact.replaceAll(root, '<case>')}`));
+  return facts;
 }
 
-async function record(inputs: Map<Case, string>) {
-  const program = join(ROOT, 'packages/workspace/test-support/RealBndWorkspace.java');
-  const args = ['-Dfile.encoding=UTF-8', '-cp', mavenJars(...BND).join(delimiter), program, ...inputs.values()];
-  const verdicts = execFileSync(jdkTool('java'), args, { encoding: 'utf8' }).match(/^(fails|warns|succeeds)$/gm)!;
-  for (const [subject, root] of inputs) writeFileSync(answersFile(subject), await answer(root, verdicts.shift()!));
-}
+testAgainstAnswers({
+  cases,
+  checksOf: () => ['workspace'],
 
-beforeAll(async () => {
-  const inputs = await prepareCases(cases);
-  for (const [subject, root] of inputs) {
-    await addRepository(root);
-    cpSync(root, join(ours, subject.name), { recursive: true });
-  }
-  if (process.env.RECORD) await record(inputs);
-  isolateProcess();
-  outcome = await build(ours);
-}, 900_000);
+  async prepare() {
+    roots = await prepareCases(cases);
+    for (const [subject, root] of roots) {
+      await addRepository(root);
+      cpSync(root, join(ours, subject.name), { recursive: true });
+    }
+    isolateProcess();
+    outcome = await build(ours);
+  },
 
-for (const subject of cases)
-  test(subject.name, async () => {
+  async askUs([subject]) {
     const root = join(ours, subject.name);
-    const diagnostics = outcome.results
-      .filter(({ task }) => isInside(root, task.project.folder))
-      .flatMap((it) => it.diagnostics);
-    const expected = readFileSync(answersFile(subject), 'utf8');
-    // We may warn where bnd is silent.
-    const warns = expected.startsWith('warns') && diagnostics.some(({ severity }) => severity === 'warning');
-    expect(diagnostics.filter(({ code }) => code === 'internal-error')).toEqual([]);
-    expect(await answer(root, hasErrors(diagnostics) ? 'fails' : warns ? 'warns' : 'succeeds')).toBe(expected);
-  });
+    const own = outcome.results.filter(({ task }) => isInside(root, task.project.folder));
+    return { diagnostics: own.flatMap((it) => it.diagnostics), facts: await factsOf(root) };
+  },
+
+  async askBnd(checks) {
+    const args = checks.map(([subject]) => roots.get(subject)!);
+    const answers = runBnd('packages/workspace/test-support/RealBndWorkspace.java', { args });
+    for (const [index, answer] of answers.entries()) answer.facts = await factsOf(args[index]);
+    return answers;
+  },
+});

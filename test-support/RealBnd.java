@@ -10,6 +10,7 @@ import java.io.InputStreamReader;
 /**
  * bnd through its public API, for recording its answers and for benchmarks. Each line of standard input is a job:
  * `build FILE.bnd OUT.jar` or `baseline NEW.jar OLD.jar`, separated by tabs. Each gets one line in reply.
+ * With -Dexplain=true, bnd's messages come before that line, each behind `# `.
  */
 class RealBnd {
   public static void main(String[] arguments) throws Exception {
@@ -20,9 +21,14 @@ class RealBnd {
       try {
         System.out.println(job[0].equals("build") ? build(first, second) : baseline(first, second));
       } catch (Exception e) {
+        explain(e.toString());
         System.out.println("fails");
       }
     }
+  }
+
+  private static void explain(String message) {
+    if (Boolean.getBoolean("explain")) System.out.println("# " + message.replaceAll("\\s+", " "));
   }
 
   private static String build(File instructions, File output) throws Exception {
@@ -31,6 +37,8 @@ class RealBnd {
       builder.setPedantic(builder.is("-pedantic"));
       Jar jar = builder.build();
       if (builder.isOk()) jar.write(output);
+      builder.getErrors().forEach(message -> explain("error: " + message));
+      builder.getWarnings().forEach(message -> explain("warning: " + message));
       return !builder.isOk() ? "fails" : builder.getWarnings().isEmpty() ? "succeeds" : "warns";
     }
   }

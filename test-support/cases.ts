@@ -1,8 +1,9 @@
 import { execFileSync } from 'node:child_process';
-import { mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { mkdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { buildBundle, writeBundle } from '@nx-bnd/bundler';
 import { collect, hasErrors } from '@nx-bnd/diagnostics';
+import { listFiles } from '@nx-bnd/files';
 import { loadInstructions } from '@nx-bnd/instructions';
 import { jdkTool, mavenJars, ROOT, tempFolder, writeFiles } from './index';
 
@@ -44,9 +45,14 @@ export class Case {
     return Object.keys(this.files).filter((path) => pattern.test(path));
   }
 
+  get kind() {
+    if ('cnf/build.bnd' in this.files) return 'workspace';
+    return this.paths(/^[^/]*\.bndrun$/).length > 0 ? 'resolve' : 'build';
+  }
+
   /** Path in the case's folder → Maven coordinates. */
   get libraries() {
-    const folder = 'cnf/build.bnd' in this.files ? 'cnf/lib' : 'lib';
+    const folder = this.kind === 'workspace' ? 'cnf/lib' : 'lib';
     const named = (word: string) => (word.includes('=') ? word.split('=') : [word.split(':')[1], word]);
     return new Map(
       [...ALWAYS, ...this.header('maven')]
@@ -56,11 +62,11 @@ export class Case {
   }
 }
 
-/** The cases in `cases/SUITE`. The variable CASES keeps to the names that start with it. */
-export function readCases(suite: string) {
-  return readdirSync(join(ROOT, 'cases', suite))
-    .filter((file) => file.endsWith('.case') && `${suite}/${file}`.startsWith(process.env.CASES ?? ''))
-    .map((file) => new Case(`${suite}/${file.slice(0, -5)}`, readFileSync(join(ROOT, 'cases', suite, file), 'utf8')));
+/** The cases under `cases/` whose names start with `prefix`, and with the variable CASES. */
+export function readCases(prefix = '') {
+  return listFiles(join(ROOT, 'cases'))
+    .filter((file) => file.endsWith('.case') && file.startsWith(prefix) && file.startsWith(process.env.CASES ?? ''))
+    .map((file) => new Case(file.slice(0, -5), readFileSync(join(ROOT, 'cases', file), 'utf8')));
 }
 
 /** What `nx-bnd build FILE.bnd --output JAR` does, in this process. */
