@@ -19,7 +19,7 @@ import {
   settingsXml,
   tinyproxy,
 } from '../packages/repository/test-support';
-import { CLI, cli, cliJson, isolatedEnv, run, tempFolder } from '../test-support';
+import { CLI, cli, cliJson, isolatedEnv, run, tempFolder, testWith } from '../test-support';
 import { seededRandom } from '../test-support/fuzz';
 
 afterEach(closeServers);
@@ -28,49 +28,54 @@ const FILES = { ...artifact('a:1.0', ['b:1.0']), ...artifact('b:1.0') };
 const homeAt = (folder: string) => ({ HOME: folder, USERPROFILE: folder, NX_BND_CACHE: join(folder, 'cache') });
 const nxJson = (options: object) => JSON.stringify({ plugins: [{ plugin: 'nx-bnd', options }] });
 
-test('nginx behind tinyproxy, with logins, a private CA and a client certificate, by settings.xml alone', async () => {
-  const tls = certificates();
-  const [login, proxyLogin] = [
-    { username: 'anna', password: 'secret-1' },
-    { username: 'office', password: 'secret-2' },
-  ];
-  const checksums = Object.entries(FILES).map(([path, content]) => [`${path}.sha1`, digest('sha1', content)]);
-  const root = tempFolder({ ...FILES, ...Object.fromEntries(checksums) });
-  const [plain, proxy] = [await nginx(root, login), await tinyproxy(proxyLogin)];
-  const secure = await nginx(root, login, {
-    certificate: tls.path('server.pem'),
-    key: tls.path('server.key'),
-    clientCa: tls.path('ca.pem'),
-  });
-  const fetch = (url: string, server = {}, proxyEntry = {}) => {
-    const identity = { trust: tls.path('ca.der'), clientCertificate: tls.path('client.p12'), passphrase: PASSPHRASE };
-    const settings = settingsXml({
-      mirrors: [{ id: 'firm', mirrorOf: '*', url }],
-      servers: [{ id: 'firm', ...login, ...identity, ...server }],
-      proxies: [{ host: '127.0.0.1', port: proxy.port, ...proxyLogin, ...proxyEntry }],
+const testWithServers = testWith('nginx', 'tinyproxy', 'openssl');
+
+testWithServers(
+  'nginx behind tinyproxy, with logins, a private CA and a client certificate, by settings.xml alone',
+  async () => {
+    const tls = certificates();
+    const [login, proxyLogin] = [
+      { username: 'anna', password: 'secret-1' },
+      { username: 'office', password: 'secret-2' },
+    ];
+    const checksums = Object.entries(FILES).map(([path, content]) => [`${path}.sha1`, digest('sha1', content)]);
+    const root = tempFolder({ ...FILES, ...Object.fromEntries(checksums) });
+    const [plain, proxy] = [await nginx(root, login), await tinyproxy(proxyLogin)];
+    const secure = await nginx(root, login, {
+      certificate: tls.path('server.pem'),
+      key: tls.path('server.key'),
+      clientCa: tls.path('ca.pem'),
     });
-    const home = tempFolder({ '.m2/settings.xml': settings });
-    return cliJson(home, ['fetch', 'g:a:1.0', '--transitive'], homeAt(home));
-  };
+    const fetch = (url: string, server = {}, proxyEntry = {}) => {
+      const identity = { trust: tls.path('ca.der'), clientCertificate: tls.path('client.p12'), passphrase: PASSPHRASE };
+      const settings = settingsXml({
+        mirrors: [{ id: 'firm', mirrorOf: '*', url }],
+        servers: [{ id: 'firm', ...login, ...identity, ...server }],
+        proxies: [{ host: '127.0.0.1', port: proxy.port, ...proxyLogin, ...proxyEntry }],
+      });
+      const home = tempFolder({ '.m2/settings.xml': settings });
+      return cliJson(home, ['fetch', 'g:a:1.0', '--transitive'], homeAt(home));
+    };
 
-  for (const { url } of [plain, secure]) {
-    const { files, diagnostics } = await fetch(url);
-    expect(diagnostics).toEqual([]);
-    expect(files.map((file) => readFileSync(file))).toEqual([FILES['g/a/1.0/a-1.0.jar'], FILES['g/b/1.0/b-1.0.jar']]);
-  }
-  expect(proxy.log()).toContain(`GET ${plain.url}/g/b/1.0/b-1.0.jar`);
-  expect(proxy.log()).toContain(`CONNECT localhost:${secure.port}`);
-  expect(secure.log()).toMatch(/anna .*b-1\.0\.jar HTTP\/1\.1" 200/);
+    for (const { url } of [plain, secure]) {
+      const { files, diagnostics } = await fetch(url);
+      expect(diagnostics).toEqual([]);
+      expect(files.map((file) => readFileSync(file))).toEqual([FILES['g/a/1.0/a-1.0.jar'], FILES['g/b/1.0/b-1.0.jar']]);
+    }
+    expect(proxy.log()).toContain(`GET ${plain.url}/g/b/1.0/b-1.0.jar`);
+    expect(proxy.log()).toContain(`CONNECT localhost:${secure.port}`);
+    expect(secure.log()).toMatch(/anna .*b-1\.0\.jar HTTP\/1\.1" 200/);
 
-  const refusals = [
-    await fetch(secure.url, { password: 'wrong-1' }),
-    await fetch(secure.url, { clientCertificate: undefined }),
-    await fetch(secure.url, {}, { password: 'wrong-2' }),
-    await fetch(plain.url, {}, { password: 'wrong-2' }),
-  ];
-  const codes = ['login-refused', 'tls-failed', 'proxy-login-refused', 'proxy-login-refused'];
-  expect(refusals).toMatchObject(codes.map((code) => ({ status: 1, files: [], diagnostics: [{ code }] })));
-});
+    const refusals = [
+      await fetch(secure.url, { password: 'wrong-1' }),
+      await fetch(secure.url, { clientCertificate: undefined }),
+      await fetch(secure.url, {}, { password: 'wrong-2' }),
+      await fetch(plain.url, {}, { password: 'wrong-2' }),
+    ];
+    const codes = ['login-refused', 'tls-failed', 'proxy-login-refused', 'proxy-login-refused'];
+    expect(refusals).toMatchObject(codes.map((code) => ({ status: 1, files: [], diagnostics: [{ code }] })));
+  },
+);
 
 test('a warm cache needs neither the server nor undici, and com explains and clears it', async () => {
   const server = await repositoryServer({ files: FILES, authorization: 'Bearer token-1' });

@@ -1,6 +1,6 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { headersOf, mavenJars, ROOT, unzip } from '../test-support';
+import { headersOf, mavenJars, ROOT, testWith, unzip } from '../test-support';
 import { FRAMEWORKS, launch, NxWorkspace } from './support';
 
 describe('generated projects', () => {
@@ -69,25 +69,28 @@ describe('generated projects', () => {
   });
 });
 
-test('in a bnd workspace, init changes only nx.json, and a new project takes its layout from cnf', async () => {
-  const workspace = new NxWorkspace({ 'cnf/build.bnd': 'src: java\n', 'jars/.keep': '' }, { plugin: false });
-  workspace.git('init', '-q');
-  workspace.git('add', '.');
-  await workspace.nx('g nx-bnd:init --repository=jars');
-  expect(workspace.git('diff', '--name-only') + workspace.git('ls-files', '-o', '--exclude-standard')).toBe(
-    'nx.json\n',
-  );
-  expect(JSON.parse(workspace.read('nx.json')).plugins).toEqual([
-    { plugin: 'nx-bnd', options: { repositories: ['jars'] } },
-  ]);
+testWith('git')(
+  'in a bnd workspace, init changes only nx.json, and a new project takes its layout from cnf',
+  async () => {
+    const workspace = new NxWorkspace({ 'cnf/build.bnd': 'src: java\n', 'jars/.keep': '' }, { plugin: false });
+    workspace.git('init', '-q');
+    workspace.git('add', '.');
+    await workspace.nx('g nx-bnd:init --repository=jars');
+    expect(workspace.git('diff', '--name-only') + workspace.git('ls-files', '-o', '--exclude-standard')).toBe(
+      'nx.json\n',
+    );
+    expect(JSON.parse(workspace.read('nx.json')).plugins).toEqual([
+      { plugin: 'nx-bnd', options: { repositories: ['jars'] } },
+    ]);
 
-  await workspace.nx('g nx-bnd:bundle com.acme.shop');
-  await workspace.nx('run com.acme.shop:bundle');
-  expect(workspace.exists('com.acme.shop/java/com/acme/shop/Greetings.java')).toBe(true);
-  const content = await unzip(workspace.path('com.acme.shop/generated/com.acme.shop.jar'));
-  expect(content.has('com/acme/shop/internal/Phrases.class')).toBe(true);
+    await workspace.nx('g nx-bnd:bundle com.acme.shop');
+    await workspace.nx('run com.acme.shop:bundle');
+    expect(workspace.exists('com.acme.shop/java/com/acme/shop/Greetings.java')).toBe(true);
+    const content = await unzip(workspace.path('com.acme.shop/generated/com.acme.shop.jar'));
+    expect(content.has('com/acme/shop/internal/Phrases.class')).toBe(true);
 
-  const refused = await workspace.tryNx('g nx-bnd:bundle libs/deep');
-  expect(refused.output).toMatch(/error\[invalid-option\]: the projects of a bnd workspace lie beside its cnf/);
-  expect(refused.output).not.toMatch(/\n\s+at /);
-});
+    const refused = await workspace.tryNx('g nx-bnd:bundle libs/deep');
+    expect(refused.output).toMatch(/error\[invalid-option\]: the projects of a bnd workspace lie beside its cnf/);
+    expect(refused.output).not.toMatch(/\n\s+at /);
+  },
+);

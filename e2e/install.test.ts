@@ -2,9 +2,10 @@ import { execFileSync } from 'node:child_process';
 import { cpSync, existsSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { headersOf, ROOT, run, tempFolder } from '../test-support';
+import { headersOf, ROOT, run, tempFolder, testWith } from '../test-support';
 import { NxWorkspace } from './support';
 
+const test = testWith('git');
 jest.setTimeout(600_000);
 
 /** With the user's own settings, which say where npm's packages come from. */

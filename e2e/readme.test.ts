@@ -3,9 +3,11 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
-import { ROOT, run, writeFiles } from '../test-support';
+import { ROOT, run, testWith, writeFiles } from '../test-support';
 import { NxWorkspace } from './support';
 import { mavenLayout, RUNTIME } from './support/runtime';
+
+const test = testWith('git');
 
 const tutorial = readFileSync(join(ROOT, 'README.md'), 'utf8')
   .split(/^## /m)

@@ -1,5 +1,8 @@
 import { readFileSync } from 'node:fs';
+import { testWith } from '../test-support';
 import { NxWorkspace } from './support';
+
+const test = testWith('git');
 
 function releaseWorkspace(files: Record<string, string | Buffer>, release: object) {
   const workspace = new NxWorkspace(files);

@@ -5,6 +5,7 @@ import JSZip from 'jszip';
 import { jdkTool } from './maven.cjs';
 
 export { jdkTool, mavenJars } from './maven.cjs';
+export { findTool, testWith } from './system-tools';
 
 export const ROOT = join(__dirname, '..');
 export const CLI = join(ROOT, 'dist/cli.js');

@@ -3,6 +3,7 @@ import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { setTimeout as pause } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
+import { findTool, testWith } from '../../../test-support';
 import {
   basic,
   certificates,
@@ -23,7 +24,9 @@ const files = () => ({ f: 'content' });
 const LOGIN = { username: 'anna', password: 'p@ss:wörd' };
 const AUTHORIZATION = basic(LOGIN.username, LOGIN.password);
 let tls: ReturnType<typeof certificates>;
-beforeAll(() => void (tls = certificates()));
+beforeAll(() => {
+  if (findTool('openssl')) tls = certificates();
+});
 
 function user(settings = {}, options = {}) {
   const { home, open, reported } = machine({ '.m2/settings.xml': settingsXml(settings) }, options);
@@ -137,7 +140,7 @@ describe('redirects', () => {
     expect(await user({ servers }).get(`${server.url}/f`)).toBe('content');
   });
 
-  test('a loop, a file, a step down from TLS and a swallowed upload are refused', async () => {
+  testWith('openssl')('a loop, a file, a step down from TLS and a swallowed upload are refused', async () => {
     const { get, client } = user({ servers: [{ id: 'https://*', trust: tls.path('ca.pem') }] });
     const plain = await repositoryServer({ files: files() });
     const servers = [
@@ -152,31 +155,36 @@ describe('redirects', () => {
 });
 
 describe('TLS', () => {
-  test('an unknown CA is reported as such, and is not tried again', async () => {
+  testWith('openssl')('an unknown CA is reported as such, and is not tried again', async () => {
     const server = await repositoryServer({ files: files(), tls: tls.server });
     const fault = await failure(user().get(`${server.url}/f`));
     expect(fault).toMatchObject({ code: 'tls-failed', help: expect.stringContaining('<trust>') });
   });
 
-  test.each([{ trust: 'ca.pem' }, { trust: 'client.pem, ca.der' }, { trust: 'server.pem' }, { verify: false }])(
-    '%j',
-    async (entry) => {
-      const server = await repositoryServer({ files: files(), tls: tls.server });
-      const trust = entry.trust?.split(', ').map(tls.path).join(', ');
-      expect(await user({ servers: [{ id: server.url, ...entry, trust }] }).get(`${server.url}/f`)).toBe('content');
+  testWith('openssl').each([
+    { trust: 'ca.pem' },
+    { trust: 'client.pem, ca.der' },
+    { trust: 'server.pem' },
+    { verify: false },
+  ])('%j', async (entry) => {
+    const server = await repositoryServer({ files: files(), tls: tls.server });
+    const trust = entry.trust?.split(', ').map(tls.path).join(', ');
+    expect(await user({ servers: [{ id: server.url, ...entry, trust }] }).get(`${server.url}/f`)).toBe('content');
+  });
+
+  testWith('openssl')(
+    'a trusted certificate for another host is refused, even if verify names an unset variable',
+    async () => {
+      const { port } = await repositoryServer({ files: files(), tls: tls.server });
+      const { get } = user({ servers: [{ id: '*', trust: tls.path('ca.pem'), verify: '${env.VERIFY}' }] });
+      expect(await failure(get(`https://127.0.0.1:${port}/f`))).toMatchObject({
+        code: 'tls-failed',
+        help: expect.stringContaining('host name'),
+      });
     },
   );
 
-  test('a trusted certificate for another host is refused, even if verify names an unset variable', async () => {
-    const { port } = await repositoryServer({ files: files(), tls: tls.server });
-    const { get } = user({ servers: [{ id: '*', trust: tls.path('ca.pem'), verify: '${env.VERIFY}' }] });
-    expect(await failure(get(`https://127.0.0.1:${port}/f`))).toMatchObject({
-      code: 'tls-failed',
-      help: expect.stringContaining('host name'),
-    });
-  });
-
-  test.each([
+  testWith('openssl').each([
     ['client.pem', 'client.key', undefined],
     ['client.pem', 'client-locked.key', PASSPHRASE],
     ['client.p12', undefined, PASSPHRASE],
@@ -187,7 +195,7 @@ describe('TLS', () => {
     expect(await user({ servers: [{ ...entry, ...identity }] }).get(`${server.url}/f`)).toBe('content');
   });
 
-  test('a missing or unusable certificate says so', async () => {
+  testWith('openssl')('a missing or unusable certificate says so', async () => {
     const server = await repositoryServer({ files: files(), tls: tls.demanding });
     const faultWith = (entry) =>
       failure(user({ servers: [{ id: server.url, trust: tls.path('ca.pem'), ...entry }] }).get(`${server.url}/f`));
@@ -207,7 +215,7 @@ describe.each([
 ])('a proxy for %s', (protocol, start) => {
   const entry = (port, login = {}) => ({ protocol, host: '127.0.0.1', port, ...login });
 
-  test.each(['http', 'https'])('carries %s with both logins', async (scheme) => {
+  testWith('openssl').each(['http', 'https'])('carries %s with both logins', async (scheme) => {
     const server = await repositoryServer({
       files: files(),
       authorization: 'Bearer token-4',

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { formatAttribute, parseClauses } from '@nx-bnd/osgi';
-import { tempFolder, writeFiles, zipOf } from '../../../test-support';
+import { tempFolder, testWith, writeFiles, zipOf } from '../../../test-support';
 import { fuzz } from '../../../test-support/fuzz';
 import {
   bundleJar,
@@ -117,16 +117,19 @@ test.each(Object.entries(SAVED_FORMS))('content.xml with %s', async (_, save) =>
   expect(await described(save(content(FRAGMENT)))).toEqual(await described(content(FRAGMENT)));
 });
 
-test.each([
-  ['XML', (name, text) => [name, text]],
-  ['JARs', async (name, text) => [name.replace('xml', 'jar'), await zipOf({ [name]: text })]],
-  ['xz', (name, text) => [`${name}.xz`, xz(text)]],
-])('a site as %s, offline too', async (_, pack) => {
+async function expectSiteToOpen(pack) {
   const packed = [await pack('content.xml', CONTENT), await pack('artifacts.xml', ARTIFACTS)];
   const { shop } = await served({ ...Object.fromEntries(packed), 'bundles/shop_1.2.0.jar': JAR });
   expect(await shop()).toEqual(JAR);
   expect(await shop({ offline: true })).toEqual(JAR);
-});
+}
+
+test('a site as XML, offline too', () => expectSiteToOpen((name, text) => [name, text]));
+
+test('a site as JARs, offline too', () =>
+  expectSiteToOpen(async (name, text) => [name.replace('xml', 'jar'), await zipOf({ [name]: text })]));
+
+testWith('xz')('a site as xz, offline too', () => expectSiteToOpen((name, text) => [`${name}.xz`, xz(text)]));
 
 test('a 403 for a missing file is passed over, and one for every file is not', async () => {
   const denying = async (files) => {
@@ -140,7 +143,7 @@ test('a 403 for a missing file is passed over, and one for every file is not', a
   expect((await failure(denying({}))).code).toBe('access-denied');
 });
 
-test('p2.index picks the documents, and composites are followed', async () => {
+testWith('xz')('p2.index picks the documents, and composites are followed', async () => {
   const { server, shop, reported } = await served({
     'p2.index':
       'version=1\nmetadata.repository.factory.order=compositeContent.xml,\\!\nartifact.repository.factory.order = compositeArtifacts.xml,\\!\n',
@@ -161,9 +164,13 @@ test.each([
   ['a wrong file', { ...SITE, 'bundles/shop_1.2.0.jar': jarOf({}) }, 'checksum-mismatch'],
   ['no artifact', { ...SITE, 'artifacts.xml': '<repository/>' }, 'artifact-not-found'],
   ['no site', {}, 'repository-missing'],
-  ['a damaged xz', { 'content.xml.xz': xz(CONTENT).subarray(0, 99) }, 'index-invalid'],
   ['a child on this machine', { 'compositeContent.xml': composite('file:///tmp') }, 'bad-address'],
 ])('%s is refused', async (_, files, code) => expect((await failure((await served(files)).shop())).code).toBe(code));
+
+testWith('xz')('a damaged xz is refused', async () => {
+  const { shop } = await served({ 'content.xml.xz': xz(CONTENT).subarray(0, 99) });
+  expect((await failure(shop())).code).toBe('index-invalid');
+});
 
 test('mutations give units or a diagnostic', async () => {
   const site = tempFolder(SITE);

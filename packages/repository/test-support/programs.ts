@@ -2,12 +2,13 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
-import { delimiter, join } from 'node:path';
+import { join } from 'node:path';
 import { setTimeout as pause } from 'node:timers/promises';
-import { tempFolder, writeFiles } from '../../../test-support';
+import { findTool, tempFolder, writeFiles } from '../../../test-support';
 import { listen, onClose, type ProxyLogin } from './servers';
 
 // Servers that others wrote: `apt-get install nginx tinyproxy`. `closeServers` stops them.
+// Declare a test that starts one with `testWith`.
 
 async function freePort() {
   const { port, close } = await listen(createServer());
@@ -16,8 +17,7 @@ async function freePort() {
 }
 
 async function start(program: string, args: string[], port: number) {
-  const env = { ...process.env, PATH: `${process.env.PATH}${delimiter}/usr/sbin` };
-  const child = spawn(program, args, { env, stdio: ['ignore', 'ignore', 'pipe'] });
+  const child = spawn(findTool(program)!, args, { stdio: ['ignore', 'ignore', 'pipe'] });
   let complaint = '';
   child.stderr.on('data', (text) => (complaint += text));
   const ended = once(child, 'close').catch((failure) => (complaint += failure));
@@ -31,7 +31,7 @@ async function start(program: string, args: string[], port: number) {
     if (isUp) return;
     await pause(20);
   }
-  throw new Error(`${program} did not start. Is it installed? ${complaint}`);
+  throw new Error(`${program} did not start. ${complaint}`);
 }
 
 /** Serves `root` behind Basic login, over TLS if `tls` names its files. */
