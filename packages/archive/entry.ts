@@ -1,5 +1,4 @@
-import { readFileSync } from 'node:fs';
-import { diagnose, DiagnosticError } from '@nx-bnd/diagnostics';
+import { checkEntrySize, readEntryFile } from './file-reader';
 
 export const STORED = 0;
 export const DEFLATED = 8;
@@ -32,11 +31,7 @@ export class FileEntry implements Entry {
   }
 
   read(): Buffer {
-    try {
-      return readFileSync(this.file);
-    } catch (thrown) {
-      throw new DiagnosticError(diagnose(thrown, this.file));
-    }
+    return readEntryFile(this.file);
   }
 }
 
@@ -46,6 +41,7 @@ export function fileEntry(file: string): Entry {
 
 export function bytesEntry(content: Buffer | string, origin: string): Entry {
   const bytes = typeof content === 'string' ? Buffer.from(content) : content;
+  checkEntrySize(bytes.length, origin);
   return { origin, read: () => bytes };
 }
 

@@ -7,4 +7,4 @@ export { prepareJar } from './prepare';
 export type { PreparedJar } from './prepared-jar';
 export { inflateMany } from './inflate-many';
 export { peeker } from './peek';
-export { ledgerFile } from './ledger';
+export { isLedger, ledgerFile } from './ledger';

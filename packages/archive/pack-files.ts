@@ -10,7 +10,7 @@ export const COLUMN = {
   crc: 1,
   size: 2,
   packedSize: 3,
-  /** Of the data in its share. In a ledger, of the file's record in the JAR's directory. */
+  /** Of the data in its batch. In a ledger, of the file's record in the JAR's directory. */
   offset: 4,
   digest: 5,
   inode: 6,
@@ -42,7 +42,7 @@ export function packedAt({ table, data }: PackedFiles, row: number): Packed {
   };
 }
 
-export const FILES_IN_SHARE = 32;
+export const FILES_IN_BATCH = 32;
 const CLAIM_BYTES = 8;
 
 /** V8 copies shared memory byte by byte, unless it starts at a whole word. */
@@ -51,17 +51,17 @@ function padded(length: number): number {
 }
 
 /** Files as they were read, in shared memory. The first word of `memory` is set by the thread that packs them. */
-export interface Share {
+export interface FileBatch {
   readonly table: Float64Array;
   readonly memory: SharedArrayBuffer;
 }
 
 /** `visit` sees each file's bytes, which hold only during the call. */
-export function readShare(
+export function readBatch(
   files: readonly string[],
   reader: FileReader,
   visit: (index: number, bytes: Buffer) => void,
-): Share {
+): FileBatch {
   const table = new Float64Array(files.length * COLUMNS);
   const now = Date.now();
   let length = 0;
@@ -78,11 +78,11 @@ export function readShare(
 }
 
 /** Whether this thread is the first to ask. */
-export function claim({ memory }: Share): boolean {
+export function claim({ memory }: FileBatch): boolean {
   return Atomics.exchange(new Int32Array(memory, 0, 1), 0, 1) === 0;
 }
 
-export function packShare({ table, memory }: Share, store: boolean): PackedFiles {
+export function packBatch({ table, memory }: FileBatch, store: boolean): PackedFiles {
   const packed = Buffer.allocUnsafeSlow(memory.byteLength);
   let start = CLAIM_BYTES;
   let length = 0;

@@ -1,8 +1,8 @@
 import { parentPort, workerData } from 'node:worker_threads';
-import { claim, packShare, type Share } from './pack-files';
+import { claim, packBatch, type FileBatch } from './pack-files';
 
-parentPort!.on('message', ([index, share]: [number, Share]) => {
-  if (!claim(share)) return;
-  const packed = packShare(share, workerData as boolean);
+parentPort!.on('message', ([index, batch]: [number, FileBatch]) => {
+  if (!claim(batch)) return;
+  const packed = packBatch(batch, workerData as boolean);
   parentPort!.postMessage([index, packed], [packed.data.buffer as ArrayBuffer]);
 });

@@ -1,7 +1,7 @@
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import type { Worker } from 'node:worker_threads';
-import { claim, packShare, type PackedFiles, type Share } from './pack-files';
+import { claim, packBatch, type PackedFiles, type FileBatch } from './pack-files';
 
 /** A thread takes as long to start as this many files take to pack. */
 const FILES_FOR_THREAD = 1000;
@@ -12,9 +12,9 @@ function threadsFor(files: number): number {
   return Math.min(allowed - 1, Math.floor(files / FILES_FOR_THREAD));
 }
 
-/** Compresses files on other threads while this one goes on. A share comes out the same whoever packs it. */
+/** Compresses files on other threads while this one goes on. A batch comes out the same whoever packs it. */
 export class Packing {
-  private readonly shares: (Share | PackedFiles)[] = [];
+  private readonly batches: (FileBatch | PackedFiles)[] = [];
   private readonly workers: Worker[];
   private hasLostWorker = false;
   private wake?: () => void;
@@ -26,24 +26,24 @@ export class Packing {
     this.workers = Array.from({ length: threadsFor(files) }, () => this.startWorker());
   }
 
-  add(share: Share): void {
-    const index = this.shares.push(share) - 1;
-    this.workers[index % this.workers.length]?.postMessage([index, share]);
+  add(batch: FileBatch): void {
+    const index = this.batches.push(batch) - 1;
+    this.workers[index % this.workers.length]?.postMessage([index, batch]);
   }
 
-  /** Joins in from the far end, and gives the shares in order. */
+  /** Joins in from the far end, and gives the batches in order. */
   async finish(): Promise<PackedFiles[]> {
-    const { shares, store } = this;
-    const isWaiting = (share: Share | PackedFiles): share is Share => 'memory' in share;
-    for (let index = shares.length - 1; index >= 0; index--) {
-      const share = shares[index];
-      if (isWaiting(share) && claim(share)) shares[index] = packShare(share, store);
+    const { batches, store } = this;
+    const isWaiting = (batch: FileBatch | PackedFiles): batch is FileBatch => 'memory' in batch;
+    for (let index = batches.length - 1; index >= 0; index--) {
+      const batch = batches[index];
+      if (isWaiting(batch) && claim(batch)) batches[index] = packBatch(batch, store);
     }
     for (const worker of this.workers) worker.ref();
-    while (!this.hasLostWorker && shares.some(isWaiting)) await new Promise<void>((wake) => (this.wake = wake));
+    while (!this.hasLostWorker && batches.some(isWaiting)) await new Promise<void>((wake) => (this.wake = wake));
     this.stop();
-    // A worker that failed left its share undone.
-    return shares.map((share) => (isWaiting(share) ? packShare(share, store) : share));
+    // A worker that failed left its batch undone.
+    return batches.map((batch) => (isWaiting(batch) ? packBatch(batch, store) : batch));
   }
 
   stop(): void {
@@ -55,7 +55,7 @@ export class Packing {
     const { Worker } = process.getBuiltinModule('node:worker_threads');
     const worker = new Worker(join(__dirname, 'pack.worker.js'), { workerData: this.store, execArgv: [] });
     worker.on('message', ([index, packed]: [number, PackedFiles]) => {
-      this.shares[index] = packed;
+      this.batches[index] = packed;
       this.wake?.();
     });
     worker.on('error', () => undefined);

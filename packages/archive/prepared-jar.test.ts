@@ -2,7 +2,7 @@ import { readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { tempFolder, writeFiles } from '../../test-support';
 import { bytesEntry, jarBytes, openArchive, prepareJar, type Entry, type JarOptions } from './index';
-import { readLedger, writeLedger } from './ledger';
+import { ledgerFile, readLedger, writeLedger } from './ledger';
 
 // Together they fill several of the writer's blocks, stored or compressed.
 const FILES = Object.fromEntries(
@@ -18,7 +18,7 @@ interface Twists {
   readonly meanwhile?: (entries: Map<string, Entry>) => void;
 }
 
-/** Returns the paths that were read again, and the previous notes. The JAR must equal a clean one. */
+/** Returns the paths that were read again, and the previous metadata. The JAR must equal a clean one. */
 async function build(folder: string, { options = {}, meanwhile }: Twists = {}) {
   const [jar, entries] = [join(folder, 'x.jar'), new Map(openArchive(join(folder, 'in')).entries)];
   const prepared = (await prepareJar(jar, entries, options.store ?? false))!;
@@ -27,7 +27,7 @@ async function build(folder: string, { options = {}, meanwhile }: Twists = {}) {
   meanwhile?.(entries);
   await prepared.write(entries, options, () => ({ files: prepared.paths.length }));
   expect(readFileSync(jar).equals(jarBytes(entries, options))).toBe(true);
-  return { read, notes: prepared.previousNotes };
+  return { read, metadata: prepared.previousMetadata };
 }
 
 let folder: string;
@@ -37,7 +37,7 @@ beforeEach(async () => {
 });
 
 test('only what changed, came or moved is read again, build after build', async () => {
-  expect(await build(folder)).toEqual({ read: [], notes: { files: 450 } });
+  expect(await build(folder)).toEqual({ read: [], metadata: { files: 450 } });
   writeFiles(folder, { 'in/a/é0.txt': 'shorter', 'in/b/new.txt': 'new', 'in/c/é2.txt': FILES['in/c/é2.txt'] });
   rmSync(join(folder, 'in/b/é1.txt'));
   expect((await build(folder)).read).toEqual(['a/é0.txt', 'b/new.txt']);
@@ -100,3 +100,20 @@ test.each([{}, { 'in/a/é0.txt': 'other' }, { 'in/a/0.txt': 'first' }])(
     expect((await build(folder)).read).toEqual([]);
   },
 );
+
+test.each(['', 'my accounts, which are no ledger of a JAR'])("another's file %j is not replaced", async (text) => {
+  const ledger = ledgerFile(join(folder, 'x.jar'));
+  writeFileSync(ledger, text);
+  expect((await build(folder)).read).toHaveLength(450);
+  expect(readFileSync(ledger, 'utf8')).toBe(text);
+});
+
+test.each<[string, (bytes: Buffer) => Buffer]>([
+  ['is cut short', (bytes) => bytes.subarray(0, 100)],
+  ['has no signature, as in release 0.1.0', (bytes) => bytes.subarray(16)],
+])('a ledger that %s is replaced', async (_, change) => {
+  const ledger = ledgerFile(join(folder, 'x.jar'));
+  writeFileSync(ledger, change(readFileSync(ledger)));
+  expect((await build(folder)).read).toHaveLength(450);
+  expect((await build(folder)).read).toEqual([]);
+});

@@ -3,19 +3,19 @@ import { FileReader } from './file-reader';
 import { finderIn } from './finder';
 import { isUnchanged, readLedger, writeLedger, type Ledger } from './ledger';
 import { packEntry } from './pack';
-import { COLUMN, COLUMNS, FILES_IN_SHARE, packedAt, readShare, type PackedFiles } from './pack-files';
+import { COLUMN, COLUMNS, FILES_IN_BATCH, packedAt, readBatch, type PackedFiles } from './pack-files';
 import { Packing } from './packing';
-import { layOut, writeBlocks, type JarOptions, type Place } from './write-jar';
-import { WrittenZip, ZipChanged } from './written-zip';
+import { layOut, writeBlocks, type JarOptions, type AddEntry } from './write-jar';
+import { PreviousJar, JarChanged } from './previous-jar';
 
 /**
  * A large JAR whose files are compressed while the caller still works on it. Files that are as they were in the
- * previous JAR at that path are not even read: their bytes come from that JAR, along with the caller's notes on them.
+ * previous JAR at that path are not even read: their bytes come from that JAR, along with the caller's metadata on them.
  */
 export class PreparedJar {
   readonly files: readonly FileEntry[];
   /** As given to the previous `write`. */
-  readonly previousNotes: unknown;
+  readonly previousMetadata: unknown;
   /** For each file that did not change, the position that it had then. -1 for the others. */
   readonly previousPositions: Int32Array;
   private readonly listing: string;
@@ -44,7 +44,7 @@ export class PreparedJar {
       changed.push(position);
       return -1;
     });
-    this.previousNotes = ledger?.notes;
+    this.previousMetadata = ledger?.metadata;
     this.packing = new Packing(changed.length, store);
   }
 
@@ -52,11 +52,11 @@ export class PreparedJar {
   readChanged(visit: (entry: Entry, path: string, bytes: Buffer) => void): void {
     const { files, paths } = this;
     const reader = new FileReader();
-    for (; this.filesRead < this.changed.length; this.filesRead += FILES_IN_SHARE) {
-      const positions = this.changed.slice(this.filesRead, this.filesRead + FILES_IN_SHARE);
+    for (; this.filesRead < this.changed.length; this.filesRead += FILES_IN_BATCH) {
+      const positions = this.changed.slice(this.filesRead, this.filesRead + FILES_IN_BATCH);
       const names = positions.map((position) => files[position].file);
       this.packing.add(
-        readShare(names, reader, (at, bytes) => visit(files[positions[at]], paths[positions[at]], bytes)),
+        readBatch(names, reader, (at, bytes) => visit(files[positions[at]], paths[positions[at]], bytes)),
       );
     }
   }
@@ -66,32 +66,36 @@ export class PreparedJar {
     this.packing.stop();
   }
 
-  /** `entries` may differ from those that were prepared. `takeNotes` gives JSON to keep about `files`. */
-  async write(entries: Entries, options: JarOptions, takeNotes: () => unknown): Promise<void> {
+  /** `entries` may differ from those that were prepared. `makeMetadata` gives JSON to keep about `files`. */
+  async write(entries: Entries, options: JarOptions, makeMetadata: () => unknown): Promise<void> {
     const { file, ledger } = this;
     this.readChanged(() => undefined);
     // Before the wait, since the other threads may still be packing.
-    const notes = JSON.stringify(takeNotes());
-    const shares = await this.packing.finish();
+    const metadata = JSON.stringify(makeMetadata());
+    const batches = await this.packing.finish();
     const writeWith = (stamp?: string): void => {
       const table = new Float64Array(this.files.length * COLUMNS).fill(NaN);
       writeBlocks(file, (emit) => {
-        const work = (previous?: WrittenZip): void =>
-          layOut(entries, options, emit, this.placer(shares, table, previous));
-        return stamp === undefined ? work() : WrittenZip.lend(file, stamp, work);
+        const work = (previous?: PreviousJar): void =>
+          layOut(entries, options, emit, this.entryAdder(batches, table, previous));
+        return stamp === undefined ? work() : PreviousJar.whileUnchanged(file, stamp, work);
       });
-      writeLedger(file, this.store, table, this.listing, notes);
+      writeLedger(file, this.store, table, this.listing, metadata);
     };
     try {
       writeWith(ledger?.stamp);
     } catch (thrown) {
-      if (!(thrown instanceof ZipChanged)) throw thrown;
+      if (!(thrown instanceof JarChanged)) throw thrown;
       writeWith();
     }
   }
 
   /** It fills the next ledger's `table`, but for the files that are packed only now or left out. */
-  private placer(shares: readonly PackedFiles[], table: Float64Array, previous: WrittenZip | undefined): Place {
+  private entryAdder(
+    batches: readonly PackedFiles[],
+    table: Float64Array,
+    previous: PreviousJar | undefined,
+  ): AddEntry {
     const { files, store, ledger, previousPositions } = this;
     const findChanged = finderIn(this.changed);
     const find = finderIn(this.paths);
@@ -104,9 +108,9 @@ export class PreparedJar {
       const was = position >= 0 && files[position] === entry ? previousPositions[position] : undefined;
       if (was === -1) {
         const index = findChanged(position);
-        const share = shares[Math.floor(index / FILES_IN_SHARE)];
-        const row = (index % FILES_IN_SHARE) * COLUMNS;
-        keep(position, share.table, row, writer.add(path, packedAt(share, row)));
+        const batch = batches[Math.floor(index / FILES_IN_BATCH)];
+        const row = (index % FILES_IN_BATCH) * COLUMNS;
+        keep(position, batch.table, row, writer.add(path, packedAt(batch, row)));
       } else if (was !== undefined && previous && ledger) {
         const row = was * COLUMNS;
         const record = writer.copy(previous, ledger.table[row + COLUMN.offset], ledger.table[row + COLUMN.crc]);

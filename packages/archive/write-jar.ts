@@ -30,9 +30,14 @@ function inJarOrder(entries: Entries): string[] {
 }
 
 /** Packs an entry and adds it. */
-export type Place = (writer: ZipWriter, path: string, entry: Entry) => void;
+export type AddEntry = (writer: ZipWriter, path: string, entry: Entry) => void;
 
-export function layOut(entries: Entries, options: JarOptions, emit: (block: Buffer) => void, place?: Place): void {
+export function layOut(
+  entries: Entries,
+  options: JarOptions,
+  emit: (block: Buffer) => void,
+  addEntry?: AddEntry,
+): void {
   const { time = DEFAULT_TIME, store = false, folders: empty = [] } = options;
   const writer = new ZipWriter(emit, time);
   const folders = new Set(['']);
@@ -50,7 +55,7 @@ export function layOut(entries: Entries, options: JarOptions, emit: (block: Buff
         help: 'use a relative path without ".."',
       });
     if (folderOf(path) !== folder) addFolder((folder = folderOf(path)));
-    if (place) place(writer, path, entry);
+    if (addEntry) addEntry(writer, path, entry);
     else writer.add(path, packEntry(entry, store));
   });
   empty.filter(isSafePath).sort().forEach(addFolder);

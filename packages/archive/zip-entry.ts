@@ -76,8 +76,8 @@ export class ZipEntry implements Entry {
 
   read(): Buffer {
     const data = this.raw();
-    const lent = this.inflateSmall(data);
-    return lent ? Buffer.from(lent) : this.unpack(data);
+    const small = this.inflateSmall(data);
+    return small ? Buffer.from(small) : this.unpack(data);
   }
 
   /** As `read`, but the bytes hold only until another entry is read or packed. */

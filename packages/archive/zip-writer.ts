@@ -1,7 +1,7 @@
 import { fail } from '@nx-bnd/diagnostics';
 import { Blocks } from './blocks';
 import { STORED, type Packed } from './entry';
-import { ZipChanged, type WrittenZip } from './written-zip';
+import { JarChanged, type PreviousJar } from './previous-jar';
 import {
   CENTRAL_HEADER,
   END_RECORD,
@@ -74,7 +74,7 @@ export class ZipWriter {
   }
 
   /** As `add`, for the entry that got `record` in `zip`. The record is overwritten in memory, and so serves once. */
-  copy(zip: WrittenZip, record: number, crc: number): number {
+  copy(zip: PreviousJar, record: number, crc: number): number {
     const { body, time } = this;
     const { records } = zip;
     const shared = record + SHARED.inCentral;
@@ -84,7 +84,7 @@ export class ZipWriter {
       records.getUint32(record, true) !== CENTRAL_HEADER.signature ||
       records.getUint32(shared + SHARED.crc, true) !== crc
     )
-      throw new ZipChanged();
+      throw new JarChanged();
     const local = records.getUint32(record + OFFSET_OF_LOCAL, true);
     const nameLength = records.getUint16(shared + SHARED.nameLength, true);
     const length = LOCAL_HEADER.size + nameLength + records.getUint32(shared + SHARED.packedSize, true);

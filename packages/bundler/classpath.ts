@@ -5,7 +5,7 @@ import { isFolder, statOf } from '@nx-bnd/files';
 import { resolvePath, type Settings } from '@nx-bnd/instructions';
 import type { Jdk } from '@nx-bnd/jdk';
 import { parseClauses, type Clause } from '@nx-bnd/osgi';
-import { doNotCopy } from '@nx-bnd/resources';
+import { doNotCopy, type Outputs } from '@nx-bnd/resources';
 import { readDeclared } from './analysis/declared';
 import { ArchiveCache } from './archive-cache';
 import type { BundleRequest, Declared } from './types';
@@ -78,23 +78,37 @@ export class Classpath {
   }
 }
 
-function openOwn({ content = [], ownClasses }: BundleRequest, settings: Settings): Archive | undefined {
+function openOwn(
+  { content = [], ownClasses }: BundleRequest,
+  settings: Settings,
+  outputs: Outputs,
+): Archive | undefined {
   const folders = [...content, ...(ownClasses === undefined ? [] : [ownClasses])].filter(isFolder);
   if (folders.length === 0) return undefined;
   const skip = doNotCopy(settings);
   const entries = new Map<string, Entry>();
-  for (const folder of folders.toReversed())
-    for (const [path, entry] of openArchive(folder, skip).entries) entries.set(path, entry);
+  for (const folder of folders.toReversed()) {
+    const isOutput = outputs.skipIn(folder);
+    const archive = openArchive(folder, (name, path, isFolder) => skip(name) || isOutput(name, path, isFolder));
+    for (const [path, entry] of archive.entries) entries.set(path, entry);
+  }
   return new Archive(folders[0], entries, true);
 }
 
-export async function openClasspath(request: BundleRequest, settings: Settings, report: Report): Promise<Classpath> {
+export async function openClasspath(
+  request: BundleRequest,
+  settings: Settings,
+  outputs: Outputs,
+  report: Report,
+): Promise<Classpath> {
   const paths = [...new Set(request.classpath)];
+  for (const path of paths) outputs.refuse(path, { file: settings.instructions.file });
   for (const { name, place } of settings.clauses('-classpath')) {
     const isRemote = /^https?:/i.test(name) && request.download !== undefined;
     const path = isRemote
       ? await request.download(name)
       : resolvePath(settings.base, name.replace(/^file:(\/\/)?/, ''));
+    outputs.refuse(path, place);
     const stats = statOf(path);
     if (!isRemote) settings.track({ kind: stats?.isDirectory() ? 'folder' : 'file', path });
     if (stats) paths.push(path);
@@ -108,8 +122,10 @@ export async function openClasspath(request: BundleRequest, settings: Settings, 
       );
   }
   const cache = request.archives ?? new ArchiveCache();
-  const own = openOwn(request, settings);
+  const own = openOwn(request, settings, outputs);
   const ownFolders = [...(request.content ?? []), request.ownClasses];
-  const others = paths.filter((path) => !ownFolders.includes(path)).map((path) => cache.open(path));
+  const others = paths
+    .filter((path) => !ownFolders.includes(path))
+    .map((path) => cache.open(path, outputs.skipIn(path)));
   return new Classpath(own ? [own, ...others] : others, own, report);
 }

@@ -1,14 +1,14 @@
-import type { Entries, Entry, JarOptions, PreparedJar } from '@nx-bnd/archive';
+import type { Entries, Entry, JarOptions } from '@nx-bnd/archive';
 import type { ClassSummary } from '@nx-bnd/classfile';
 import type { Place } from '@nx-bnd/diagnostics';
 import type { Environment, Instructions, PlacedClause, Scope, Selector, Settings, Track } from '@nx-bnd/instructions';
 import type { Headers, Manifest } from '@nx-bnd/osgi';
-import type { MergePlugin } from '@nx-bnd/resources';
+import type { MergePlugin, Outputs } from '@nx-bnd/resources';
 import type { ClassIndex } from './analysis/class-index';
-import type { Summaries } from './analysis/summaries';
 import type { ArchiveCache } from './archive-cache';
 import type { Classpath } from './classpath';
 import type { PomContext } from './extras/pom';
+import type { JarWriter } from './jar-writer';
 
 /** Every path is absolute. */
 export interface BundleRequest {
@@ -30,8 +30,13 @@ export interface BundleRequest {
   readonly defaultName?: string;
   /** What `-pom` takes from a project. */
   readonly pom?: PomContext;
-  /** Where `writeBundle` will put it. A large bundle is then compressed during its analysis, and reuses the JAR there. */
+  /**
+   * Where `writeBundle` will put it. The JAR there is kept out of the bundle, and no instruction may name it as an input.
+   * A large bundle is compressed during its analysis, and reuses that JAR's entries.
+   */
   readonly output?: string;
+  /** Further files and folders that the build writes and that must stay out of the bundle, such as a copy of the JAR. */
+  readonly otherOutputs?: readonly string[];
   /** Shared by the bundles of one batch. */
   readonly archives?: ArchiveCache;
 }
@@ -45,13 +50,7 @@ export interface Bundle {
   readonly entries: Entries;
   readonly jarOptions: JarOptions;
   readonly analysis: Analysis;
-  readonly headStart?: HeadStart;
-}
-
-/** The work that was begun on the JAR at `BundleRequest.output`. */
-export interface HeadStart {
-  readonly jar: PreparedJar;
-  readonly summaries: Summaries;
+  readonly writer: JarWriter;
 }
 
 export type Params = ReadonlyMap<string, string>;
@@ -119,6 +118,9 @@ export interface Build {
   readonly classpath: Classpath;
   readonly symbolicName: string;
   readonly sourcepath: readonly string[];
+  readonly outputs: Outputs;
+  readonly jarOptions: JarOptions;
+  readonly writer: JarWriter;
 }
 
 /** The JAR in the making. The last stages change it in place. */

@@ -1,17 +1,17 @@
 import { readFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
+import { buildBundle, bundleVersionOf, fixUp, symbolicNameOf, writeBundle, type Bundle } from '@nx-bnd/bundler';
+import { fail, hasErrors, info, type Diagnostic, type Outcome, type Report } from '@nx-bnd/diagnostics';
+import { isFile, isFolder } from '@nx-bnd/files';
 import {
-  buildBundle,
-  bundleVersionOf,
-  fixUp,
-  symbolicNameOf,
-  writeBundle,
-  type Bundle,
-  type BundleRequest,
-} from '@nx-bnd/bundler';
-import { fail, hasErrors, info, type Diagnostic, type Report } from '@nx-bnd/diagnostics';
-import { isFolder } from '@nx-bnd/files';
-import { evaluate, loadInstructions, resolvePath, type Instructions, type Settings } from '@nx-bnd/instructions';
+  evaluate,
+  loadInstructions,
+  resolvePath,
+  type Instructions,
+  type Settings,
+  type Track,
+} from '@nx-bnd/instructions';
+import { Outputs } from '@nx-bnd/resources';
 import type { BuildContext, BuiltBundle, WorkspaceOptions } from '@nx-bnd/workspace';
 
 /** Most files need no repository, so the packages for those are loaded only when one does. */
@@ -35,20 +35,15 @@ function outputOf(given: Settings, { symbolicName, version }: Pick<Bundle, 'symb
   return mask ? resolvePath(output, mask) : join(output, basename(`${symbolicName}.jar`));
 }
 
-interface Calculated {
-  readonly bundle: Bundle;
+interface LoneFile {
+  /** For a first look. Its diagnostics are dropped, since the bundler reports them again. */
   readonly settings: Settings;
+  /** The files that the instructions have read so far, the `.bnd` file and its includes among them. */
+  readonly inputs: ReadonlySet<string>;
+  calculate(output?: string): Promise<Outcome<Bundle>>;
 }
 
-type Hints = Pick<BundleRequest, 'output'>;
-
-/** `hints` tell the bundler early where the JAR will go, which is quicker for a large one. */
-async function calculate(
-  file: string,
-  options: WorkspaceOptions,
-  report: Report,
-  hints?: (settings: Settings) => Hints,
-): Promise<Calculated | undefined> {
+async function openLoneFile(file: string, options: WorkspaceOptions, report: Report): Promise<LoneFile> {
   const context = lazyContext(file, options, report);
   const find = async (url: string, instructions?: Instructions): Promise<string | undefined> =>
     (await context()).repositoriesOf(instructions).download(url);
@@ -56,8 +51,10 @@ async function calculate(
     const path = await find(url);
     return path === undefined ? undefined : readFileSync(path);
   };
+  const inputs = new Set<string>();
+  const track: Track = (input) => void (input.kind === 'file' && inputs.add(input.path));
   const loading: Diagnostic[] = [];
-  const instructions = await loadInstructions(file, { fetchUrl }, (it) => loading.push(it));
+  const instructions = await loadInstructions(file, { fetchUrl, track }, (it) => loading.push(it));
   const download = async (url: string): Promise<string> =>
     (await find(url, instructions)) ??
     fail('classpath-missing', `${url} does not exist`, { file, help: 'correct the address' });
@@ -74,10 +71,12 @@ async function calculate(
       }),
     );
   const settings = evaluate(instructions, { scope }, () => undefined);
-  const built = await buildBundle({ instructions, scope, download, ...hints?.(settings) });
-  const diagnostics = [...fixUp(loading, settings), ...built.diagnostics];
-  diagnostics.forEach(report);
-  return built.value === undefined || hasErrors(diagnostics) ? undefined : { bundle: built.value, settings };
+  const calculate = async (output?: string): Promise<Outcome<Bundle>> => {
+    const built = await buildBundle({ instructions, scope, download, track, output });
+    const diagnostics = [...fixUp(loading, settings), ...built.diagnostics];
+    return { value: hasErrors(diagnostics) ? undefined : built.value, diagnostics };
+  };
+  return { settings, inputs, calculate };
 }
 
 /** The bundle of a `.bnd` file on its own, with no defaults, as under bnd's builder. Nothing is written. */
@@ -86,7 +85,9 @@ export async function calculateLoneFile(
   options: WorkspaceOptions,
   report: Report,
 ): Promise<Bundle | undefined> {
-  return (await calculate(file, options, report))?.bundle;
+  const { value, diagnostics } = await (await openLoneFile(file, options, report)).calculate();
+  diagnostics.forEach(report);
+  return value;
 }
 
 export async function buildLoneFile(
@@ -95,12 +96,17 @@ export async function buildLoneFile(
   options: WorkspaceOptions,
   report: Report,
 ): Promise<BuiltBundle | undefined> {
-  const expected = (settings: Settings): string =>
+  const { settings, inputs, calculate } = await openLoneFile(file, options, report);
+  const expected =
     output ?? outputOf(settings, { symbolicName: symbolicNameOf(settings), version: bundleVersionOf(settings) });
-  const calculated = await calculate(file, options, report, (settings) => ({ output: expected(settings) }));
-  if (calculated === undefined) return undefined;
-  const { bundle, settings } = calculated;
-  const path = output ?? outputOf(settings, bundle);
+  const first = await calculate(expected);
+  const path = output ?? (first.value ? outputOf(settings, first.value) : expected);
+  // A manifest among the resources can change the JAR's name. The first try may then have packed the previous JAR.
+  const { value: bundle, diagnostics } = path !== expected && isFile(path) ? await calculate(path) : first;
+  diagnostics.forEach(report);
+  if (bundle === undefined) return undefined;
+  const outputs = new Outputs([path]);
+  for (const input of inputs) outputs.refuse(input, { file });
   await writeBundle(bundle, path);
   return { symbolicName: bundle.symbolicName, version: bundle.version, path };
 }

@@ -4,23 +4,24 @@ import { fail, warning } from '@nx-bnd/diagnostics';
 import { compareText, isFolder, listFiles } from '@nx-bnd/files';
 import { isTrue, selector } from '@nx-bnd/instructions';
 import { fileTarget, jarPath } from './jar-path';
-import { locateOnClasspath, locateOnDisk, notFound } from './locate';
+import { locateInputs, locateOnClasspath, notFound } from './locate';
 import type { ResourceClause } from './resource-clause';
 import type { Addition, Sources } from './sources';
 
 /** `target=source`, for files, folders and class path entries. */
-export function copy(clause: ResourceClause, { settings, classpath, skip, report }: Sources): Addition[] {
+export function copy(clause: ResourceClause, sources: Sources): Addition[] {
+  const { settings, classpath, skip, report } = sources;
   const copyPath = (path: string): Addition[] => {
     const name = basename(path);
     if (!skip(name))
       return isFolder(path)
-        ? copyFolder(path, clause, skip)
+        ? copyFolder(path, clause, sources)
         : [{ path: fileTarget(clause.target, name), entry: fileEntry(path) }];
     const help = 'set -donotcopy to a pattern that does not match it';
     report(warning('resource-not-copied', `-donotcopy keeps ${name} out of the JAR`, { ...clause.place, help }));
     return [];
   };
-  const paths = locateOnDisk(clause.source, settings);
+  const paths = locateInputs(clause, sources);
   // `flatMap` is slow on the thousands of files of one folder.
   if (paths.length > 0) return paths.length === 1 ? copyPath(paths[0]) : paths.flatMap(copyPath);
   if (clause.optional) return [];
@@ -36,13 +37,15 @@ export function asOneFile({ origin, entries, isFolder }: Archive): Entry {
   return isFolder ? bytesEntry(jarBytes(entries), origin) : fileEntry(origin);
 }
 
-function copyFolder(root: string, { target = '', params }: ResourceClause, skip: Sources['skip']): Addition[] {
+function copyFolder(root: string, { target = '', params }: ResourceClause, { skip, outputs }: Sources): Addition[] {
   const recursive = isTrue(params.get('recursive:') ?? 'true');
   const flatten = isTrue(params.get('flatten:') ?? 'false');
   const filter = params.has('filter:') ? selector(params.get('filter:')!) : undefined;
   const folders = [''];
+  const isOutput = outputs.skipIn(root);
   const files = listFiles(root, (name, path, isFolder) => {
     if (skip(name) || (isFolder ? !recursive : filter && filter.matches(name) === filter.negated)) return true;
+    if (isOutput(name, path, isFolder)) return true;
     if (isFolder) folders.push(path);
     return false;
   });
@@ -55,8 +58,10 @@ function copyFolder(root: string, { target = '', params }: ResourceClause, skip:
     if (folderOf(path) !== last) occupied.add((last = folderOf(path)));
     return { path: prefix + (flatten ? posix.basename(path) : path), entry: fileEntry(base + path) };
   });
+  // A folder that is there only to hold the JAR would make the second build differ from the first.
   for (const path of folders)
-    if (!occupied.has(path)) additions.push({ path: jarPath(target, (!flatten && path) || '.') });
+    if (!occupied.has(path) && !outputs.anyBelow(base + path))
+      additions.push({ path: jarPath(target, (!flatten && path) || '.') });
   return additions;
 }
 

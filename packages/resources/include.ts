@@ -8,6 +8,7 @@ import { duplicatePolicy } from './duplicate-policy';
 import { settle } from './duplicates';
 import { isRemote, locateOnDisk } from './locate';
 import type { MergePlugin } from './merge-plugin';
+import { OUTPUT_IS_INPUT, Outputs } from './outputs';
 import { preprocessed } from './preprocess';
 import { parseResourceClause, resourceClauses, type ResourceClause } from './resource-clause';
 import type { Addition, Sources } from './sources';
@@ -18,6 +19,7 @@ export interface IncludeRequest {
   readonly classpath: readonly Archive[];
   /** What the JAR holds already. */
   readonly existing: Entries;
+  readonly outputs?: Outputs;
   readonly mergePlugins?: readonly MergePlugin[];
   /** Gives the local file for the URL in `@https://…`. */
   readonly download?: (url: string) => Promise<string>;
@@ -51,8 +53,15 @@ function additionsOf(clause: ResourceClause, sources: Sources): Addition[] {
 
 /** Follows the clauses in order. One that fails is reported, and the others still run. */
 export async function includeResources(request: IncludeRequest, report: Report): Promise<Included> {
-  const { settings, classpath, existing, mergePlugins = [], clauses = resourceClauses(settings) } = request;
-  const sources = { settings, classpath, skip: doNotCopy(settings), report };
+  const {
+    settings,
+    classpath,
+    existing,
+    outputs = new Outputs(),
+    mergePlugins = [],
+    clauses = resourceClauses(settings),
+  } = request;
+  const sources = { settings, classpath, skip: doNotCopy(settings), outputs, report };
   const entries = new Map(existing);
   const libraries = new Set<string>();
   const emptyFolders = new Set<string>();
@@ -75,6 +84,8 @@ export async function includeResources(request: IncludeRequest, report: Report):
         entries.set(path, await settle({ path, existing: entries.get(path)!, incoming, place }, policy, report));
     } catch (thrown) {
       const diagnostic = diagnose(thrown);
+      // If it were only reported, -failok could let the build go on and overwrite the input.
+      if (diagnostic.code === OUTPUT_IS_INPUT) throw thrown;
       report(diagnostic.file === undefined ? { ...diagnostic, file: place?.file, line: place?.line } : diagnostic);
     }
   }
@@ -120,7 +131,7 @@ function trackClause(clause: ResourceClause, settings: Settings): void {
   else if (clause.kind === 'unroll' || !clause.preprocess) locateOnDisk(clause.source, settings);
   else {
     // The macros in these files may read further files and variables.
-    const sources = { settings, classpath: [], skip: doNotCopy(settings), report: () => {} };
+    const sources = { settings, classpath: [], skip: doNotCopy(settings), outputs: new Outputs(), report: () => {} };
     for (const { entry } of additionsOf({ ...clause, optional: true }, sources)) quietly(() => entry?.read());
   }
 }

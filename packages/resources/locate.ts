@@ -6,6 +6,7 @@ import { fail, nearest } from '@nx-bnd/diagnostics';
 import { isFile, isFolder, statOf } from '@nx-bnd/files';
 import { glob, resolvePath, type Settings } from '@nx-bnd/instructions';
 import type { ResourceClause } from './resource-clause';
+import type { Sources } from './sources';
 
 const WILDCARD = /[*?[{(|]/;
 
@@ -40,6 +41,15 @@ export function locateOnDisk(source: string, settings: Settings): string[] {
     .filter((name) => matches(name))
     .map((name) => join(folder, name))
     .filter(isFile);
+}
+
+/** As `locateOnDisk`, without the build's outputs. A pattern passes over them, and to name one outright is an error. */
+export function locateInputs({ source, place }: ResourceClause, { settings, classpath, outputs }: Sources): string[] {
+  const path = pathOf(source, settings.base);
+  if (!outputs.has(path)) return locateOnDisk(source, settings).filter((found) => !outputs.has(found));
+  // A wrapper is often named after the JAR on its class path, and then the clause means that JAR.
+  if (locateOnClasspath(source, classpath).length === 0) outputs.refuse(path, place);
+  return [];
 }
 
 /** The class path entries whose file names match `source`. */

@@ -1,4 +1,6 @@
+import { constants } from 'node:buffer';
 import { bytesEntry, type Entries, type Entry } from '@nx-bnd/archive';
+import { fail } from '@nx-bnd/diagnostics';
 import { decodeText, encodeText, splitLines } from '@nx-bnd/files';
 import { firstMatch, selectors, type Settings } from '@nx-bnd/instructions';
 import { parseClauses } from '@nx-bnd/osgi';
@@ -21,6 +23,11 @@ class PreprocessedEntry implements Entry {
 
   read(settings = this.settings): Buffer {
     const bytes = this.template.read();
+    if (bytes.length > constants.MAX_STRING_LENGTH)
+      fail('archive-limit', `${this.origin} is over 512 MiB, which is too large to expand macros in`, {
+        file: this.template.file,
+        help: 'take the braces off its clause, or exclude it with -preprocessmatchers',
+      });
     const decoded = decodeText(bytes);
     if (decoded.text.includes('\0') || (decoded.encoding.startsWith('utf-16') && !looksLikeText(decoded.text)))
       return bytes;

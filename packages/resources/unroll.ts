@@ -6,15 +6,16 @@ import { isTrue, selector } from '@nx-bnd/instructions';
 import { MANIFEST_PATH } from '@nx-bnd/osgi';
 import { asOneFile } from './copy';
 import { jarPath } from './jar-path';
-import { locateOnClasspath, locateOnDisk, notFound } from './locate';
+import { locateInputs, locateOnClasspath, notFound } from './locate';
 import type { ResourceClause } from './resource-clause';
 import type { Addition, Sources } from './sources';
 
 /** `target=@source!/selector`: the entries of a JAR or a folder, or a folder rolled up into `target`. */
 export function unroll(clause: ResourceClause, sources: Sources): Addition[] {
-  const { settings, classpath, report } = sources;
-  const onDisk = locateOnDisk(clause.source, settings).map(
-    (path) => classpath.find(({ origin, isFolder }) => origin === path && !isFolder) ?? openArchive(path),
+  const { settings, classpath, outputs, report } = sources;
+  const onDisk = locateInputs(clause, sources).map(
+    (path) =>
+      classpath.find(({ origin, isFolder }) => origin === path && !isFolder) ?? openArchive(path, outputs.skipIn(path)),
   );
   if (onDisk[0]?.isFolder && /\.(jar|zip)$/i.test(clause.target ?? '')) {
     const chosen = new Archive(onDisk[0].origin, new Map(select(onDisk[0], clause)), true);

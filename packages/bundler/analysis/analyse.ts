@@ -11,7 +11,6 @@ import { apiGuardianExports } from './api-guardian';
 import { classSpace } from './class-space';
 import { selectExports } from './exports';
 import { selectImports } from './imports';
-import type { Summaries } from './summaries';
 import { surveyPackages, withImplied } from './survey';
 import { withUses } from './uses';
 
@@ -21,7 +20,6 @@ export interface Content {
   readonly copied: ReadonlySet<string>;
   readonly bundleClassPath: readonly PlacedClause[];
   readonly emptyFolders: readonly string[];
-  readonly summaries: Summaries;
 }
 
 export function surveyContent(
@@ -31,9 +29,10 @@ export function surveyContent(
   report: Report,
 ): Survey {
   const space = classSpace(content.entries, content.bundleClassPath, report);
-  content.summaries.readAlong(space);
+  const { summaries } = build.writer;
+  summaries.scanChangedFiles(space);
   const copied = new Set([...content.copied, ...conditional]);
-  const survey = surveyPackages({ space, summaries: content.summaries, copied, conditional }, build, report);
+  const survey = surveyPackages({ space, summaries, copied, conditional }, build, report);
   return withActivator(survey, withAnalyserMacros(build, content.entries, survey));
 }
 
@@ -44,8 +43,11 @@ export function withActivator(survey: Survey, { settings }: Build): Survey {
     : survey;
 }
 
-/** Adds conditional packages to `content.entries` until nothing more is needed. */
-export function surveyWithConditional(content: Content, build: Build, report: Report): Survey {
+/** Finds what the content holds and needs. Conditional packages join `content.entries` until nothing more is needed. */
+export async function surveyBundle(content: Content, build: Build, report: Report): Promise<Survey> {
+  const { writer, jarOptions } = build;
+  await writer.prepare(content.entries, jarOptions);
+  if (content.bundleClassPath.length === 0) await writer.summaries.scanJarEntries(content.entries);
   for (let conditional = new Set<string>(); ;) {
     const survey = surveyContent(content, conditional, build, report);
     const added = copyConditional(survey, withAnalyserMacros(build, content.entries, survey), content.entries, report);

@@ -2,10 +2,10 @@ import { inflateMany, peeker, type Entries, type Entry, type PreparedJar } from 
 import { scanClass } from '@nx-bnd/classfile';
 import { once } from '@nx-bnd/files';
 import type { BundleClass } from '../types';
-import { readNotes, takeNotes, type Notes } from './notes';
+import { restoreSummaries, saveSummaries, type SavedSummaries } from './saved-summaries';
 
 /** Whether the class loader can load the file at `path` as a class. */
-export function isClassPath(path: string): boolean {
+export function isLoadableClass(path: string): boolean {
   return path.endsWith('.class') && !path.startsWith('META-INF/versions/') && !path.endsWith('module-info.class');
 }
 
@@ -19,30 +19,30 @@ export class Summaries {
   private jar?: PreparedJar;
 
   /** Takes over what the previous build knew, and from now on reads files together with `jar`. */
-  recall(jar: PreparedJar): void {
+  restoreFrom(jar: PreparedJar): void {
     this.jar = jar;
-    if (jar.previousNotes === undefined) return;
-    const recalled = readNotes(jar.previousNotes as Notes);
+    if (jar.previousMetadata === undefined) return;
+    const restored = restoreSummaries(jar.previousMetadata as SavedSummaries);
     jar.previousPositions.forEach((position, index) => {
-      const summary = position < 0 ? undefined : recalled(jar.paths[index], position);
+      const summary = position < 0 ? undefined : restored(jar.paths[index], position);
       const entry = jar.files[index];
       if (summary) this.known.set(entry, { name: summary.name, traits: summary.traits, entry });
     });
   }
 
   /** Lets the JAR read its files for compressing, and scans those that are classes of `space` on the way. */
-  readAlong(space: Entries): void {
+  scanChangedFiles(space: Entries): void {
     const elsewhere = once(() => new Set(space.values()));
     this.jar?.readChanged((entry, path, bytes) => {
-      if (isClassPath(path) && (space.get(path) === entry || elsewhere().has(entry))) this.scan(entry, bytes);
+      if (isLoadableClass(path) && (space.get(path) === entry || elsewhere().has(entry))) this.scan(entry, bytes);
     });
   }
 
   /** Scans the classes that come from JARs, if they are many. Those that it leaves are scanned when asked for. */
-  async scanAhead(space: Entries): Promise<void> {
+  async scanJarEntries(space: Entries): Promise<void> {
     if (space.size - (this.jar?.files.length ?? 0) < MANY_CLASSES) return;
     const classes: Entry[] = [];
-    space.forEach((entry, path) => isClassPath(path) && classes.push(entry));
+    space.forEach((entry, path) => isLoadableClass(path) && classes.push(entry));
     await inflateMany(classes, (entry, bytes) => this.scan(entry, bytes));
   }
 
@@ -50,8 +50,8 @@ export class Summaries {
     return this.known.get(entry) ?? this.scan(entry, this.peek(entry));
   }
 
-  notesOn({ paths, files }: PreparedJar): Notes {
-    return takeNotes(paths, (position) => this.known.get(files[position]));
+  saveFor({ paths, files }: PreparedJar): SavedSummaries {
+    return saveSummaries(paths, (position) => this.known.get(files[position]));
   }
 
   private scan(entry: Entry, bytes: Buffer): BundleClass {

@@ -13,7 +13,7 @@ import { SourcePlaces } from '../source-places';
 import { placeOf, type Build, type BundleClass, type BundlePackage, type Survey } from '../types';
 import { ClassIndex } from './class-index';
 import { readDeclared } from './declared';
-import { isClassPath, type Summaries } from './summaries';
+import { isLoadableClass, type Summaries } from './summaries';
 
 export type FindClass = (internalName: string) => ClassFile | undefined;
 
@@ -69,7 +69,7 @@ export function surveyPackages(
     const name = packageOfFolder(folder);
     const own: BundleClass[] = [];
     paths.forEach((path) => {
-      if (!isClassPath(path)) return;
+      if (!isLoadableClass(path)) return;
       const summary = summaries.of(space.get(path)!);
       if (path.slice(0, -'.class'.length) !== summary.name) return void misplaced.set(path, summary.name);
       own.push(summary);

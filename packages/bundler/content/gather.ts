@@ -3,7 +3,6 @@ import type { PlacedClause } from '@nx-bnd/instructions';
 import { clause } from '@nx-bnd/osgi';
 import { includeResources } from '@nx-bnd/resources';
 import type { Content } from '../analysis/analyse';
-import { Summaries } from '../analysis/summaries';
 import { arrangeContent } from '../extras';
 import { withAnalyserMacros } from '../macros';
 import { isPackageFolder, packageOfFolder } from '../package-names';
@@ -21,10 +20,13 @@ export async function gatherContent(build: Build, report: Report): Promise<Conte
   const { entries: existing, copied } = selectPackages(withAnalyserMacros(build, new Map(), {}), report);
   const { settings } = withAnalyserMacros(build, existing, {});
   const { mergePlugins, download } = build.request;
-  const classpath = build.classpath.archives;
-  const included = await includeResources({ settings, classpath, existing, mergePlugins, download }, report);
+  const { outputs, classpath } = build;
+  const included = await includeResources(
+    { settings, classpath: classpath.archives, existing, outputs, mergePlugins, download },
+    report,
+  );
   const { entries, emptyFolders } = included;
   for (const folder of emptyFolders.filter(isPackageFolder)) copied.add(packageOfFolder(folder));
   const bundleClassPath = withLibraries(settings.clauses('Bundle-ClassPath'), included.bundleClassPath);
-  return arrangeContent({ entries, copied, bundleClassPath, emptyFolders, summaries: new Summaries() }, build, report);
+  return arrangeContent({ entries, copied, bundleClassPath, emptyFolders }, build, report);
 }

@@ -9,7 +9,7 @@ const STAYS_AT_ROOT = /^(META-INF|OSGI-INF|OSGI-OPT|WEB-INF)\//;
 
 /** A web application bundle (OSGi Compendium §128.3): the content moves to `WEB-INF/classes`, and `-wab` fills the root. */
 export async function asWebBundle(content: Content, build: Build, report: Report): Promise<Content> {
-  const { settings, classpath } = build;
+  const { settings, classpath, outputs } = build;
   const { mergePlugins, download } = build.request;
   const move = (path: string): string => (STAYS_AT_ROOT.test(path) ? path : `${CLASSES}/${path}`);
   const existing = new Map(Array.from(content.entries, ([path, entry]) => [move(path), entry]));
@@ -20,7 +20,7 @@ export async function asWebBundle(content: Content, build: Build, report: Report
   }));
   const clauses = [...libraries, ...settings.clauses('-wab')];
   const web = await includeResources(
-    { settings, classpath: classpath.archives, existing, clauses, mergePlugins, download },
+    { settings, classpath: classpath.archives, existing, outputs, clauses, mergePlugins, download },
     report,
   );
 

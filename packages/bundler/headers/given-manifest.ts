@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { fileEntry } from '@nx-bnd/archive';
 import { fail } from '@nx-bnd/diagnostics';
 import { isFile } from '@nx-bnd/files';
 import { resolvePath, type Settings } from '@nx-bnd/instructions';
@@ -17,7 +17,7 @@ export function givenManifest(settings: Settings): Manifest | undefined {
       help: `paths start at ${settings.base}`,
       phrase: `-manifest: no such file ${name}`,
     });
-  return parseManifest(readFileSync(path), path);
+  return parseManifest(fileEntry(path).read(), path);
 }
 
 /** A manifest among the resources fills in the headers and sections that the draft lacks. */

@@ -4,12 +4,12 @@ import { remembered } from '@nx-bnd/files';
 
 type List = readonly string[];
 const LISTS = ['referred', 'exposed', 'foreignInterfaces', 'annotationTypes'] as const;
-type KeptTraits = Omit<ClassTraits, (typeof LISTS)[number]> & { readonly lists: readonly number[] };
+type SavedTraits = Omit<ClassTraits, (typeof LISTS)[number]> & { readonly lists: readonly number[] };
 
 /** Classes share traits, and traits share lists, so both go by index. */
-export interface Notes {
+export interface SavedSummaries {
   readonly lists: readonly List[];
-  readonly traits: readonly KeptTraits[];
+  readonly traits: readonly SavedTraits[];
   /** For each file: the length of the class's name, which ends its path, or 0; and then its traits. */
   readonly classes: readonly number[];
 }
@@ -21,7 +21,7 @@ function indexIn<T>(indexes: Map<T, number>, value: T): number {
 }
 
 /** A class whose name does not end its path is left out. */
-export function takeNotes(paths: List, summaryAt: (position: number) => ClassSummary | undefined): Notes {
+export function saveSummaries(paths: List, summaryAt: (position: number) => ClassSummary | undefined): SavedSummaries {
   const traits = new Map<ClassTraits, number>();
   const lists = new Map<List, number>();
   const classes: number[] = [];
@@ -41,12 +41,12 @@ export function takeNotes(paths: List, summaryAt: (position: number) => ClassSum
   return { lists: [...lists.keys()], traits: kept, classes };
 }
 
-/** Gives the summary of the file that had `position` when the notes were taken. */
-export function readNotes({
+/** Gives the summary of the file that had `position` when the summaries were saved. */
+export function restoreSummaries({
   lists,
   traits,
   classes,
-}: Notes): (path: string, position: number) => ClassSummary | undefined {
+}: SavedSummaries): (path: string, position: number) => ClassSummary | undefined {
   const all = traits.map((it): ClassTraits => ({
     package: it.package,
     major: it.major,

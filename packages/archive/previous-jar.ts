@@ -7,10 +7,10 @@ export function stampOf(stats: Stats | undefined): string {
 }
 
 /** Nothing that was read from the file can be trusted. */
-export class ZipChanged extends Error {}
+export class JarChanged extends Error {}
 
 /** A file that a `ZipWriter` wrote, for another to copy entries from. */
-export class WrittenZip implements Source {
+export class PreviousJar implements Source {
   readonly directory: Buffer;
   readonly records: DataView;
 
@@ -28,16 +28,16 @@ export class WrittenZip implements Source {
     this.check();
   }
 
-  /** Throws `ZipChanged` unless the file has this stamp all the while. */
-  static lend(file: string, stamp: string, work: (zip: WrittenZip) => void): void {
+  /** Throws `JarChanged` unless the file has this stamp all the while. */
+  static whileUnchanged(file: string, stamp: string, work: (zip: PreviousJar) => void): void {
     let descriptor: number;
     try {
       descriptor = openSync(file, 'r');
     } catch {
-      throw new ZipChanged();
+      throw new JarChanged();
     }
     try {
-      const zip = new WrittenZip(descriptor, stamp);
+      const zip = new PreviousJar(descriptor, stamp);
       work(zip);
       zip.check();
     } finally {
@@ -46,10 +46,10 @@ export class WrittenZip implements Source {
   }
 
   copy(target: Buffer, at: number, start: number, end: number): void {
-    if (start < 0 || readSync(this.descriptor, target, at, end - start, start) !== end - start) throw new ZipChanged();
+    if (start < 0 || readSync(this.descriptor, target, at, end - start, start) !== end - start) throw new JarChanged();
   }
 
   private check(): void {
-    if (stampOf(fstatSync(this.descriptor)) !== this.stamp) throw new ZipChanged();
+    if (stampOf(fstatSync(this.descriptor)) !== this.stamp) throw new JarChanged();
   }
 }
