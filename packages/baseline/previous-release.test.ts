@@ -1,10 +1,19 @@
 import { basename, join } from 'node:path';
 import { collect } from '@nx-bnd/diagnostics';
 import { evaluate, instructionsOf } from '@nx-bnd/instructions';
+import { parseVersion } from '@nx-bnd/osgi';
 import type { RepositoryDeclaration } from '@nx-bnd/repository';
 import { writeFiles } from '../../test-support';
-import { artifact, bundleJar, closeServers, machine, repositoryServer, versionsXml } from '../repository/test-support';
-import { findPreviousRelease } from './previous-release';
+import {
+  artifact,
+  bundleJar,
+  closeServers,
+  indexed,
+  machine,
+  repositoryServer,
+  versionsXml,
+} from '../repository/test-support';
+import { findPreviousRelease, pinPreviousRelease } from './previous-release';
 import type { PreviousOptions } from './types';
 
 afterAll(closeServers);
@@ -82,4 +91,55 @@ test('a Maven repository is asked for the coordinates that the bundle is publish
   expect(await previous('1.5.0', {}, { artifact: 'g:cart', previousVersion: '1.0' }, [url])).toBe('cart-1.0.jar');
   const guarded = await repositoryServer({ files, authorization: 'Basic none' });
   expect(await previous('1.5.0', {}, { artifact: 'g:cart' }, [guarded.url])).toMatch(/^error /);
+});
+
+describe.each([
+  [
+    'a Maven repository',
+    '',
+    () => ({ ...artifact('cart:1.0.0'), ...artifact('cart:1.1.0') }),
+    (...all) => versionsXml('cart', ...all),
+    'cart',
+  ],
+  ['an index', '/index.xml', () => ({}), (...all) => indexed(...all.map((it) => `g.cart ${it}`)), 'g.cart'],
+])('the lock file, with %s', (_, suffix, files, listing, stem) => {
+  async function setUp() {
+    const server = await repositoryServer({ files: { ...files(), ...listing('1.0.0') } });
+    const { home, open } = machine(
+      { 'new.jar': bundleJar('g.cart', '1.5.0') },
+      { repositories: [server.url + suffix] },
+    );
+    const searchIn = (mode, offline = false) => {
+      const opened = open({ lock: { file: join(home, 'nx-bnd.lock'), mode }, offline });
+      const settings = evaluate(instructionsOf({}, { base: home }), {}, () => {});
+      return { opened, jar: join(home, 'new.jar'), settings, options: {}, repositories: async () => opened };
+    };
+    const lock = async (offline = false) => {
+      const search = searchIn('use', offline);
+      await pinPreviousRelease({ name: 'g.cart', version: parseVersion('1.5.0')! }, search, () => {});
+      search.opened.saveLock();
+    };
+    const found = async (mode) => {
+      const { value, diagnostics } = await collect((report) => findPreviousRelease(searchIn(mode), report));
+      return [value && basename(value), ...diagnostics.map(({ severity, code }) => `${severity} ${code}`)].join();
+    };
+    return { server, lock, found, release: () => Object.assign(server.files, listing('1.0.0', '1.1.0')) };
+  }
+
+  test('pins the previous release for frozen runs alone, until it is written again', async () => {
+    const { server, lock, found, release } = await setUp();
+    await lock();
+    release();
+    await lock(true);
+    server.requests.length = 0;
+    expect(await found('frozen')).toBe(`${stem}-1.0.0.jar`);
+    expect(server.requests).toEqual([]);
+    expect(await found('use')).toBe(`${stem}-1.1.0.jar`);
+    await lock();
+    expect(await found('frozen')).toBe(`${stem}-1.1.0.jar`);
+  });
+
+  test('may lack the entry: the latest release is then taken, with a warning', async () => {
+    expect(await (await setUp()).found('frozen')).toBe(`${stem}-1.0.0.jar,warning baseline-not-pinned`);
+  });
 });

@@ -1,5 +1,5 @@
 import { openArchive, type Archive } from '@nx-bnd/archive';
-import { fail, info, nearest, warning, type Diagnostic, type Place, type Report } from '@nx-bnd/diagnostics';
+import { collect, fail, info, nearest, warning, type Diagnostic, type Place, type Report } from '@nx-bnd/diagnostics';
 import { statOf } from '@nx-bnd/files';
 import type { Settings } from '@nx-bnd/instructions';
 import { compareVersions, formatVersion, Headers, parseLooseVersion, type Version } from '@nx-bnd/osgi';
@@ -9,12 +9,19 @@ import type { PreviousOptions } from './types';
 import { compareReleases } from './verdict';
 
 export interface Search {
-  readonly jar: string;
   readonly settings: Settings;
   readonly options: PreviousOptions;
   /** The Maven group of a bundle whose instructions name none. */
   readonly defaultGroup?: string;
   readonly repositories: () => Promise<Repositories>;
+}
+
+/** The bundle whose previous release is wanted. */
+export interface Subject {
+  readonly name: string;
+  readonly version: Version;
+  /** Undefined before it is built. */
+  readonly archive?: Archive;
 }
 
 /** What the baseline repositories hold of one bundle. */
@@ -24,6 +31,13 @@ interface History {
   /** For messages: where it was looked for, and under which name. */
   readonly where: string;
   readonly hasRepository: boolean;
+}
+
+interface Wanted {
+  readonly file?: string;
+  readonly version?: string;
+  /** The place of `-baseline`, where that asks for it. */
+  readonly instruction?: Place;
 }
 
 const MOST_OFFERED = 10;
@@ -42,7 +56,8 @@ function existing(file: string, place: Place): string {
 }
 
 /** The repositories that the option names, else `-baselinerepo`, else `-releaserepo`. Undefined stands for all. */
-function chosenNames({ settings, options }: Search, known: readonly string[]): string[] | undefined {
+function chosenNames({ settings, options }: Search, { all }: Repositories): string[] | undefined {
+  const known = all.map(({ name }) => name);
   const key = options.baselineRepository
     ? undefined
     : ['-baselinerepo', '-releaserepo'].find((it) => settings.get(it)?.trim());
@@ -60,31 +75,28 @@ function chosenNames({ settings, options }: Search, known: readonly string[]): s
 
 /** A Maven repository knows a bundle by the coordinates that it is published under. */
 async function mavenName(
-  archive: Archive,
-  name: string,
+  { name, archive }: Subject,
   { settings, options, defaultGroup }: Search,
 ): Promise<string | undefined> {
   if (options.artifact !== undefined) return options.artifact;
   const { embeddedPoms, planPom, wantsPom } = await import('@nx-bnd/bundler');
   const isPlanned = wantsPom(settings) || Boolean(settings.get('-groupid'));
-  const embedded = isPlanned ? [] : embeddedPoms(archive);
+  const embedded = isPlanned || !archive ? [] : embeddedPoms(archive);
   if (embedded.length !== 1 && !isPlanned && defaultGroup === undefined && !name.includes('.')) return undefined;
-  const headers = archive.manifest?.main ?? new Headers();
+  const headers = archive?.manifest?.main ?? new Headers([['Bundle-SymbolicName', name]]);
   const { groupId, artifactId } =
     embedded.length === 1 ? embedded[0] : planPom(settings, headers, defaultGroup, () => {});
   return `${groupId}:${artifactId}`;
 }
 
-async function historyOf(archive: Archive, name: string, search: Search): Promise<History> {
+async function historyOf(subject: Subject, search: Search): Promise<History> {
+  const { name } = subject;
   const repositories = await search.repositories();
-  const names = chosenNames(
-    search,
-    repositories.all.map((it) => it.name),
-  );
+  const names = chosenNames(search, repositories);
   const chosen = repositories.all.filter((it) => names?.includes(it.name) ?? true);
   // With none declared, those of Maven's own settings are left.
   const asksMaven = chosen.length === 0 || chosen.some(({ kind }) => kind === 'maven') || search.options.artifact;
-  const coordinates = asksMaven ? await mavenName(archive, name, search) : undefined;
+  const coordinates = asksMaven ? await mavenName(subject, search) : undefined;
   const found = await Promise.all(
     [name, ...(coordinates ? [coordinates] : [])].map((it) => repositories.find(it, names, { strict: true })),
   );
@@ -138,27 +150,110 @@ function whyNone(history: History, name: string, version: Version, settings: Set
   });
 }
 
-/** The file of the release that a bundle is compared with. Where there is none, a note says why. */
-export async function findPreviousRelease(search: Search, report: Report): Promise<string | undefined> {
-  const { settings, options } = search;
-  if (options.previousFile !== undefined) return existing(options.previousFile, {});
+/** What `-baseline` and the options ask for: a file, or else a release that is named or the latest. Undefined for none. */
+async function wantedRelease({ name }: Subject, { settings, options }: Search): Promise<Wanted | undefined> {
   const { firstMatch, resolvePath, selectors } = await import('@nx-bnd/instructions');
-  const archive = openArchive(search.jar);
-  const name = headerClauses(archive, 'Bundle-SymbolicName')[0]?.name ?? archive.name;
-  const version = versionOf(archive.manifest?.main.get('Bundle-Version'));
-
-  const place = placeOf(settings, '-baseline');
   const isInstructed = settings.definition('-baseline') !== undefined && options.previousVersion === undefined;
   const clause = isInstructed ? firstMatch(selectors(settings.clauses('-baseline')), name) : undefined;
-  if (isInstructed && clause?.negated !== false)
-    return void report(info('baseline-skipped', `-baseline leaves ${name} out`, place));
+  if (isInstructed && clause?.negated !== false) return undefined;
   const file = clause?.params.get('file');
-  if (file !== undefined) return existing(resolvePath(settings.base, file), place);
+  return {
+    file: file === undefined ? undefined : resolvePath(settings.base, file),
+    version: options.previousVersion ?? clause?.params.get('version'),
+    instruction: clause && placeOf(settings, '-baseline'),
+  };
+}
 
-  const history = await historyOf(archive, name, search);
-  const wanted = options.previousVersion ?? clause?.params.get('version');
-  if (wanted !== undefined) return namedRelease(history, name, wanted, clause && place).file();
+async function searchRelease(
+  subject: Subject,
+  wanted: Wanted,
+  search: Search,
+  report: Report,
+): Promise<Artifact | undefined> {
+  const { name, version } = subject;
+  const history = await historyOf(subject, search);
+  if (wanted.version !== undefined) return namedRelease(history, name, wanted.version, wanted.instruction);
   const previous = history.releases.findLast((it) => compareReleases(it.version, version) <= 0);
-  if (!previous) report(whyNone(history, name, version, settings));
-  return previous?.file();
+  if (!previous) report(whyNone(history, name, version, search.settings));
+  return previous;
+}
+
+function lockKey({ name }: Subject, { version }: Wanted): string {
+  return `baseline ${name}${version === undefined ? '' : ` ${version}`}`;
+}
+
+/** `pin` is a Maven coordinate or a bundle's version. Fetching it checks, or records, the digest of its file. */
+async function pinnedFile(pin: string, { name }: Subject, search: Search): Promise<string> {
+  const repositories = await search.repositories();
+  if (pin.includes(':')) return (await repositories.fetch([{ coordinate: pin }]))[0].file;
+  const range = { low: versionOf(pin), includesLow: true, includesHigh: false };
+  const artifact = await repositories.select({
+    name,
+    range,
+    strategy: 'exact',
+    repositories: chosenNames(search, repositories),
+  });
+  return (
+    artifact?.file() ??
+    fail('baseline-not-found', `the lock file pins the previous release ${name} ${pin}, which no repository has`, {
+      help: 'run `nx-bnd lock`',
+    })
+  );
+}
+
+/** The file of the release that a bundle is compared with. Where there is none, a note says why. */
+export async function findPreviousRelease(
+  search: Search & { readonly jar: string },
+  report: Report,
+): Promise<string | undefined> {
+  const { settings, options } = search;
+  if (options.previousFile !== undefined) return existing(options.previousFile, {});
+  const archive = openArchive(search.jar);
+  const name = headerClauses(archive, 'Bundle-SymbolicName')[0]?.name ?? archive.name;
+  const subject = { name, version: versionOf(archive.manifest?.main.get('Bundle-Version')), archive };
+  const wanted = await wantedRelease(subject, search);
+  const place = placeOf(settings, '-baseline');
+  if (wanted === undefined) return void report(info('baseline-skipped', `-baseline leaves ${name} out`, place));
+  if (wanted.file !== undefined) return existing(wanted.file, place);
+
+  const { choices } = await search.repositories();
+  // `nx-bnd lock` knows none of these options.
+  const obeysLock = choices.areFrozen && !(options.previousVersion ?? options.baselineRepository ?? options.artifact);
+  const pin = obeysLock ? choices.pinned(lockKey(subject, wanted)) : undefined;
+  if (pin !== undefined) return pinnedFile(pin, subject, search);
+  const release = await searchRelease(subject, wanted, search, report);
+  // This is no error, since a lock file is older than the first release, and earlier ones have no such entries.
+  if (obeysLock && release)
+    report(
+      warning('baseline-not-pinned', `the lock file is frozen, but does not pin the previous release of ${name}`, {
+        help: 'run `nx-bnd lock`, and commit the file',
+      }),
+    );
+  return release?.file();
+}
+
+/** Records the previous release in the lock file. An earlier pin is replaced, unless the repositories cannot be searched. */
+export async function pinPreviousRelease(subject: Subject, search: Search, report: Report): Promise<void> {
+  const wanted = await wantedRelease(subject, search);
+  if (wanted === undefined || wanted.file !== undefined) return;
+  const { choices } = await search.repositories();
+  const key = lockKey(subject, wanted);
+  const record = async (pin: string | undefined): Promise<void> => {
+    if (pin === undefined) return;
+    await pinnedFile(pin, subject, search);
+    choices.record(key, pin);
+  };
+  const { diagnostics } = await collect(async () => {
+    const release = await searchRelease(subject, wanted, search, () => undefined);
+    await record(release && (release.coordinate ?? formatVersion(release.version)));
+  });
+  if (diagnostics.length === 0) return;
+  const earlier = choices.pinned(key);
+  await record(earlier);
+  // Every bundle can be baselined, but many teams never do, and for them a failed search is nothing to act on.
+  if (earlier !== undefined || wanted.instruction) {
+    const { message, help } = diagnostics[0];
+    const outcome = earlier === undefined ? 'is not pinned' : `stays pinned to ${earlier}`;
+    report(warning('baseline-not-pinned', `the previous release of ${subject.name} ${outcome}: ${message}`, { help }));
+  }
 }

@@ -155,3 +155,8 @@ export function describeRepositories({
     ...repositories.map((declaration) => fromDeclaration(declaration, root)),
   ];
 }
+
+/** What such a repository lists can change without any change to the workspace. */
+export function isIndexOnServer({ kind, urls }: RepositorySpec): boolean {
+  return kind !== 'maven' && urls.some(({ protocol }) => protocol !== 'file:');
+}

@@ -2,6 +2,7 @@ import { posix } from 'node:path';
 import { DiagnosticError, warning, type Report } from '@nx-bnd/diagnostics';
 import { isFile, remembered } from '@nx-bnd/files';
 import { decodeLeniently, localPath, shown } from './address';
+import { isProbing, Unpinned } from './basis';
 import { storedFile, type AddressRecord, type Cache, type StoredFile } from './cache';
 import { hasCode } from './failures';
 import { isMissing, type Client } from './http/client';
@@ -56,7 +57,8 @@ export class Downloads {
   }
 
   /** A file that may change. The server is asked once a run, unless it was asked within `maxAgeSeconds`. */
-  document(url: URL, options: DownloadOptions = {}, maxAgeSeconds = 0): Promise<Document | undefined> {
+  async document(url: URL, options: DownloadOptions = {}, maxAgeSeconds = 0): Promise<Document | undefined> {
+    if (isProbing() && url.protocol !== 'file:') throw new Unpinned(fileNameIn(url));
     return remembered(this.documents, url.href, async () => {
       const record = url.protocol === 'file:' ? undefined : this.cache.recordOf(url);
       const file = this.cached(url, options);

@@ -8,6 +8,7 @@ export { lastUploadIn, readMetadata, uploadVersion, versionsIn, type SnapshotUpl
 export { compareMavenVersions } from './maven/version';
 export { openRepositories } from './open';
 export { readIndex, type IndexEntry, type OsgiIndex } from './osgi-index';
+export { openProbe } from './probe';
 export type * from './types';
 export {
   clearAddress,

@@ -1,5 +1,6 @@
 import { fail } from '@nx-bnd/diagnostics';
 import { compareText, encodeText, isFile, lineAt, once, readText, writeAtomically } from '@nx-bnd/files';
+import { restsOn, Unpinned } from './basis';
 import { isSha256 } from './cache';
 import type { LockMode, RepositoryOptions } from './types';
 
@@ -28,7 +29,13 @@ export interface Lock {
 
 /** The pinned answer to `key`, or else that of `decide`. */
 export async function choose(lock: Lock, key: string, decide: () => Promise<string>): Promise<string> {
-  const choice = lock.pinned('choices', key) ?? (await decide());
+  const pinned = lock.pinned('choices', key);
+  const choice =
+    pinned ??
+    (await decide().catch((thrown) => {
+      throw thrown instanceof Unpinned ? new Unpinned(key) : thrown;
+    }));
+  if (pinned === undefined) restsOn({ kind: 'choice', what: `${key} is ${choice}` });
   lock.record('choices', key, choice);
   return choice;
 }
@@ -94,6 +101,11 @@ export class LockFile implements Lock {
 
   record(section: Section, key: string, value: string): void {
     this.used[section].set(key, value);
+  }
+
+  /** Whether it names a snapshot that has no numbered build, as after `mvn install`. No entry pins the bytes of one. */
+  hasSnapshotWithoutDigest(): boolean {
+    return [...this.pins().choices].some(([key, value]) => value.endsWith('-SNAPSHOT') && key.endsWith(`:${value}`));
   }
 
   /** Writes what this and `others` used. The file keeps its encoding and line ends. */

@@ -1,7 +1,7 @@
 import type { Report } from '@nx-bnd/diagnostics';
 import { toUrl } from './address';
 import { connect } from './connection';
-import { describeRepositories, type RepositorySpec } from './declarations';
+import { describeRepositories, isIndexOnServer, type RepositorySpec } from './declarations';
 import { folderKind } from './kinds/folder';
 import { lowestFirst, type Contents, type Kind } from './kinds/kind';
 import { mavenKind, remotesOf } from './kinds/maven';
@@ -30,10 +30,7 @@ interface Member extends Contents {
 
 const lockFiles = new WeakMap<Repositories, LockFile>();
 
-/** What such a repository lists can change without any change to the workspace. */
-function isIndexOnServer({ spec: { kind, urls } }: Member): boolean {
-  return kind !== 'maven' && urls.some(({ protocol }) => protocol !== 'file:');
-}
+const NO_CONTENTS: Contents = { listed: async () => [], bundles: async () => [] };
 
 /** Without a second entry for a Maven artifact that was found in two ways. */
 function distinct(artifacts: readonly Artifact[]): Artifact[] {
@@ -49,7 +46,12 @@ function toRepository({ spec: { name, kind, tags }, listed, unlisted, bundles }:
   return { name, kind, tags, find, bundles };
 }
 
-export function openRepositories(options: RepositoryOptions, report: Report): Repositories {
+/** The repositories that `isSkipped` accepts count as empty. */
+export function openRepositories(
+  options: RepositoryOptions,
+  report: Report,
+  isSkipped: (spec: RepositorySpec) => boolean = () => false,
+): Repositories {
   const connection = connect(options, report);
   const specs = describeRepositories(options);
   const ofSettings = (): Remote[] => remotesOfSettings(connection.settings());
@@ -57,7 +59,7 @@ export function openRepositories(options: RepositoryOptions, report: Report): Re
   const maven = new Maven(connection, { remotes: allRemotes });
   const members = specs.map((spec) => ({
     spec,
-    ...KINDS[spec.kind](spec, { connection, maven, expand: options.expand }),
+    ...(isSkipped(spec) ? NO_CONTENTS : KINDS[spec.kind](spec, { connection, maven, expand: options.expand })),
   }));
 
   /** Those that can have `name`, among the named ones. */
@@ -81,6 +83,11 @@ export function openRepositories(options: RepositoryOptions, report: Report): Re
     classpath: (dependencies) => maven.classpath(dependencies),
     download: async (url) => (await pinnedDocument(toUrl(url, options.base), connection))?.path,
     isPinned: (url) => isPinnedDocument(toUrl(url, options.base), connection),
+    choices: {
+      areFrozen: connection.lock.mode === 'frozen',
+      pinned: (key) => connection.lock.peek('choices', key),
+      record: (key, value) => connection.lock.record('choices', key, value),
+    },
     saveLock: (others = []) => connection.lock.save(others.flatMap((other) => lockFiles.get(other) ?? [])),
 
     async find(name, only, { strict = false } = {}) {
@@ -106,7 +113,7 @@ export function openRepositories(options: RepositoryOptions, report: Report): Re
     async select(selection) {
       const { name, repositories: only } = selection;
       const candidates = membersFor(name, only);
-      const onServers = candidates.filter(isIndexOnServer);
+      const onServers = candidates.filter(({ spec }) => isIndexOnServer(spec));
       const found = await Promise.all(
         candidates.map(async (member) => {
           if (!onServers.includes(member)) return member.listed(name);

@@ -130,6 +130,41 @@ export interface Repositories {
   download(url: string): Promise<string | undefined>;
   /** Whether the lock file decides what `download` gives. It makes no request. */
   isPinned(url: string): boolean;
+  /** The lock file's choices, for a caller that decides something by its own rules, as the baseline does. */
+  readonly choices: {
+    readonly areFrozen: boolean;
+    pinned(key: string): string | undefined;
+    /** Notes it for `saveLock`. */
+    record(key: string, value: string): void;
+  };
   /** Rewrites the lock file to hold just what this and `others` have resolved since they were opened. */
   saveLock(others?: readonly Repositories[]): { readonly changed: boolean; readonly artifacts: number };
 }
+
+/**
+ * Something that an answer rests on, and that may change while the lock file stays the same.
+ * - `file`: a file on this machine, such as a snapshot that `mvn install` put there.
+ * - `choice`: a choice among the versions on this machine. `what` holds the question and its answer.
+ * - `untracked`: something on a server.
+ * - `unknown`: the question failed, and `what` says why.
+ */
+export type Basis =
+  | { readonly kind: 'file'; readonly path: string }
+  | { readonly kind: 'choice' | 'untracked' | 'unknown'; readonly what: string };
+
+/** The questions of `Repositories`, asked only to learn what their answers rest on. */
+export interface ProbedRepositories extends Pick<Repositories, 'all'> {
+  /** Undefined also where the answer cannot matter. */
+  select(selection: Selection): Promise<Pick<Artifact, 'coordinate'> | undefined>;
+  fetch(dependencies: readonly MavenDependency[]): Promise<void>;
+  classpath(dependencies: readonly MavenDependency[]): Promise<void>;
+  download(url: string): Promise<void>;
+  /** Stands for `bundles` of every repository. */
+  listings(): Promise<void>;
+}
+
+/**
+ * What the answers to the questions of `ask` rest on, besides the lock file and the files and folders that the
+ * repositories' declarations name. It fetches the POMs that this machine lacks, but no JAR and no listing. It never throws.
+ */
+export type Probe = (ask: (repositories: ProbedRepositories) => Promise<unknown>) => Promise<Basis[]>;

@@ -1,13 +1,15 @@
 import { once } from '@nx-bnd/files';
 import { homeOf, toPath } from '../address';
+import { shared } from '../basis';
 import type { RepositorySpec } from '../declarations';
-import { asBundle, withResource } from '../jar-facts';
+import { asBundle, withResource, type ListedBundle } from '../jar-facts';
 import { cachedListing } from '../maven/cached-listing';
 import { formatCoordinate, parseCoordinate } from '../maven/coordinate';
 import { readListingInput } from '../maven/listing';
 import { Maven } from '../maven/maven';
 import { pinnedDocument } from '../pinned-document';
 import type { Remote } from '../settings/model';
+import type { Artifact } from '../types';
 import { idFor } from './bundle-file';
 import { byName, type Kind } from './kind';
 
@@ -27,7 +29,7 @@ export const mavenKind: Kind = (spec, { connection, maven: everywhere, expand })
     const remotes = own.length > 0 ? () => own : everywhere.source.options.remotes;
     return own.length > 0 || localRepository ? new Maven(connection, { remotes, localRepository }) : everywhere;
   });
-  const listing = once(async () => {
+  const readListing = async (): Promise<{ files: Artifact[]; bundles: ListedBundle[] }> => {
     if (spec.listing === undefined) return { files: [], bundles: [] };
     const input = await readListingInput(spec, (url) => pinnedDocument(url, connection, idFor(url, spec)), expand);
     const { jars, warnings } = await cachedListing(spec, input, maven().source);
@@ -37,10 +39,15 @@ export const mavenKind: Kind = (spec, { connection, maven: everywhere, expand })
       asBundle({ ...files[index], facts, label: formatCoordinate(coordinate) }, report),
     );
     return { files, bundles };
-  });
+  };
+  const started = once(() => shared(readListing));
+  const listing = (): ReturnType<typeof readListing> => started()();
+  const listed = byName(async () => Object.values(await listing()).flat());
+  const bundles = once(async () => (await listing()).bundles.flatMap((bundle) => withResource(bundle, report)));
   return {
-    listed: byName(async () => Object.values(await listing()).flat()),
-    bundles: once(async () => (await listing()).bundles.flatMap((bundle) => withResource(bundle, report))),
+    // Each answer waits for the listing itself, and so rests on what that rests on.
+    listed: (name) => listing().then(() => listed(name)),
+    bundles: () => listing().then(bundles),
     async unlisted(name) {
       if (!name.includes(':') || (own.length === 0 && !spec.local)) return [];
       const coordinate = parseCoordinate(`${name}:0`);

@@ -1,3 +1,4 @@
+import { isProbing } from '../basis';
 import { digestOf } from '../cache';
 import type { Connection } from '../connection';
 import type { RepositorySpec } from '../declarations';
@@ -94,6 +95,8 @@ export async function cachedListing(spec: RepositorySpec, input: ListingInput, s
   const { connection, options } = source;
   const { lock, downloads, settings } = connection;
   const system = systemProperties(settings().env, settings().home);
+  // A probe opens no JAR, so its listing is not one to keep.
+  if (isProbing()) return buildListing(spec, input, source, new Poms(source, system));
   const places = [options.localRepository ?? settings().localRepository, source.remotes().map(({ remote }) => remote)];
   const key = JSON.stringify([LISTING_FORMAT, spec, input, places]);
   const earlier = lock.mode === 'update' ? undefined : downloads.cache.read('listings', key);

@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { at, fail, type Place } from '@nx-bnd/diagnostics';
 import { isFile, isFolder, remembered } from '@nx-bnd/files';
+import { shared } from '../basis';
 import type { SystemProperties } from './activation';
 import { checked, formatCoordinate, pomOf, type Coordinate } from './coordinate';
 import { interpolated, interpolator } from './interpolation';
@@ -60,8 +61,8 @@ function inherit(child: Pom, parent: Pom): Pom {
 
 /** Builds effective POMs. `trail` names the POMs that led to one, to show a cycle or a missing link. */
 export class Poms {
-  private readonly read = new Map<string, Promise<Pom | undefined>>();
-  private readonly built = new Map<string, EffectivePom>();
+  private readonly read = new Map<string, () => Promise<Pom | undefined>>();
+  private readonly built = new Map<string, () => Promise<EffectivePom | undefined>>();
   /** Someone else's POM must not be able to put the environment into an address or a message. */
   private readonly publicSystem: SystemProperties = (name) => (name.startsWith('env.') ? undefined : this.system(name));
 
@@ -75,12 +76,16 @@ export class Poms {
   async of(coordinate: Coordinate, trail: readonly string[] = []): Promise<EffectivePom | undefined> {
     const key = formatCoordinate(pomOf(coordinate));
     // Only finished work is shared: two BOMs that import each other would otherwise wait for ever.
-    if (this.built.has(key)) return this.built.get(key);
-    const pom = await this.published(coordinate);
-    if (pom === undefined) return undefined;
-    const longer = extended(trail, key);
-    const effective = await this.complete(await this.withAncestors(pom, longer), this.publicSystem, longer);
-    this.built.set(key, effective);
+    const build =
+      this.built.get(key) ??
+      shared(async () => {
+        const pom = await this.published(coordinate);
+        if (pom === undefined) return undefined;
+        const longer = extended(trail, key);
+        return this.complete(await this.withAncestors(pom, longer), this.publicSystem, longer);
+      });
+    const effective = await build();
+    this.built.set(key, build);
     return effective;
   }
 
@@ -96,10 +101,11 @@ export class Poms {
   }
 
   private published(coordinate: Coordinate): Promise<Pom | undefined> {
-    return remembered(this.read, formatCoordinate(pomOf(coordinate)), async () => {
+    const read = async (): Promise<Pom | undefined> => {
       const file = await this.source.optionalFile(pomOf(coordinate));
       return file && readPom(readFileSync(file.path), file.path, this.system);
-    });
+    };
+    return remembered(this.read, formatCoordinate(pomOf(coordinate)), () => shared(read))();
   }
 
   private async withAncestors(pom: Pom, trail: readonly string[], ownFile?: string): Promise<Pom> {

@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { at, fail, warning, type Diagnostic, type Place } from '@nx-bnd/diagnostics';
 import { decodeText, splitLines } from '@nx-bnd/files';
 import { shown } from '../address';
+import { isProbing } from '../basis';
 import type { RepositorySpec } from '../declarations';
 import type { Document } from '../downloads';
 import { readJarFacts, type JarFacts } from '../jar-facts';
@@ -88,7 +89,8 @@ export async function buildListing(
       coordinate.extension === 'pom' ? undefined : source.optionalFile(coordinate),
       follows ? poms.of(coordinate).catch((thrown) => void passOver(thrown, place)) : undefined,
     ]);
-    if (file) jars.push({ coordinate, facts: coordinate.extension === 'jar' ? readJarFacts(file.path) : {} });
+    if (file)
+      jars.push({ coordinate, facts: coordinate.extension === 'jar' && !isProbing() ? readJarFacts(file.path) : {} });
     const moved = pom?.relocation && { ...coordinate, ...pom.relocation };
     const needsNoFile = moved || pom?.packaging === 'pom' || (coordinate.extension === 'pom' && (pom || !follows));
     if (!file && !needsNoFile) source.notFound([{ coordinate }]);

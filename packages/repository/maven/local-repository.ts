@@ -15,9 +15,13 @@ export class LocalRepository {
     private readonly watch: (path: string) => void,
   ) {}
 
+  pathOf(coordinate: Coordinate): string {
+    return join(this.folder, pathOf(coordinate));
+  }
+
   /** Passes over the empty files and login pages that other tools have left there. */
   find(coordinate: Coordinate): StoredFile | undefined {
-    const path = join(this.folder, pathOf(coordinate));
+    const path = this.pathOf(coordinate);
     if (isSnapshot(coordinate.version)) this.watch(path);
     const bytes = isFile(path) ? readFileSync(path) : undefined;
     return bytes?.length && !isWebPage(bytes) ? { path, sha256: digestOf(bytes) } : undefined;
@@ -26,7 +30,7 @@ export class LocalRepository {
   /** The versions whose file is there. */
   versions(coordinate: Coordinate): string[] {
     const folder = join(this.folder, artifactFolder(coordinate));
-    const has = (version: string): boolean => isFile(join(this.folder, pathOf({ ...coordinate, version })));
+    const has = (version: string): boolean => isFile(this.pathOf({ ...coordinate, version }));
     return isFolder(folder) ? readdirSync(folder).filter(isVersion).filter(has) : [];
   }
 

@@ -1,6 +1,7 @@
 import { DiagnosticError, fail, type Place } from '@nx-bnd/diagnostics';
 import { once, remembered } from '@nx-bnd/files';
 import { shown } from '../address';
+import { isProbing, restsOn, shared } from '../basis';
 import type { StoredFile } from '../cache';
 import type { Connection } from '../connection';
 import { hasCode } from '../failures';
@@ -39,12 +40,15 @@ export interface Missing {
   readonly path?: readonly string[];
 }
 
+/** What a probe gets in place of a JAR that cannot change. */
+const NOT_FETCHED: StoredFile = { path: '', sha256: '' };
+
 /** Finds Maven artifacts: in the local repository, then in the remote ones or, where there are none, through `mvn`. */
 export class MavenSource {
   readonly mvn: Mvn;
   readonly remotes: () => readonly RemoteRepository[];
   private readonly local: () => LocalRepository;
-  private readonly files = new Map<string, Promise<StoredFile | undefined>>();
+  private readonly files = new Map<string, () => Promise<StoredFile | undefined>>();
 
   constructor(
     readonly connection: Connection,
@@ -119,13 +123,9 @@ export class MavenSource {
 
   /** The verified file of one version. Undefined where no repository has it. */
   file(coordinate: Coordinate): Promise<StoredFile | undefined> {
-    return remembered(this.files, formatCoordinate(coordinate), async () => {
-      if (!coordinate.version.endsWith('-SNAPSHOT')) return this.fixedFile(coordinate);
-      const version = await this.lastBuild(coordinate);
-      if (version === NOTHING) return undefined;
-      if (version !== coordinate.version) return this.fixedFile(checked({ ...coordinate, version }));
-      return this.local().find(coordinate) ?? this.download(coordinate);
-    });
+    const find = (): Promise<StoredFile | undefined> =>
+      coordinate.version.endsWith('-SNAPSHOT') ? this.snapshotFile(coordinate) : this.fixedFile(coordinate);
+    return remembered(this.files, formatCoordinate(coordinate), () => shared(find))();
   }
 
   /** As `file`, for one that a build can do without: the lock file then notes its absence. */
@@ -134,6 +134,8 @@ export class MavenSource {
     const key = formatCoordinate(coordinate);
     const file = lock.peek('choices', key) === NOTHING ? undefined : await this.file(coordinate);
     if (file === undefined) lock.record('choices', key, NOTHING);
+    const isOpen = file === undefined && (lock.peek('choices', key) ?? lock.peek('sha256', key)) === undefined;
+    if (isOpen) restsOn({ kind: 'choice', what: `${key} is ${NOTHING}` });
     return file;
   }
 
@@ -164,10 +166,25 @@ export class MavenSource {
     return this.remotes().filter((remote) => remote.serves(version));
   }
 
+  private async snapshotFile(coordinate: Coordinate): Promise<StoredFile | undefined> {
+    const version = await this.lastBuild(coordinate);
+    if (version === NOTHING) return undefined;
+    if (version !== coordinate.version) return this.fixedFile(checked({ ...coordinate, version }));
+    const file = this.local().find(coordinate) ?? (await this.download(coordinate));
+    restsOn({ kind: 'file', path: file?.path ?? this.local().pathOf(coordinate) });
+    return file;
+  }
+
   private async fixedFile(coordinate: Coordinate): Promise<StoredFile | undefined> {
     const { lock, downloads } = this.connection;
     const key = formatCoordinate(coordinate);
     const pin = lock.pinned('sha256', key);
+    if (isProbing()) {
+      // A release never changes, except by another `mvn install`.
+      if (pin === undefined && this.local().installedVersions(coordinate).includes(coordinate.version))
+        restsOn({ kind: 'file', path: this.local().pathOf(coordinate) });
+      if (coordinate.extension !== 'pom') return NOT_FETCHED;
+    }
     const agrees = (file: StoredFile | undefined): boolean =>
       file !== undefined && (pin ?? file.sha256) === file.sha256;
     const local = this.local().find(coordinate);
