@@ -11,7 +11,10 @@ export interface Addition {
   readonly header: string;
   readonly value: string;
   readonly source: Culprit;
-  /** Whether a written clause that is the same replaces it. Otherwise only a whole header that is the same does. */
+  /**
+   * If true, it is dropped when the instructions hold an equal clause. If false, only when their whole header
+   * equals it.
+   */
   readonly isImplied?: boolean;
 }
 
@@ -33,7 +36,7 @@ export function clausesOf(header: string, additions: readonly Addition[], settin
     ...added.flatMap(({ value, source }) =>
       (source.attempt(() => parseClauses(value)) ?? []).map((clause) => ({
         ...clause,
-        // A getter, since finding it reads the source.
+        // The place is a getter, since finding it reads the Java source.
         get place() {
           return source.place;
         },

@@ -6,7 +6,7 @@ import type { PlacedClause, Settings } from '@nx-bnd/instructions';
 /** One of the bundle's own classes, or a `package-info`, that carries annotations. Names are internal ones. */
 export interface AnnotatedClass {
   readonly name: string;
-  /** Of the class, its members and their parameters, and of both retentions. */
+  /** The types of the annotations on the class, its members and their parameters, of class and run-time retention. */
   readonly traits: { readonly annotationTypes: readonly string[] };
 }
 
@@ -18,7 +18,10 @@ export interface AnnotationInput {
   findAnnotationType(internalName: string): ClassFile | undefined;
   /** The bundle's content. */
   readonly entries: Entries;
-  /** Those that `-conditionalpackage` copied in. They are borrowed code, whose components are not this bundle's. */
+  /**
+   * The packages that `-conditionalpackage` copied in. They are borrowed code, whose components are not this
+   * bundle's.
+   */
   readonly conditionalPackages: ReadonlySet<string>;
   readonly settings: Settings;
   /** Where a class or one of its members stands in its Java source. */
@@ -28,7 +31,7 @@ export interface AnnotationInput {
 }
 
 export interface AnnotationResult {
-  /** To add to the bundle, or to replace what it has at these paths. */
+  /** Files to add to the bundle, which replace any that it has at these paths. */
   readonly entries: Entries;
   /** Whole values: each already holds what the instructions give for that header, and replaces it. */
   readonly headers: ReadonlyMap<string, string>;

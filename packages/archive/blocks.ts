@@ -1,17 +1,17 @@
 const BLOCK_BYTES = 1 << 18;
 
-/** A buffer is one. */
+/** Something to copy bytes from, such as a `Buffer` or a previous JAR. */
 export interface Source {
   copy(target: Buffer, at: number, start: number, end: number): void;
 }
 
-/** Hands out room for small records, and passes them on in blocks. A block's bytes hold only during `emit`. */
+/** Hands out room for small records, and passes them on in blocks. A block's bytes are valid only during `emit`. */
 export class Blocks {
   bytes = Buffer.allocUnsafeSlow(BLOCK_BYTES);
   view = new DataView(this.bytes.buffer);
   total = 0;
   private used = 0;
-  /** What `append` has been given, and has yet to pass on. */
+  /** The adjacent ranges that `append` has been given and has not yet copied. */
   private run?: { readonly source: Source; readonly start: number; end: number };
 
   constructor(private readonly emit: (block: Buffer) => void) {}

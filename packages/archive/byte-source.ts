@@ -12,13 +12,13 @@ export function bufferSource(whole: Buffer): ByteSource {
   return { size: whole.length, whole, slice: (start, length) => whole.subarray(start, start + length) };
 }
 
-/** The larger a JAR is, the more reads it takes to count as busy. */
+/** A JAR is loaded whole once it has had one read for each this many bytes of its size. */
 const BYTES_FOR_READ = 128 << 10;
-/** Enough for the directory and the manifest. */
+/** This many reads suffice for the directory and the manifest, and never cause a whole load. */
 const FEWEST_READS = 5;
 const LARGEST_LOADED = 64 << 20;
 
-/** Holds no descriptor. Most class path JARs give only their directory and manifest; a busy one is loaded whole. */
+/** Opens the file for each read, since most JARs are read only a few times. One that is read often is loaded whole. */
 export class FileSource implements ByteSource {
   whole?: Buffer;
   private reads = 0;

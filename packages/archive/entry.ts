@@ -3,7 +3,7 @@ import { checkEntrySize, readEntryFile } from './file-reader';
 export const STORED = 0;
 export const DEFLATED = 8;
 
-/** Content as it lies in a ZIP. */
+/** An entry's content as a ZIP stores it, compressed or not. */
 export interface Packed {
   readonly method: typeof STORED | typeof DEFLATED;
   readonly crc: number;

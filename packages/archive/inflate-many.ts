@@ -7,7 +7,7 @@ const GZIP_HEADER = Uint8Array.of(0x1f, 0x8b, DEFLATED, 0, 0, 0, 0, 0, 0, 0xff);
 const GZIP_TRAILER_BYTES = 8;
 
 /**
- * A gzip file may hold many streams (RFC 1952 §2.2), so a batch dressed as one is inflated in a single call, on Node's
+ * A gzip file may hold many streams (RFC 1952 §2.2), so a batch with gzip headers is inflated in a single call, on Node's
  * thread pool. zlib checks each against its checksum and size. Undefined if any of it is damaged.
  */
 function inflateBatch(batch: readonly ZipEntry[]): Promise<Buffer | undefined> {

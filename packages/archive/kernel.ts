@@ -1,4 +1,5 @@
-// The way into kernel/. On a class, zlib takes three times as long, and its bytes differ between versions and processors.
+// Calls the WebAssembly in kernel/. zlib takes three times as long on a class, and its output differs between
+// versions and processors.
 import { instantiate } from '@nx-bnd/files';
 import code from './kernel.wasm';
 
@@ -19,7 +20,7 @@ export interface Effort {
   readonly lazyBelow: number;
 }
 
-/** The bytes that it gives hold until its next call. */
+/** The bytes that a method returns are valid only until the next call. */
 class Kernel {
   private readonly exports: Exports;
   private readonly memory: ArrayBuffer;

@@ -10,7 +10,7 @@ export const COLUMN = {
   crc: 1,
   size: 2,
   packedSize: 3,
-  /** Of the data in its batch. In a ledger, of the file's record in the JAR's directory. */
+  /** In a batch, where the file's data starts. In a ledger, where its record starts in the JAR's central directory. */
   offset: 4,
   digest: 5,
   inode: 6,
@@ -56,7 +56,7 @@ export interface FileBatch {
   readonly memory: SharedArrayBuffer;
 }
 
-/** `visit` sees each file's bytes, which hold only during the call. */
+/** `visit` sees each file's bytes, which are valid only during the call. */
 export function readBatch(
   files: readonly string[],
   reader: FileReader,
@@ -77,7 +77,7 @@ export function readBatch(
   return { table, memory };
 }
 
-/** Whether this thread is the first to ask. */
+/** Takes the batch for this thread. False if another thread has taken it already. */
 export function claim({ memory }: FileBatch): boolean {
   return Atomics.exchange(new Int32Array(memory, 0, 1), 0, 1) === 0;
 }

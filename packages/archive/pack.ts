@@ -2,11 +2,11 @@ import { DEFLATED, STORED, type Entry, type Packed } from './entry';
 import { kernel, type Effort } from './kernel';
 import { ZipEntry } from './zip-entry';
 
-// Both come within 3% of zlib's default, which bnd uses. Text needs the longer search for that.
+// Both efforts come within 3% of the size at zlib's default level, which bnd uses. Text needs a longer search for that.
 const FOR_CLASSES: Effort = { tries: 4, lazyBelow: 8 };
 const FOR_OTHERS: Effort = { tries: 64, lazyBelow: 128 };
 
-/** The data holds until the next call. */
+/** The returned data is valid only until the next call. */
 export function packBytes(bytes: Uint8Array, store: boolean): Packed {
   const crc = kernel().crc32(bytes);
   const size = bytes.length;

@@ -31,7 +31,7 @@ export class Packing {
     this.workers[index % this.workers.length]?.postMessage([index, batch]);
   }
 
-  /** Joins in from the far end, and gives the batches in order. */
+  /** Packs the batches that no worker has taken, from the last one back, and returns all of them in order. */
   async finish(): Promise<PackedFiles[]> {
     const { batches, store } = this;
     const isWaiting = (batch: FileBatch | PackedFiles): batch is FileBatch => 'memory' in batch;

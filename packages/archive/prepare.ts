@@ -1,7 +1,7 @@
 import { FileEntry, type Entries } from './entry';
 import type { PreparedJar } from './prepared-jar';
 
-/** Below this, a ledger does not pay for itself. */
+/** With fewer files than this, keeping a ledger costs more time than it saves. */
 const FEWEST_FILES = 400;
 
 /** Starts to compress the files of a large JAR that is going to be written to `file`. */

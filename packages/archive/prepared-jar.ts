@@ -14,7 +14,7 @@ import { PreviousJar, JarChanged } from './previous-jar';
  */
 export class PreparedJar {
   readonly files: readonly FileEntry[];
-  /** As given to the previous `write`. */
+  /** What the previous build's `makeMetadata` returned. */
   readonly previousMetadata: unknown;
   /** For each file that did not change, the position that it had then. -1 for the others. */
   readonly previousPositions: Int32Array;
@@ -26,7 +26,7 @@ export class PreparedJar {
 
   constructor(
     readonly file: string,
-    /** Of the entries that are files on disk, sorted. A file's position is its place here. */
+    /** The sorted paths of the entries that are files on disk. A file's position is its index in this list. */
     readonly paths: readonly string[],
     entries: Entries,
     private readonly store: boolean,
@@ -35,7 +35,7 @@ export class PreparedJar {
     const ledger = (this.ledger = readLedger(file, store));
     this.files = paths.map((path) => entries.get(path) as FileEntry);
     this.listing = paths.join('\0');
-    // Mostly no file came or went.
+    // Usually the listing is unchanged, and need not be split.
     const find = finderIn(ledger?.listing === this.listing ? paths : (ledger?.listing.split('\0') ?? []));
     const [reader, now] = [new FileReader(), Date.now()];
     this.previousPositions = new Int32Array(paths.length).map((_, position) => {
@@ -48,7 +48,10 @@ export class PreparedJar {
     this.packing = new Packing(changed.length, store);
   }
 
-  /** Reads the files that changed, once, for the caller and for compressing. The bytes hold only during `visit`. */
+  /**
+   * Reads the files that changed, once, for the caller and for compressing. The bytes are valid only during
+   * `visit`.
+   */
   readChanged(visit: (entry: Entry, path: string, bytes: Buffer) => void): void {
     const { files, paths } = this;
     const reader = new FileReader();
@@ -61,7 +64,7 @@ export class PreparedJar {
     }
   }
 
-  /** For a JAR that will not be written after all. */
+  /** Stops the worker threads when the JAR will not be written after all. */
   abandon(): void {
     this.packing.stop();
   }
@@ -70,7 +73,7 @@ export class PreparedJar {
   async write(entries: Entries, options: JarOptions, makeMetadata: () => unknown): Promise<void> {
     const { file, ledger } = this;
     this.readChanged(() => undefined);
-    // Before the wait, since the other threads may still be packing.
+    // This comes before the wait, so that it overlaps with the workers' packing.
     const metadata = JSON.stringify(makeMetadata());
     const batches = await this.packing.finish();
     const writeWith = (stamp?: string): void => {
@@ -90,7 +93,10 @@ export class PreparedJar {
     }
   }
 
-  /** It fills the next ledger's `table`, but for the files that are packed only now or left out. */
+  /**
+   * The adder also fills the next ledger's `table`. A file that was replaced or left out after preparing gets
+   * no row.
+   */
   private entryAdder(
     batches: readonly PackedFiles[],
     table: Float64Array,

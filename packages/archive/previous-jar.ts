@@ -6,7 +6,7 @@ export function stampOf(stats: Stats | undefined): string {
   return [stats?.ino, stats?.size, stats?.mtimeMs, stats?.ctimeMs].join(' ');
 }
 
-/** Nothing that was read from the file can be trusted. */
+/** The previous JAR is not the one that the ledger describes, so nothing that was copied from it can be trusted. */
 export class JarChanged extends Error {}
 
 /** A file that a `ZipWriter` wrote, for another to copy entries from. */

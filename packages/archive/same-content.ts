@@ -1,7 +1,7 @@
 import type { Entry } from './entry';
 import { ZipEntry } from './zip-entry';
 
-/** Exact, and between two JARs mostly without decompressing. */
+/** Compares every byte. Two entries of JARs seldom need to be decompressed for that. */
 export function sameContent(left: Entry, right: Entry): boolean {
   if (left === right) return true;
   if (left instanceof ZipEntry && right instanceof ZipEntry) {

@@ -80,19 +80,19 @@ export class ZipEntry implements Entry {
     return small ? Buffer.from(small) : this.unpack(data);
   }
 
-  /** As `read`, but the bytes hold only until another entry is read or packed. */
+  /** As `read`, but the bytes are valid only until another entry is read or packed. */
   peek(): Buffer {
     const data = this.raw();
     return this.inflateSmall(data) ?? this.unpack(data);
   }
 
-  /** For content that has passed its checksum elsewhere. */
+  /** Records that the caller has inflated this entry and verified its checksum. */
   accept(bytes: Buffer): Buffer {
     this.verified = true;
     return bytes;
   }
 
-  /** Ready to be copied into another archive. Damage is never copied along. */
+  /** The compressed bytes for another archive. They are verified first, so that damage is never copied. */
   packed(): Packed {
     if (!this.verified) this.peek();
     return { method: this.method as Packed['method'], crc: this.crc, size: this.size, data: this.raw() };
@@ -104,7 +104,7 @@ export class ZipEntry implements Entry {
     return bytes;
   }
 
-  /** For what is stored, large or damaged. */
+  /** Handles what the kernel does not: stored, large and damaged entries. */
   private unpack(data: Uint8Array): Buffer {
     const bytes = this.method === STORED ? Buffer.from(data.buffer, data.byteOffset, data.length) : this.inflate(data);
     this.verified = bytes.length === this.size && kernel().crc32(bytes) === this.crc;

@@ -127,7 +127,7 @@ export class ZipWriter {
     view.setUint32(at + SHARED.crc, crc, true);
     view.setUint32(at + SHARED.packedSize, data.length, true);
     view.setUint32(at + SHARED.size, size, true);
-    // Its upper half says that there is no extra field.
+    // The upper two bytes are the length of the extra field, which is 0.
     view.setUint32(at + SHARED.nameLength, nameLength, true);
   }
 

@@ -13,7 +13,7 @@ const NOTHING: AnnotationResult = {
   placeOf: () => undefined,
 };
 
-/** Those that the stage acts on, or checks, even in a bundle without annotations. */
+/** The instructions that the annotation stage acts on, or checks, even in a bundle without annotations. */
 const TELLING_KEYS =
   /^(\[.*\])?(Provide-Capability|Service-Component|-metainf-services|-pedantic|-\w+annotations-options)/;
 

@@ -35,7 +35,10 @@ export interface BundleRequest {
    * A large bundle is compressed during its analysis, and reuses that JAR's entries.
    */
   readonly output?: string;
-  /** Further files and folders that the build writes and that must stay out of the bundle, such as a copy of the JAR. */
+  /**
+   * Further files and folders that the build writes and that must stay out of the bundle, such as a copy of
+   * the JAR.
+   */
   readonly otherOutputs?: readonly string[];
   /** Shared by the bundles of one batch. */
   readonly archives?: ArchiveCache;
@@ -46,7 +49,7 @@ export interface Bundle {
   readonly version: string;
   /** Undefined under `-nomanifest`. */
   readonly manifest: Manifest | undefined;
-  /** With the manifest. */
+  /** All the files of the JAR, the manifest included. */
   readonly entries: Entries;
   readonly jarOptions: JarOptions;
   readonly analysis: Analysis;
@@ -65,7 +68,7 @@ export interface BundlePackage {
   readonly classes: readonly BundleClass[];
   /** The other packages that its classes need. */
   readonly referred: ReadonlySet<string>;
-  /** Those that show in public and protected signatures. */
+  /** The packages among `referred` that show in public and protected signatures. */
   readonly exposed: ReadonlySet<string>;
   /** From its `packageinfo` and `package-info`. */
   readonly declared: Declared;
@@ -74,7 +77,7 @@ export interface BundlePackage {
 /** What a package says of itself, or its JAR's manifest says of it. */
 export interface Declared {
   readonly params: Params;
-  /** The file that says so. */
+  /** The file that the parameters come from. */
   readonly origin?: string;
 }
 
@@ -88,7 +91,7 @@ export interface Survey {
   readonly implied: ReadonlyMap<string, string>;
   /** The packages that a pattern took from the class path. */
   readonly copied: ReadonlySet<string>;
-  /** Those that `-conditionalpackage` pulled in. */
+  /** The packages that `-conditionalpackage` pulled in. */
   readonly conditional: ReadonlySet<string>;
 }
 
@@ -105,9 +108,9 @@ export interface Import extends PlacedClause {
 }
 
 export interface Analysis extends Survey {
-  /** With `uses:`, and with the directives that only the bundler reads. */
+  /** The exports carry `uses:`, and still have the directives that only the bundler reads. */
   readonly exports: readonly Export[];
-  /** Those with `resolution:=dynamic` too. */
+  /** The imports include those with `resolution:=dynamic`. */
   readonly imports: readonly Import[];
 }
 

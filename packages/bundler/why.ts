@@ -18,7 +18,7 @@ export interface Cause {
 export interface Explanation {
   readonly package: string;
   readonly imported: boolean;
-  /** As in the manifest. */
+  /** The import's clause as the manifest has it. */
   readonly clause?: string;
   /** Sentences on why it is imported or not, and where its range comes from. */
   readonly reasons: readonly string[];

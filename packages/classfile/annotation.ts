@@ -1,6 +1,6 @@
 import type { Cursor } from './constant-pool';
 
-/** JVMS §4.7.16.1. Type names are internal ones, with slashes. A `char` is a string of one. */
+/** JVMS §4.7.16.1. Type names are internal ones, with slashes. A `char` is a string of one character. */
 export type ElementValue =
   | { readonly kind: 'boolean'; readonly value: boolean }
   | { readonly kind: 'byte' | 'short' | 'int' | 'float' | 'double'; readonly value: number }
@@ -16,7 +16,7 @@ export interface Annotation {
   readonly type: string;
   /** Retained at run time. */
   readonly visible: boolean;
-  /** Only those that are written out. Defaults are on the annotation type's methods. */
+  /** Only the elements that are written out. Defaults are on the annotation type's methods. */
   readonly elements: ReadonlyMap<string, ElementValue>;
 }
 

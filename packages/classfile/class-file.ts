@@ -10,7 +10,10 @@ export interface InnerClass {
   readonly access: number;
 }
 
-/** After the constants, `offsets` holds those of the flags and of the attributes, and the numbers of fields and methods. */
+/**
+ * After the constants, `offsets` holds those of the flags and of the attributes, and the numbers of fields
+ * and methods.
+ */
 const WORDS_BESIDE_MEMBERS = 4;
 
 /** A class, read in place (JVMS §4.1). Type names are internal ones, such as `java/util/Map$Entry`. */
@@ -48,7 +51,7 @@ export class ClassFile extends Declaration {
     return (this.parsedMethods ??= listMembers(this.pool, this.pool.count + 2 + fields, fields));
   }
 
-  /** Without its folder, such as `Cart.java`. */
+  /** The name of the source file without its folder, such as `Cart.java`. */
   get sourceFile(): string | undefined {
     return this.attribute('SourceFile')?.text();
   }
@@ -100,7 +103,7 @@ export class ClassFile extends Declaration {
   }
 }
 
-/** `table` is the place in `offsets` of their number, which their offsets follow. */
+/** `offsets[table]` is the number of the members, and their offsets follow it. */
 function listMembers(pool: ConstantPool, table: number, firstPosition: number): Member[] {
   const { offsets } = pool;
   const members: Member[] = [];
@@ -117,7 +120,10 @@ function readComponent(cursor: Cursor): Member {
   return member;
 }
 
-/** Any class version is read, since new ones only add attributes. Damage throws a diagnostic, now or on a later read. */
+/**
+ * Any class version is read, since new ones only add attributes. Damage throws a diagnostic, now or on a
+ * later read.
+ */
 export function parseClass(entry: ClassOrigin & { read(): Buffer }): ClassFile {
   return new ClassFile(entry.read(), entry);
 }

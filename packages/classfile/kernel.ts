@@ -1,11 +1,12 @@
-// The way into kernel/, whose loops run at full speed from the first class on. JavaScript's need thousands.
+// Calls the WebAssembly in kernel/, which is fast from the first class on. V8 optimises JavaScript only after
+// thousands.
 import { fail } from '@nx-bnd/diagnostics';
 import { instantiate } from '@nx-bnd/files';
 import { INSTRUCTION_LENGTHS } from './instruction-lengths';
 import code from './kernel.wasm';
 import { decodeModifiedUtf8 } from './names';
 
-/** Names the bytes in messages. An archive's `Entry` is one. */
+/** Says in messages where the bytes come from. An archive's `Entry` fits this type. */
 export interface ClassOrigin {
   readonly origin: string;
   readonly file?: string;
@@ -75,7 +76,7 @@ class Kernel {
     return this.exports.scan(this.load(bytes, source));
   }
 
-  /** In the class that was scanned last. */
+  /** Refers to the class that was scanned last. */
   nameAt(): number {
     return this.exports.nameAt();
   }
@@ -91,7 +92,7 @@ class Kernel {
     return list;
   }
 
-  /** Growing empties the views of a memory. */
+  /** When WebAssembly memory grows, its old views become empty and must be made again. */
   private renewViews(): Buffer {
     if (this.bytes.length > 0) return this.bytes;
     this.fields = new DataView(this.exports.memory.buffer);

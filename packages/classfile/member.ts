@@ -39,23 +39,35 @@ export abstract class Declaration {
     readonly pool: ConstantPool,
     /** The offset of its attribute table. */
     readonly attributesAt: number,
-    /** Among the fields, then the methods, then the class. A record component has none, and so no symbols. */
+    /**
+     * Its index, counting the fields, then the methods, then the class. A record component has none, and so
+     * no symbols.
+     */
     private readonly position: number,
   ) {}
 
   // These three are symbols: numbers that spare decoding when two classes are compared, and that hold in one process.
 
-  /** The same for members with the same name and descriptor, which is how the JVM tells them apart. */
+  /**
+   * Two members have the same number if their names and descriptors are equal, which is how the JVM
+   * identifies them.
+   */
   get key(): number {
     return this.pool.identities[this.position * 3];
   }
 
-  /** The same only for the same annotations, those on parameters and types included. 0 for none. */
+  /**
+   * Two members have the same number only if all their annotations are equal, on parameters and types too. 0
+   * means none.
+   */
   get annotationsKey(): number {
     return this.pool.identities[this.position * 3 + 1];
   }
 
-  /** The same only for the same annotations, constant value and default, in a class or an interface of the same name. */
+  /**
+   * Two members have the same number only if their annotations, constant values, defaults and owners' names
+   * and kinds are equal.
+   */
   get detailsKey(): number {
     return this.pool.identities[this.position * 3 + 2];
   }
@@ -71,12 +83,12 @@ export abstract class Declaration {
     return this.attribute('Signature')?.text();
   }
 
-  /** Of both retentions, in the order of the file. */
+  /** The annotations of class and run-time retention, in the order of the file. */
   get annotations(): readonly Annotation[] {
     return (this.parsedAnnotations ??= this.readAnnotations());
   }
 
-  /** Those on the types that it names, in a method's body too (JVMS §4.7.20). */
+  /** The annotations on the types that it names, in a method's body too (JVMS §4.7.20). */
   get typeAnnotations(): Annotation[] {
     const { pool } = this;
     const code = findAttribute(pool, this.attributesAt, 'Code');
@@ -154,7 +166,10 @@ export class Member extends Declaration {
     return cursor && readElementValue(cursor, true);
   }
 
-  /** By position. javac leaves out the parameters that it adds itself, such as an outer instance. */
+  /**
+   * The annotations of each parameter, by position. javac leaves out the parameters that it adds itself, such
+   * as an outer instance.
+   */
   get parameterAnnotations(): Annotation[][] {
     const byPosition: Annotation[][] = [];
     for (const visible of [true, false]) {

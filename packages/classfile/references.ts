@@ -11,11 +11,11 @@ export interface ClassTraits {
   readonly access: number;
   /** The packages that the class needs at run time. */
   readonly referred: readonly string[];
-  /** Those of them that show in its public and protected signatures. */
+  /** The packages among `referred` that show in its public and protected signatures. */
   readonly exposed: readonly string[];
   /** The internal names of those of its direct interfaces that lie in other packages. */
   readonly foreignInterfaces: readonly string[];
-  /** Of the annotations on the class, its members and their parameters, of both retentions. */
+  /** The types of the annotations on the class, its members and their parameters, of class and run-time retention. */
   readonly annotationTypes: readonly string[];
   readonly reflection: Reflection | undefined;
 }

@@ -1,7 +1,7 @@
 import { AASTORE, ANEWARRAY, forEachInstruction, INVOKESTATIC, LDC, LDC_W } from './bytecode';
 import { CLASS, METHOD_REF, NAME_AND_TYPE, STRING, type ConstantPool } from './constant-pool';
 
-/** Types that a class reaches by reflection, as far as its constants give them away. */
+/** Types that a class reaches by reflection, as far as its constants show them. */
 export interface Reflection {
   /** The binary names given to `Class.forName`. */
   readonly loaded: string[];

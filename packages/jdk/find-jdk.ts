@@ -38,7 +38,10 @@ function newestMacosJdk(): Jdk | undefined {
   return jdks.sort((a, b) => b.feature - a.feature)[0];
 }
 
-/** The JDK that JAVA_HOME names, else the first on PATH. A wrong JAVA_HOME finds none, since it was a choice. */
+/**
+ * The JDK that JAVA_HOME names, else the first on PATH. A wrong JAVA_HOME finds none: the user chose it, so
+ * PATH is no substitute.
+ */
 export function findJdk(env: NodeJS.ProcessEnv = process.env): Jdk | undefined {
   const home = env.JAVA_HOME?.trim().replace(/^"(.*)"$/, '$1');
   if (home) return jdkAround(resolve(home));

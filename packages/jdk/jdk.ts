@@ -53,7 +53,7 @@ export class Jdk {
     return this.classes.get(internalName);
   }
 
-  /** Module name → the dotted packages that it exports to everyone. Java 8 has all of its under `java.se`. */
+  /** Module name → the dotted packages that it exports to everyone. Java 8's packages are all under `java.se`. */
   modules(): ReadonlyMap<string, readonly string[]> {
     return (this.exports ??= this.library.exports());
   }

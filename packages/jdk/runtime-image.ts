@@ -144,7 +144,7 @@ class RuntimeImage implements ClassLibrary {
     return this.numbers(this.read(at, 4))[0] ?? this.damaged();
   }
 
-  /** They are in the byte order of the machine that the image is for. */
+  /** An image's numbers are in the byte order of the machine that the image is for. */
   private numbers(bytes: Buffer): number[] {
     const read = (at: number): number => (this.littleEndian ? bytes.readUInt32LE(at) : bytes.readUInt32BE(at));
     return Array.from({ length: bytes.length >> 2 }, (_, index) => read(index * 4));

@@ -9,12 +9,12 @@ const WORDS: readonly string[] = [...STRATEGIES, 'WARN', 'ERROR'];
 
 /** What a clause's `onduplicate:` says. */
 export interface DuplicatePolicy {
-  /** False without the directive. */
+  /** Whether the clause has the directive at all. */
   readonly stated: boolean;
   readonly strategy: (typeof STRATEGIES)[number];
   readonly warn: boolean;
   readonly error: boolean;
-  /** Those to ask, in order. */
+  /** The merge plugins to ask, in order. */
   readonly plugins: readonly MergePlugin[];
 }
 

@@ -9,7 +9,7 @@ export interface Collision {
   readonly path: string;
   readonly existing: Entry;
   readonly incoming: Entry;
-  /** That of the later clause. */
+  /** Where the later of the two clauses stands. */
   readonly place: Place | undefined;
 }
 

@@ -33,7 +33,10 @@ export class Outputs {
     return this.paths.some((output) => isInside(real, output));
   }
 
-  /** Passes over the outputs in a walk of `folder`. Class files are many, and no output is one, so they are not asked. */
+  /**
+   * Passes over the outputs in a walk of `folder`. Class files are many, and no output is one, so they are
+   * not asked.
+   */
   skipIn(folder: string): SkipFilter {
     return (name, path) => !name.endsWith('.class') && this.has(join(folder, path));
   }

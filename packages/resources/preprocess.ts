@@ -10,7 +10,7 @@ import type { Addition } from './sources';
 const BINARY_NAME =
   /\.(jpe?g|jf?if|jp[2x]|j2[kc]|fpx|png|gif|swf|doc|pdf|tiff?|raw|bmp|p[pgbnf]m|webp|zip|jar|t?gz|tar|exe|com|bin|mp\d|mpeg|mov|ico|class)$/i;
 
-/** A file in braces. Read early, it lacks the macros that only the analysis can answer. */
+/** A file that a clause in braces names. If it is read before the analysis, the analyser's macros stay unexpanded. */
 class PreprocessedEntry implements Entry {
   readonly origin: string;
 

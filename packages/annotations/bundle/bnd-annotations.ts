@@ -10,7 +10,7 @@ interface ClauseShape {
   /** The element that names the clause. */
   readonly name: string;
   readonly directives?: readonly string[];
-  /** Those that don't become parameters of their own. */
+  /** The elements that don't become parameters of their own. */
   readonly special?: readonly string[];
 }
 

@@ -84,7 +84,7 @@ export class ClauseDraft {
     );
   }
 
-  /** Nothing if a directive is wrong, so that the fault is reported once, and at the annotation. */
+  /** Gives no clause if a directive is wrong, so that the fault is reported once, and at the annotation. */
   addTo(header: string): Addition[] {
     const { name, params, types, source } = this;
     const filter = params.get('filter:');

@@ -53,7 +53,7 @@ export const requirement: Translation = (annotation, use) => {
   const terms = [filter, name && `(${namespace}=${name})`, ...(range ? rangeTerms(range) : [])].filter(Boolean);
   draft.set('filter:', terms.length > 1 ? `(&${terms.join('')})` : terms[0]);
   for (const directive of ['resolution', 'cardinality']) {
-    // Enum constants before version 2 of the annotations, and strings since.
+    // These values are enum constants before version 2 of the annotations, and strings since.
     const value = expanded(annotation, directive, use);
     draft.set(`${directive}:`, value?.toLowerCase());
   }

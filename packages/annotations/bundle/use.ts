@@ -57,7 +57,7 @@ function scopeOf(use: Use, plainNames: ReadonlyMap<string, ElementValue>): Scope
     '@package': packageName,
     '@version': version && source.context.settings.expand(version),
   };
-  // As macros, not variables, so that the macros in an element's value are expanded too.
+  // They are macros and not variables, so that the macros in an element's value are expanded too.
   const macros: Record<string, Macro> = {};
   for (const [name, value] of carrierElements(use))
     macros[`#${name}`] = () => (name === 'uses' ? usedPackages : valueText)(withSubject(value, subject));

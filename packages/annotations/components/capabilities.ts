@@ -7,7 +7,7 @@ import { PROVIDE_CAPABILITY, REQUIRE_CAPABILITY, type Addition } from '../header
 import { ANY_SERVICE, COMPONENT, isMultiple, REQUIRE_RUNTIME, type Component, type ComponentOptions } from './model';
 
 const COMPONENT_FACTORY = 'org.osgi.service.component.ComponentFactory';
-/** The first whose runtime offers the extender capability. */
+/** The first version of Declarative Services whose runtime offers the extender capability. */
 const EXTENDER_VERSION = 3;
 
 function capability(source: Site, params: Readonly<Record<string, string>>): Addition {
@@ -29,7 +29,7 @@ export function serviceCapabilities({ site, annotation, services }: Component): 
   ];
 }
 
-/** One for each service type, as strict as the component's references to it are together. */
+/** One requirement for each service type. It is mandatory, or multiple, if any reference to that type is. */
 export function serviceRequirements({ site, references }: Component): Addition[] {
   const services = new Set(references.map(({ service }) => service).filter((service) => service !== ANY_SERVICE));
   return Array.from(services, (service) => {

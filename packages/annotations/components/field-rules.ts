@@ -5,7 +5,7 @@ import { isMultiple, type Reference } from './model';
 
 type Rule = readonly [isBroken: boolean, problem: string, help: string, phrase: string];
 
-/** Reports the first that is broken: the later ones would only repeat it. */
+/** Reports only the first rule that is broken, since the later ones would repeat the same fault. */
 function enforce({ site }: Reference, rules: readonly Rule[]): void {
   const [, problem, help, phrase] = rules.find(([isBroken]) => isBroken) ?? [];
   if (problem && help) site.error('reference-declaration', problem, help, phrase);

@@ -24,7 +24,7 @@ export interface Reading {
   /** The classes whose members count: the component's, then with `inherit` its superclasses. */
   readonly classes: readonly Site[];
   readonly options: ComponentOptions;
-  /** Notes that `feature` came with Declarative Services 1.`minor`. */
+  /** Records that the component uses `feature`, which came with Declarative Services 1.`minor`. */
   need(minor: number, feature: string, site: Site): void;
 }
 
@@ -39,7 +39,7 @@ export type Properties = ReadonlyMap<string, Property>;
 /** The attributes of a `reference` element (OSGi Compendium §112.4.7). Those at their defaults are undefined. */
 export interface Reference {
   readonly site: Site;
-  /** Those beside `@Reference`. */
+  /** The other annotations on the member or parameter that has `@Reference`. */
   readonly annotations: readonly Annotation[];
   readonly name: string;
   /** An internal name. */
@@ -73,7 +73,7 @@ export interface Component {
   readonly site: Site;
   readonly annotation: Annotation;
   readonly name: string;
-  /** The minor version of the lowest namespace that serves. */
+  /** The minor version of the lowest XML namespace that has every feature in use. */
   readonly version: number;
   readonly services: readonly string[];
   readonly scope?: string;

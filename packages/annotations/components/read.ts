@@ -13,7 +13,7 @@ export function componentName(site: Site, annotation: Annotation): string {
   return text(annotation, 'name') ?? site.className;
 }
 
-/** Only those that are written out. `$` stands for the component's name. */
+/** Gives only the configuration PIDs that are written out. `$` stands for the component's name. */
 export function configurationPids(site: Site, annotation: Annotation): string[] {
   return texts(annotation, 'configurationPid').map((pid) => (pid === '$' ? componentName(site, annotation) : pid));
 }

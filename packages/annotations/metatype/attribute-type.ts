@@ -7,7 +7,7 @@ import { typesOf, type GenericType } from '../signature';
 export interface AttributeType {
   readonly type: string;
   readonly cardinality: number;
-  /** An enum's. */
+  /** The constants, if the type is an enum. */
   readonly constants: readonly string[];
 }
 

@@ -28,7 +28,7 @@ export interface Definition {
   readonly annotation: Annotation;
   readonly id: string;
   readonly name: string;
-  /** The minor version of the lowest namespace that serves. */
+  /** The minor version of the lowest XML namespace that has every feature in use. */
   readonly version: number;
   readonly attributes: readonly Attribute[];
 }

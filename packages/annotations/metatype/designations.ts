@@ -11,7 +11,7 @@ export interface Designation {
   readonly definition: Definition;
   readonly kind: 'pid' | 'factoryPid';
   readonly pid: string;
-  /** Those beside `@Designate`. */
+  /** The other annotations on the class that has `@Designate`. */
   readonly annotations: readonly Annotation[];
 }
 

@@ -18,7 +18,7 @@ export interface Provider {
 
 const IMPORT = /^#import\s+([\w$.\xa1-\uffff]+)\s*;?$/;
 const ANNOTATION = /^#@([\w$.\xa1-\uffff]+)\s*(?:\((.*)\))?$/;
-/** Meant as one of the two, where other comments are prose. */
+/** Matches a comment that is meant as an import or an annotation. Other comments are prose. */
 const NEAR_MISS = /^#(\s*import\s+[\w$.]+\.(\*|[A-Z][\w$]*)\s*;?$|\s*@([\w$.]+\.)?[A-Z][\w$]*\s*(\(|$))/;
 
 /** The providers of a file, each with the annotations in the comments since the one before. */

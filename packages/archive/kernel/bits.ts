@@ -3,7 +3,7 @@ export let outputAt: usize = 0;
 export let pendingBits: u64 = 0;
 export let pendingCount: u32 = 0;
 
-/** Hot loops keep the three in locals, and hand them back here. */
+/** Hot loops copy the writer's state into local variables, and store it back with this. */
 export function setOutput(at: usize, bits: u64, count: u32): void {
   outputAt = at;
   pendingBits = bits;

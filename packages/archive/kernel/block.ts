@@ -23,7 +23,7 @@ const LONGEST_STORED: u32 = 0xffff;
 
 /** A literal is its byte. A match has its distance times 2¹⁶, plus 256 and its length above the shortest. */
 export const symbols = memory.data((SYMBOLS_IN_BLOCK + 2 * LONGEST_MATCH) * 4, 4);
-/** By the low half of a symbol. */
+/** Indexed by the low 16 bits of a symbol. */
 const tally = memory.data(512 * 4, 4);
 const literalFrequencies = memory.data(LITERAL_SYMBOLS * 4, 4);
 const distanceFrequencies = memory.data(DISTANCE_SYMBOLS * 4, 4);
@@ -31,7 +31,7 @@ const literalCode = memory.data(LITERAL_SYMBOLS * 4, 4);
 const distanceCode = memory.data(DISTANCE_SYMBOLS * 4, 4);
 const fixedLiteralCode = memory.data(LITERAL_SYMBOLS * 4, 4);
 const fixedDistanceCode = memory.data(DISTANCE_SYMBOLS * 4, 4);
-/** By the low half of a symbol: its code together with its extra bits. */
+/** Each symbol's code together with its extra bits, indexed by the symbol's low 16 bits. */
 const wholeCode = memory.data(512 * 4, 4);
 let longestMatch: u32 = 0;
 
@@ -60,7 +60,7 @@ function distanceSymbol(distance: u32): u32 {
   return (bits << 1) + (distance >> bits);
 }
 
-/** Each of the two writes a symbol at `to`, and returns the place of the next. */
+/** Each of the next two functions writes a symbol at `to`, and returns the place of the next. */
 export function addLiteral(to: usize, byte: u32): usize {
   store<u32>(to, byte);
   addToWord(tally, byte, 1);

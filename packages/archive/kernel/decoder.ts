@@ -4,7 +4,7 @@ import { addToWord, setWord, word } from './words';
 
 /** A meaning is what the caller gave for the symbol, with the length of its code in the lowest byte. */
 export class Decoder {
-  /** By the next `mask` bits. 0 where the code is longer. */
+  /** Indexed by the next bits of the input, under `mask`. It holds 0 where the code is longer than that. */
   readonly table: usize;
   mask: u32 = 0;
   private readonly countOfLength: usize = heap.alloc((LONGEST_CODE + 1) * 4);
@@ -48,7 +48,7 @@ export class Decoder {
     return true;
   }
 
-  /** For a code that the table does not hold, bit by bit. 0 if there is none. */
+  /** Decodes, bit by bit, a code that is too long for the table. Returns 0 if no code matches. */
   decodeLong(bits: u32): u32 {
     let offset: u32 = 0;
     let index: u32 = 0;
@@ -62,7 +62,7 @@ export class Decoder {
     return 0;
   }
 
-  /** The table for codes one bit longer is that so far, twice, with the new codes put in. */
+  /** For each further bit of code length, the table is doubled by copying, and the codes of that length are put in. */
   private fill(bits: u32): void {
     const table = this.table;
     let next = this.sorted;

@@ -20,7 +20,7 @@ function bucketOf(leaf: u32): u32 {
   return min(leaf >> SYMBOL_BITS, BUCKETS - 1);
 }
 
-/** Lists the symbols that occur in `used`. Decoders want two at least, so others stand in. */
+/** Lists the symbols that occur in `used`. Decoders need at least two, so unused ones are added if there are fewer. */
 function listUsed(frequencies: usize, symbols: u32): u32 {
   let count: u32 = 0;
   for (let symbol: u32 = 0; symbol < symbols; symbol++) {
@@ -68,7 +68,8 @@ function joinBranches(count: u32): void {
     for (let child = 0; child < 2; child++) {
       const ofLeaf = word(leaves, leaf) >> SYMBOL_BITS;
       const ofBranch = word(branches, branch);
-      // Written whichever is taken, which spares a jump that cannot be predicted. The last write holds.
+      // This is written whether a leaf or a branch is taken, to avoid an unpredictable jump. The last write
+      // is the right one.
       setWord(parents, branch, joined);
       weight += min(ofLeaf, ofBranch);
       leaf += u32(ofLeaf <= ofBranch);

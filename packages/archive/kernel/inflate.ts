@@ -48,14 +48,14 @@ setRanges(literalMeanings + (END_OF_BLOCK + 1) * 4, USED_LITERALS - END_OF_BLOCK
 setWord(literalMeanings, USED_LITERALS - 1, (LONGEST_MATCH << 16) | MATCH);
 setRanges(distanceMeanings, USED_DISTANCES, 1, 2);
 
-/** Both count bits from address 0. */
+/** Both positions are counted in bits from address 0. */
 let position: u32 = 0;
 let limit: u32 = 0;
 let outputStart: usize = 0;
 let outputAt: usize = 0;
 let outputEnd: usize = 0;
 
-/** 57 bits at least. */
+/** Returns the next bits of the input, of which at least 57 are valid. */
 function bitsAt(at: u32): u64 {
   return load<u64>(at >> 3) >> (at & 7);
 }

@@ -7,7 +7,7 @@ const WINDOW: u32 = 1 << 15;
 const HASHED_BYTES: u32 = 4;
 const MOST_HASH_BITS: u32 = 16;
 
-/** Both hold addresses. The input lies above them, so that 0 is out of every window. */
+/** Both tables hold addresses. The input lies above them in memory, so the address 0 is outside every window. */
 const heads = memory.data(4 << MOST_HASH_BITS, 4);
 const chains = memory.data(4 * WINDOW, 4);
 

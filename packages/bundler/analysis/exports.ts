@@ -65,7 +65,7 @@ function describeExport(match: Match, survey: Survey, build: Build, report: Repo
 
 /**
  * As in bnd, `@Export` acts as a pattern after the written ones. Where one of those has taken or refused its package
- * already, it adds an export that knows nothing of the package.
+ * already, it adds an export that takes nothing from the package's own declaration.
  */
 function lateExport({ name, place }: PlacedClause, earlier: Selector, build: Build, report: Report): Export {
   const version = defaultVersion(build);

@@ -51,7 +51,7 @@ function reportDefaultPackage(survey: Survey, { settings }: Build, report: Repor
 
 export interface Imported {
   readonly imports: Import[];
-  /** For the contracts that stand in for version ranges. */
+  /** The requirements on the contracts that replace version ranges. */
   readonly requirements: Clause[];
 }
 

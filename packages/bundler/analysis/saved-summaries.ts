@@ -6,11 +6,17 @@ type List = readonly string[];
 const LISTS = ['referred', 'exposed', 'foreignInterfaces', 'annotationTypes'] as const;
 type SavedTraits = Omit<ClassTraits, (typeof LISTS)[number]> & { readonly lists: readonly number[] };
 
-/** Classes share traits, and traits share lists, so both go by index. */
+/**
+ * Many classes have the same traits, and many traits the same lists, so each is stored once and referred to
+ * by index.
+ */
 export interface SavedSummaries {
   readonly lists: readonly List[];
   readonly traits: readonly SavedTraits[];
-  /** For each file: the length of the class's name, which ends its path, or 0; and then its traits. */
+  /**
+   * Two numbers for each file: the length of its class's name (0 if it has no summary), and the index of its
+   * traits.
+   */
   readonly classes: readonly number[];
 }
 
@@ -20,7 +26,7 @@ function indexIn<T>(indexes: Map<T, number>, value: T): number {
   return remembered(indexes, value, () => indexes.size);
 }
 
-/** A class whose name does not end its path is left out. */
+/** A class's name is saved as a length, to be cut from the end of its path. A misplaced class is therefore left out. */
 export function saveSummaries(paths: List, summaryAt: (position: number) => ClassSummary | undefined): SavedSummaries {
   const traits = new Map<ClassTraits, number>();
   const lists = new Map<List, number>();

@@ -9,7 +9,7 @@ export function isLoadableClass(path: string): boolean {
   return path.endsWith('.class') && !path.startsWith('META-INF/versions/') && !path.endsWith('module-info.class');
 }
 
-/** Below this, inflating on another core costs more than it saves. */
+/** With fewer classes than this, inflating on another core costs more than it saves. */
 const MANY_CLASSES = 1500;
 
 /** Scans each class once, however often the bundle is surveyed, and not at all if the previous build did. */

@@ -6,7 +6,7 @@ import { checkDirectives, clausesOf, type Directives, type Subject } from './che
 interface Side {
   readonly header: string;
   readonly directives: Directives;
-  /** Directives of the other side. */
+  /** Directives that belong on a requirement when this is a capability, or the other way round. */
   readonly misplaced: readonly string[];
   /** Namespaces that only the framework may declare (OSGi Core §3.3.3, §8.2). */
   readonly reserved: RegExp;

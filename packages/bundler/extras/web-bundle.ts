@@ -7,7 +7,10 @@ import type { Build } from '../types';
 const CLASSES = 'WEB-INF/classes';
 const STAYS_AT_ROOT = /^(META-INF|OSGI-INF|OSGI-OPT|WEB-INF)\//;
 
-/** A web application bundle (OSGi Compendium §128.3): the content moves to `WEB-INF/classes`, and `-wab` fills the root. */
+/**
+ * A web application bundle (OSGi Compendium §128.3): the content moves to `WEB-INF/classes`, and `-wab` fills
+ * the root.
+ */
 export async function asWebBundle(content: Content, build: Build, report: Report): Promise<Content> {
   const { settings, classpath, outputs } = build;
   const { mergePlugins, download } = build.request;

@@ -22,7 +22,7 @@ export const enum Attribute {
 
 const MAX_VALUE_DEPTH: u32 = 100;
 
-/** By the constant that names it. */
+/** The kind of an attribute, by the constant that holds its name. */
 const kinds = memory.data(MOST_ITEMS);
 
 export function forgetAttributes(): void {
@@ -47,7 +47,7 @@ function kindNamed(name: u32): Attribute {
   return Attribute.Other;
 }
 
-/** Of the attribute that starts at `at`. Its content is six bytes on. */
+/** The kind of the attribute that starts at `at`. Its content starts six bytes later. */
 export function kindAt(at: u32): Attribute {
   const name = u2(at);
   if (name >= constantCount || load<u8>(kinds + name) === 0) store<u8>(kinds + name, kindNamed(name));

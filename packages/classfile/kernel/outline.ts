@@ -75,7 +75,7 @@ export function layOut(length: u32): u32 {
   return u32(next - offsets) >> 2;
 }
 
-/** Its kind and value, whatever its index. */
+/** Puts a constant's kind and value, which do not depend on its index in the pool. */
 function addConstant(to: Words, constant: u32): void {
   const tag = tagOf(constant);
   const at = offsetAt(constant);

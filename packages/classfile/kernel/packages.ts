@@ -3,7 +3,7 @@ import { CLASS, constantCount, input, knownU2, MOST_ITEMS, offsetOf, UTF8 } from
 import { FIRST_MARK, intern, SECOND_MARK } from './symbols';
 import { Words } from './words';
 
-/** How far a constant has been scanned, or is to be. */
+/** How a constant is used, which decides the lists that its packages go into. */
 export const enum Use {
   None,
   Referred,
