@@ -8,7 +8,9 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs, promisify } from 'node:util';
 import JSZip from 'jszip';
+import { install } from './support/installed.mjs';
 
+const { cli } = install();
 const DELAY_MS = 50;
 const JAR_BYTES = 100_000;
 const GOAL = 'org.apache.maven.plugins:maven-dependency-plugin:3.8.1:resolve';
@@ -72,7 +74,7 @@ async function timeOurs() {
   mkdirSync(home, { recursive: true });
   const args = ['fetch', '--transitive', '--repository', url, ...names.map((name) => `bench:${name}:1`)];
   const env = { HOME: home, USERPROFILE: home, NX_BND_CACHE: join(home, 'cache') };
-  const result = await timed(process.execPath, [join(import.meta.dirname, '../dist/cli.js'), ...args], env);
+  const result = await timed(process.execPath, [cli, ...args], env);
   if (result.stdout.trim().split('\n').filter(existsSync).length !== size) throw new Error('nx-bnd missed some');
   return result;
 }

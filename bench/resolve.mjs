@@ -6,7 +6,9 @@ import { mkdtempSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { parseArgs } from 'node:util';
+import { install } from './support/installed.mjs';
 
+const { cli } = install();
 const { values: flags } = parseArgs({
   options: {
     bundles: { type: 'string', default: '300' },
@@ -32,8 +34,7 @@ function run(command, args, expectedStatus = 0) {
   return { seconds: (performance.now() - start) / 1000, stdout };
 }
 
-const ours = (file, status) =>
-  run(process.execPath, [join(import.meta.dirname, '../dist/cli.js'), 'resolve', file, '--json'], status);
+const ours = (file, status) => run(process.execPath, [cli, 'resolve', file, '--json'], status);
 const bnd = (...args) => run(jdkTool('java'), ['-cp', ['.', 'tools/*'].join(delimiter), 'ResolveRun', ...args]);
 
 function manifest(name, version, headers) {

@@ -1,19 +1,19 @@
 // Bundles and baselines published libraries with nx-bnd, bnd and japicmp, turn by turn, with nothing kept between runs.
 // node bench/speed.mjs [--runs 5] [--only guava] [--chart docs/performance.svg]
-import { rmSync, statSync } from 'node:fs';
-import { join } from 'node:path';
+import { statSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import { mavenJars } from '../test-support/maven.cjs';
 import { writeChart } from './speed/chart.mjs';
 import {
+  baselineJob,
+  bundleOfClasses,
+  bundleOfJar,
   classesOf,
+  forget,
   freshBnd,
   japicmp,
   median,
   ours,
-  projectOfClasses,
-  projectOfJar,
-  scratch,
   timeProcess,
   warmBnd,
 } from './speed/tools.mjs';
@@ -25,15 +25,10 @@ const WARM_UP_RUNS = 3;
 const CSV = 'org.apache.commons:commons-csv:1.14.1';
 const GUAVA = 'com.google.guava:guava:33.5.0-jre';
 const FASTUTIL = 'it.unimi.dsi:fastutil:8.5.15';
-const output = join(scratch, 'out/subject.jar');
 
-const fromClasses = (library) => async (name) => [
-  'build',
-  projectOfClasses(name, await classesOf(mavenJars(library)[0])),
-  output,
-];
-const wrapped = (library) => (name) => ['build', projectOfJar(name, mavenJars(library)[0]), output];
-const baseline = (newer, older) => () => ['baseline', ...mavenJars(newer, older)];
+const fromClasses = (library) => async (name) => bundleOfClasses(name, await classesOf(mavenJars(library)[0]));
+const wrapped = (library) => (name) => bundleOfJar(name, mavenJars(library)[0]);
+const baseline = (newer, older) => () => baselineJob(...mavenJars(newer, older));
 const JOBS = {
   'commons-csv from classes': fromClasses(CSV),
   'guava from classes': fromClasses(GUAVA),
@@ -52,16 +47,16 @@ async function measure(job, daemon) {
     ours: () => timeProcess(ours(job)),
     fresh: () => timeProcess(freshBnd(job)),
     warm: () => daemon.time(job),
-    ...(job[0] === 'baseline' && { japicmp: () => timeProcess(japicmp(job)) }),
+    ...(job.kind === 'baseline' && { japicmp: () => timeProcess(japicmp(job)) }),
   };
   const times = Object.fromEntries(Object.keys(tools).map((tool) => [tool, []]));
   const sizes = {};
   for (let run = -WARM_UP_RUNS; run < Number(flags.runs); run++)
     for (const [tool, time] of Object.entries(tools)) {
-      rmSync(output, { force: true });
+      forget(job);
       if (run >= 0) times[tool].push(await time());
       else if (tool === 'warm' || (run === -WARM_UP_RUNS && tool === 'ours')) await time();
-      sizes[tool] = statSync(output, { throwIfNoEntry: false })?.size;
+      sizes[tool] = job.output && statSync(job.output, { throwIfNoEntry: false })?.size;
     }
   return {
     ...Object.fromEntries(Object.entries(times).map(([tool, values]) => [tool, median(values)])),

@@ -6,7 +6,9 @@ import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { parseArgs, stripVTControlCharacters } from 'node:util';
 import { ANNOTATIONS, EDIT, generateWorkspace, nameOf, TOOLS_POM, write } from './workspace/generate.mjs';
+import { install } from './support/installed.mjs';
 
+const { modules } = install({ withNx: true });
 const { values: flags } = parseArgs({
   options: {
     sizes: { type: 'string', default: '50,500' },
@@ -17,7 +19,6 @@ const { values: flags } = parseArgs({
 });
 const sizes = flags.sizes.split(',').map(Number);
 const chosen = flags.only.split(',');
-const checkout = join(import.meta.dirname, '..');
 const scratch = mkdtempSync(join(tmpdir(), 'nx-bnd-bench-'));
 const tools = join(scratch, 'tools');
 const jdkTool = (name) => (process.env.JAVA_HOME ? join(process.env.JAVA_HOME, 'bin', name) : name);
@@ -32,7 +33,7 @@ function run(cwd, command, args, env = {}) {
 
 /** Without the daemon, as in CI, and with a cache that belongs to this workspace alone. */
 function nx(root, ...args) {
-  const { bin } = JSON.parse(readFileSync(join(checkout, 'node_modules/nx/package.json'), 'utf8'));
+  const { bin } = JSON.parse(readFileSync(join(modules, 'nx/package.json'), 'utf8'));
   const env = { NX_DAEMON: 'false', NX_NO_CLOUD: 'true', NX_TUI: 'false', HOME: `${root}-home` };
   mkdirSync(env.HOME, { recursive: true });
   return run(root, process.execPath, [join(root, 'node_modules/nx', bin.nx), ...args], env);
@@ -52,8 +53,7 @@ function newWorkspace(label, size) {
   const root = join(scratch, `${label}-${size}`);
   generateWorkspace(root, size, readFileSync(join(tools, `lib/${ANNOTATIONS[1]}-${ANNOTATIONS[2]}.jar`)));
   mkdirSync(join(root, 'node_modules'));
-  symlinkSync(checkout, join(root, 'node_modules/nx-bnd'), 'junction');
-  symlinkSync(join(checkout, 'node_modules/nx'), join(root, 'node_modules/nx'), 'junction');
+  for (const name of ['nx-bnd', 'nx']) symlinkSync(join(modules, name), join(root, 'node_modules', name), 'junction');
   return root;
 }
 

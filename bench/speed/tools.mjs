@@ -6,8 +6,10 @@ import { delimiter, dirname, join } from 'node:path';
 import { createInterface } from 'node:readline';
 import JSZip from 'jszip';
 import { jdkTool, mavenJars, REAL_BND } from '../../test-support/maven.cjs';
+import { install } from '../support/installed.mjs';
 
 const ROOT = join(import.meta.dirname, '../..');
+const { cli } = install();
 export const scratch = mkdtempSync(join(tmpdir(), 'nx-bnd-bench-'));
 process.on('exit', () => rmSync(scratch, { recursive: true, force: true }));
 
@@ -28,17 +30,36 @@ export async function classesOf(jar) {
 
 const HEAD = 'Bundle-SymbolicName: subject\nBundle-Version: 1.2.3\n';
 
-export function projectOfClasses(name, files) {
-  for (const [path, content] of files) write(join(scratch, name, 'classes', path), content);
-  const instructions = '-includeresource: classes\n-exportcontents: !META-INF.*, !*.impl*, !*.internal*, *\n';
-  return write(join(scratch, name, 'classes.bnd'), HEAD + instructions);
+const output = join(scratch, 'out/subject.jar');
+
+/** A bundle of classes that another tool compiled: a project for nx-bnd, and the same as a lone file for bnd. */
+export function bundleOfClasses(name, files) {
+  const classes = join(scratch, name, 'classes');
+  for (const [path, content] of files) write(join(classes, path), content);
+  const exports = '-exportcontents: !META-INF.*, !*.impl*, !*.internal*, *\n';
+  return { ...bundleJob(name, exports, `-includeresource: classes\n${exports}`), classes };
 }
 
-export function projectOfJar(name, jar) {
-  return write(
-    join(scratch, name, 'wrap.bnd'),
-    `${HEAD}-classpath: ${jar.replaceAll('\\', '/')}\nExport-Package: !META-INF.*, *\n`,
-  );
+export function bundleOfJar(name, jar) {
+  const [path, exports] = [jar.replaceAll('\\', '/'), 'Export-Package: !META-INF.*, *\n'];
+  return bundleJob(name, `-buildpath: ${path};version=file\n${exports}`, `-classpath: ${path}\n${exports}`);
+}
+
+function bundleJob(name, asProject, asLoneFile) {
+  const project = dirname(write(join(scratch, name, 'project/bnd.bnd'), HEAD + asProject));
+  return { kind: 'build', project, loneFile: write(join(scratch, name, 'lone.bnd'), HEAD + asLoneFile), output };
+}
+
+export function baselineJob(newer, older) {
+  return { kind: 'baseline', newer, older };
+}
+
+/** Removes the JAR, its ledger and the project's records, so that the next build starts from nothing. */
+export function forget({ kind, project }) {
+  if (kind !== 'build') return;
+  for (const folder of [dirname(output), join(project, 'target')]) rmSync(folder, { recursive: true, force: true });
+  // bnd does not make the JAR's folder.
+  mkdirSync(dirname(output));
 }
 
 export function median(values) {
@@ -72,10 +93,21 @@ export async function peakMemory({ command, args, input = '' }) {
   return peak / 1024;
 }
 
-/** A job is `['build', FILE.bnd, OUT.jar]` or `['baseline', NEW.jar, OLD.jar]`. */
-export function ours([kind, first, second]) {
-  const args = kind === 'build' ? [first, '--output', second] : [first, second];
-  return { command: process.execPath, args: [join(ROOT, 'dist/cli.js'), kind, ...args, '--json'] };
+const nxBnd = (...args) => ({ command: process.execPath, args: [cli, ...args, '--json'] });
+
+/** A bundle is built as a project, which is what `nx run` builds. */
+export function ours({ kind, project, classes, newer, older }) {
+  if (kind === 'baseline') return nxBnd(kind, newer, older);
+  return nxBnd(kind, project, '--output', output, ...(classes ? ['--classes', classes] : []));
+}
+
+export function oursAsLoneFile({ loneFile }) {
+  return nxBnd('build', loneFile, '--output', output);
+}
+
+/** The line that asks RealBnd.java for a job. */
+function bndRequest({ kind, loneFile, newer, older }) {
+  return `${[kind, ...(kind === 'baseline' ? [newer, older] : [loneFile, output])].join('\t')}\n`;
 }
 
 let bndArguments;
@@ -86,26 +118,26 @@ export function freshBnd(job) {
     execFileSync(jdkTool('javac'), ['-cp', classpath, '-d', scratch, join(ROOT, 'test-support/RealBnd.java')]);
     bndArguments = ['-cp', classpath, 'RealBnd'];
   }
-  return { command: jdkTool('java'), args: bndArguments, input: `${job.join('\t')}\n` };
+  return { command: jdkTool('java'), args: bndArguments, input: job && bndRequest(job) };
 }
 
 /** One JVM for all jobs, as under a Gradle daemon. */
 export function warmBnd() {
-  const { command, args } = freshBnd([]);
+  const { command, args } = freshBnd();
   const child = spawn(command, args, { stdio: ['pipe', 'pipe', 'inherit'] });
   const replies = createInterface({ input: child.stdout })[Symbol.asyncIterator]();
   return {
     async time(job) {
       const start = performance.now();
-      child.stdin.write(`${job.join('\t')}\n`);
-      if ((await replies.next()).value === 'fails') throw new Error(`bnd failed: ${job.join(' ')}`);
+      child.stdin.write(bndRequest(job));
+      if ((await replies.next()).value === 'fails') throw new Error(`bnd failed: ${bndRequest(job)}`);
       return performance.now() - start;
     },
     stop: () => child.stdin.end(),
   };
 }
 
-export function japicmp([, newer, older]) {
+export function japicmp({ newer, older }) {
   const folder = join(scratch, 'japicmp');
   if (!existsSync(folder)) {
     const dependency =
