@@ -1,6 +1,8 @@
+import { existsSync } from 'node:fs';
 import js from '@eslint/js';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
+import { noImportCycle } from './scripts/no-import-cycle.mjs';
 
 // Each package may import only from those before it.
 const LAYERS = [
@@ -15,13 +17,21 @@ const LAYERS = [
   'annotations',
   'bundler',
   'repository',
-  'workspace',
+  'jvm',
+  'project',
+  'kinds',
+  'build',
   'baseline',
   'resolver',
+  'launcher',
   'publisher',
   'nx',
   'cli',
 ];
+
+// A package may have a folder of its own with another package's name.
+const otherPackages = (layer) =>
+  LAYERS.filter((name) => !existsSync(`${import.meta.dirname}/packages/${layer}/${name}`));
 
 const layerRules = LAYERS.map((layer, index) => ({
   files: [`packages/${layer}/**/*.ts`],
@@ -32,7 +42,10 @@ const layerRules = LAYERS.map((layer, index) => ({
       {
         patterns: [
           { group: LAYERS.slice(index).map((name) => `@nx-bnd/${name}`), message: 'Import from earlier layers only.' },
-          { regex: `^(\\.\\./)+(${LAYERS.join('|')})/`, message: 'Import another package as @nx-bnd/NAME.' },
+          {
+            regex: `^(\\.\\./)+(${otherPackages(layer).join('|')})/`,
+            message: 'Import another package as @nx-bnd/NAME.',
+          },
           ...(layer === 'nx' ? [] : [{ regex: '^(@nx/|nx/|nx$)', message: 'Only the nx package knows of Nx.' }]),
         ],
       },
@@ -47,7 +60,9 @@ export default tseslint.config(
   { languageOptions: { globals: globals.node } },
   {
     files: ['**/*.ts'],
+    plugins: { local: { rules: { 'no-import-cycle': noImportCycle } } },
     rules: {
+      'local/no-import-cycle': 'error',
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       '@typescript-eslint/consistent-type-imports': ['error', { disallowTypeAnnotations: false }],
       '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', ignoreRestSiblings: true }],

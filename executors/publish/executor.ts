@@ -1,4 +1,5 @@
 import { resolve } from 'node:path';
+import type { BuildContext } from '@nx-bnd/build';
 import { executorOf, type ExecutorTask } from '@nx-bnd/nx';
 import {
   buildPlainProject,
@@ -9,7 +10,6 @@ import {
   type PublishOptions,
   type Subject,
 } from '@nx-bnd/publisher';
-import type { BuildContext } from '@nx-bnd/workspace';
 
 interface Options extends Omit<PublishOptions, 'cwd'> {
   readonly jars?: readonly string[];

@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import { executorOf } from '@nx-bnd/nx';
-import { openApplication, runApplication } from '@nx-bnd/resolver';
+import { runApplication } from '@nx-bnd/launcher';
+import { openApplication } from '@nx-bnd/resolver';
 
 export default executorOf<{ readonly bndrun: string }>(async ({ options, root, build, report }) => {
   const surroundings = { openBuild: async () => build, options: build.workspace.options };

@@ -1,10 +1,11 @@
 import { join, posix, resolve } from 'node:path';
 import { generateFiles } from '@nx/devkit';
+import { BuildContext, openWorkspace } from '@nx-bnd/build';
 import { displayPath, fail, info } from '@nx-bnd/diagnostics';
 import { findJdk } from '@nx-bnd/jdk';
 import { ensurePlugin, generatorOf } from '@nx-bnd/nx';
+import type { Project } from '@nx-bnd/project';
 import { environmentName } from '@nx-bnd/resolver';
-import { BuildContext, openWorkspace, type Project } from '@nx-bnd/workspace';
 import { areAtHand } from '../bundle/libraries';
 import { checkedSymbolicName } from '../bundle/names';
 

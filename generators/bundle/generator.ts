@@ -1,11 +1,12 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join, posix, resolve } from 'node:path';
 import { generateFiles, OverwriteStrategy, type Tree } from '@nx/devkit';
+import { BuildContext, openWorkspace } from '@nx-bnd/build';
 import { displayPath, fail, info, type Report } from '@nx-bnd/diagnostics';
 import { resolveInside } from '@nx-bnd/files';
 import { ensurePlugin, generatorOf } from '@nx-bnd/nx';
 import { formatVersion, parseVersion } from '@nx-bnd/osgi';
-import { BuildContext, openWorkspace, type Project, type Workspace } from '@nx-bnd/workspace';
+import type { Project, Workspace } from '@nx-bnd/project';
 import { areAtHand } from './libraries';
 import { checkedSymbolicName, namesFor } from './names';
 import { wrappedJar } from './wrapped';
@@ -69,7 +70,9 @@ export default generatorOf<BundleOptions>(async (tree, options, report) => {
     libraries: libraries.join(', '),
     buildpath: hasStandIn ? `${standIn};version=project` : libraries.join(', '),
     hasStandIn,
-    testpath: hasTest ? [JUNIT_API, ...(project.kind === 'bnd' ? JUNIT_API_NEEDS : [])].join(', \\\n  ') : '',
+    testpath: hasTest
+      ? [JUNIT_API, ...(project.conventions.bringsDependencies ? [] : JUNIT_API_NEEDS)].join(', \\\n  ')
+      : '',
     host: kindName === 'fragment' && hostOf(await openWorkspace(tree.root, workspaceOptions), options.host, report),
     wrapped,
   };

@@ -1,9 +1,10 @@
 import { basename, join } from 'node:path';
 import { openArchive } from '@nx-bnd/archive';
+import type { BuildContext } from '@nx-bnd/build';
 import { fail, type Report } from '@nx-bnd/diagnostics';
 import { statOf } from '@nx-bnd/files';
 import type { Instructions, Settings } from '@nx-bnd/instructions';
-import type { BuildContext, Project } from '@nx-bnd/workspace';
+import type { Project } from '@nx-bnd/project';
 import { headerClauses } from './api/exports';
 import { baseline, type BaselineRequest, type Candidate } from './baseline';
 import { findPreviousRelease } from './previous-release';

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
+import type { BuildContext } from '@nx-bnd/build';
 import { clause, formatClause } from '@nx-bnd/osgi';
 import { openApplication, type Application } from '@nx-bnd/resolver';
-import type { BuildContext } from '@nx-bnd/workspace';
 import type { Invocation, Option } from './command';
 import { REPOSITORY_OPTIONS, workspaceOptions } from './projects';
 
@@ -21,7 +21,7 @@ export function applicationOf(invocation: Invocation): Promise<Application | und
     ...(settings !== undefined && { connectionSettings: formatClause(clause(resolve(cwd, settings))) }),
   };
   const openBuild = async (): Promise<BuildContext> => {
-    const { BuildContext, openWorkspaceAround } = await import('@nx-bnd/workspace');
+    const { BuildContext, openWorkspaceAround } = await import('@nx-bnd/build');
     return new BuildContext(await openWorkspaceAround(file, options), report);
   };
   return openApplication(file, { openBuild, buildFirst: !flag('no-build'), options }, report);

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
+import type { BuildContext, BuiltBundle } from '@nx-bnd/build';
 import { buildBundle, bundleVersionOf, fixUp, symbolicNameOf, writeBundle, type Bundle } from '@nx-bnd/bundler';
 import { fail, hasErrors, info, type Diagnostic, type Outcome, type Report } from '@nx-bnd/diagnostics';
 import { isFile, isFolder } from '@nx-bnd/files';
@@ -11,14 +12,14 @@ import {
   type Settings,
   type Track,
 } from '@nx-bnd/instructions';
+import type { WorkspaceOptions } from '@nx-bnd/project';
 import { Outputs } from '@nx-bnd/resources';
-import type { BuildContext, BuiltBundle, WorkspaceOptions } from '@nx-bnd/workspace';
 
 /** Most files need no repository, so the packages for those are loaded only when one does. */
 function lazyContext(file: string, options: WorkspaceOptions, report: Report): () => Promise<BuildContext> {
   let context: Promise<BuildContext> | undefined;
   const open = async (): Promise<BuildContext> => {
-    const workspace = await import('@nx-bnd/workspace');
+    const workspace = await import('@nx-bnd/build');
     return new workspace.BuildContext(await workspace.openWorkspaceAround(file, options), report);
   };
   return () => (context ??= open());

@@ -1,6 +1,7 @@
+import type { AroundOptions, Task, TaskResult } from '@nx-bnd/build';
 import { displayPath, fail, printable } from '@nx-bnd/diagnostics';
 import { isFolder, isInside } from '@nx-bnd/files';
-import type { AroundOptions, Project, Task, TaskResult, Workspace, WorkspaceOptions } from '@nx-bnd/workspace';
+import type { Project, Workspace, WorkspaceOptions } from '@nx-bnd/project';
 import type { Invocation, Option } from './command';
 
 export const REPOSITORY_OPTIONS: Readonly<Record<string, Option>> = {
@@ -19,7 +20,7 @@ export async function openProjects(
   { frozen, ...opening }: AroundOptions & Pick<WorkspaceOptions, 'frozen'> = {},
 ): Promise<{ workspace: Workspace; projects: Project[] }> {
   if (!isFolder(folder)) fail('file-system', `cannot use ${folder}: it is not a folder`, { help: 'check the path' });
-  const { openWorkspaceAround, projectAt } = await import('@nx-bnd/workspace');
+  const { openWorkspaceAround, projectAt } = await import('@nx-bnd/build');
   const options = workspaceOptions(invocation);
   const workspace = await openWorkspaceAround(folder, { ...options, frozen: frozen ?? options.frozen }, opening);
   const below = workspace.projects.filter((project) => isInside(folder, project.folder));
@@ -43,7 +44,7 @@ export async function runAndShow(
   tasks: readonly Task[],
   { report, json, cwd }: Invocation,
 ): Promise<TaskResult[]> {
-  const { BuildContext, runTasks } = await import('@nx-bnd/workspace');
+  const { BuildContext, runTasks } = await import('@nx-bnd/build');
   const results: TaskResult[] = [];
   // A reader such as `head` may close the pipe early.
   process.stdout.on('error', () => undefined);

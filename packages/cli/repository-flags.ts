@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
-import { formatClause, clause } from '@nx-bnd/osgi';
+import { BuildContext, openWorkspaceAround } from '@nx-bnd/build';
+import { clause, formatClause } from '@nx-bnd/osgi';
 import type { RepositoryDeclaration, RepositoryOptions } from '@nx-bnd/repository';
-import { BuildContext, openWorkspaceAround } from '@nx-bnd/workspace';
 import type { Invocation, Option } from './command';
 
 /** For the commands that use repositories without building. */

@@ -1,9 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
+import type { BuildContext } from '@nx-bnd/build';
 import { collect, redact, registerSecret, type Report } from '@nx-bnd/diagnostics';
 import { isFile, isFolder } from '@nx-bnd/files';
 import { evaluate, instructionsOf, loadInstructions, type Instructions, type Scope } from '@nx-bnd/instructions';
-import type { BuildContext, Project } from '@nx-bnd/workspace';
+import type { Project } from '@nx-bnd/project';
 import type { Invocation } from './command';
 import { workspaceOptions } from './projects';
 
@@ -58,7 +59,7 @@ async function instructionsAt(
 export async function openSubject(invocation: Invocation, expression?: string): Promise<Subject> {
   const { cwd, positionals, report } = invocation;
   const path = resolve(cwd, positionals[1] ?? '.');
-  const { BuildContext, openWorkspaceAround, projectAt } = await import('@nx-bnd/workspace');
+  const { BuildContext, openWorkspaceAround, projectAt } = await import('@nx-bnd/build');
   const context = new BuildContext(await openWorkspaceAround(path, workspaceOptions(invocation)), report);
   const project = projectAt(context.workspace, path);
   const instructions = await instructionsAt(path, project, context, report);

@@ -4,7 +4,7 @@ import { listFiles } from '@nx-bnd/files';
 import { isRepositoryPlugin } from '@nx-bnd/repository';
 import { ROOT } from '../../test-support';
 import { ANALYSER_MACROS } from '../bundler/macros';
-import { projectScope } from '../workspace/macros';
+import { projectScope } from '../project/macros';
 import { instructionCatalog, isKnownPlugin } from './catalog';
 import { builtInTable } from './macros';
 import { REFUSED_MACROS, SUPPLIED_MACROS } from './macros/elsewhere';

@@ -1,10 +1,11 @@
 import { resolve } from 'node:path';
 import type { Target, TargetConfiguration } from '@nx/devkit';
+import { inputsUpTo, type TaskResult } from '@nx-bnd/build';
 import { displayPath, error, warning, type Diagnostic } from '@nx-bnd/diagnostics';
 import type { Input } from '@nx-bnd/instructions';
-import type { Project, TaskResult } from '@nx-bnd/workspace';
+import type { Project } from '@nx-bnd/project';
 import type { GraphView } from './executor';
-import { fingerprintVariable, inputsUpTo, workspacePath, type NxInput } from './inputs';
+import { fingerprintVariable, workspacePath, type NxInput } from './inputs';
 
 /**
  * The last line of defence against a stale cache hit. Nx stores the result of every task that succeeds,
@@ -47,7 +48,9 @@ export async function checkCacheKey(
 
   const cachedPaths = nxTask.outputs.map((output) => resolve(root, output.replace(/\\(.)/g, '$1')));
   const isGlob = nxTask.outputs.some((output) => output.includes('*'));
-  const lost = project.outputs[step].filter((path) => !cachedPaths.some((it) => workspacePath(it, path) !== undefined));
+  const lost = project.outputs[step]
+    .map(({ path }) => path)
+    .filter((path) => !cachedPaths.some((it) => workspacePath(it, path) !== undefined));
   const edges: readonly string[] = configuration.metadata?.bnd.dependencies;
   const unknown = hashed.dependencies.filter((it) => !edges.includes(displayPath(it.project.folder, root)));
   const surprises = [

@@ -1,19 +1,24 @@
 import type { ProjectConfiguration, TargetConfiguration } from '@nx/devkit';
-import type { ProjectOverrides, ProjectRequest, Step, WorkspaceOptions } from '@nx-bnd/workspace';
+import { STEP_NAMES } from '@nx-bnd/build';
+import type { ProjectOverrides, ProjectRequest, Step, WorkspaceOptions } from '@nx-bnd/project';
 import { PLUGIN, type TargetNames } from './options';
 
 /** The options of the executors `compile`, `bundle` and `test`. */
 export interface StepOptions extends ProjectOverrides, WorkspaceOptions {
   readonly compileOnly?: boolean;
+  readonly step?: Step;
   readonly toolchain?: string;
   readonly tests?: readonly string[];
 }
 
-export const STEPS: readonly Step[] = ['compile', 'bundle', 'test'];
-
 export function stepOf({ executor, options }: TargetConfiguration<StepOptions>): Step | undefined {
-  const step = STEPS.find((it) => executor === `${PLUGIN}:${it}`);
-  return step === 'bundle' && options?.compileOnly ? 'compile' : step;
+  const step = STEP_NAMES.find((it) => executor === `${PLUGIN}:${it}`);
+  return step && chosenStep(step, options);
+}
+
+/** The `bundle` executor runs any step that its options name. */
+export function chosenStep(executor: Step, options: StepOptions = {}): Step {
+  return options.step ?? (options.compileOnly ? 'compile' : executor);
 }
 
 export interface StepTarget extends TargetConfiguration<StepOptions> {
@@ -28,7 +33,7 @@ export function stepTargets(targets: ProjectConfiguration['targets'] = {}, names
   for (const [name, target] of Object.entries(targets)) {
     // In a project.json, a target with no executor adds to the inferred one.
     const addsToInferred = target.executor === undefined && target.command === undefined;
-    const step = addsToInferred ? STEPS.find((it) => names[it] === name) : stepOf(target);
+    const step = addsToInferred ? STEP_NAMES.find((it) => names[it] === name) : stepOf(target);
     if (step && (!found[step] || name === names[step])) found[step] = { ...target, name };
   }
   return found;

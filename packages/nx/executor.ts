@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import type { ExecutorContext, PromiseExecutor, TaskGraph, TaskGraphExecutor } from '@nx/devkit';
+import { BuildContext, openWorkspace } from '@nx-bnd/build';
 import {
   collect,
   fail,
@@ -10,14 +11,7 @@ import {
   type Diagnostic,
   type Report,
 } from '@nx-bnd/diagnostics';
-import {
-  BuildContext,
-  openWorkspace,
-  type Project,
-  type ProjectOverrides,
-  type Workspace,
-  type WorkspaceOptions,
-} from '@nx-bnd/workspace';
+import type { Project, ProjectOverrides, Workspace, WorkspaceOptions } from '@nx-bnd/project';
 import { graphProjects, type GraphProject } from './configured';
 import { registeredOptions, targetNames, workspaceOptions, type PluginOptions } from './options';
 

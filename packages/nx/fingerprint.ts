@@ -2,12 +2,12 @@ import { createHash, randomUUID } from 'node:crypto';
 import { lstatSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import type { PreTasksExecution, ProjectConfiguration } from '@nx/devkit';
+import { inputsUpTo, openWorkspace, STEP_NAMES } from '@nx-bnd/build';
 import { displayPath } from '@nx-bnd/diagnostics';
 import { isFile, isFolder, listFiles } from '@nx-bnd/files';
 import type { Input } from '@nx-bnd/instructions';
-import { openWorkspace } from '@nx-bnd/workspace';
-import { graphProjects, STEPS, type StepTarget } from './configured';
-import { filesetOf, fingerprintVariable, inputsUpTo, isUnwatched } from './inputs';
+import { graphProjects, type StepTarget } from './configured';
+import { filesetOf, fingerprintVariable, isUnwatched } from './inputs';
 import { targetNames, workspaceOptions, type PluginOptions } from './options';
 import { describeToolchain } from './toolchain';
 
@@ -46,7 +46,7 @@ export async function fingerprints(
   const digests = new Map<string, string>();
   for (const { folder, steps } of inGraph) {
     const project = byFolder.get(resolve(root, folder));
-    const facts = STEPS.flatMap((step) => {
+    const facts = STEP_NAMES.flatMap((step) => {
       const target = steps[step];
       if (!project || !target?.cache) return [];
       const isNewToolchain = target.options?.toolchain !== toolchain;

@@ -3,8 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { hasErrors } from '@nx-bnd/diagnostics';
 import { listFiles, statOf, writeAtomically } from '@nx-bnd/files';
-import type { Project } from '@nx-bnd/workspace';
-import { inputsUpTo } from './inputs';
+import type { Project } from '@nx-bnd/project';
 
 /** What an inference depends on, besides the files that Nx found for it. */
 interface Evidence {
@@ -68,7 +67,7 @@ function evidenceOf(projects: readonly Project[], files: readonly string[]): Evi
   // `-sub` lists a project's folder.
   const shallow = new Set([...files, ...projects.map(({ folder }) => folder)]);
   const [deep, variables] = [new Set<string>(), new Set<string>()];
-  for (const input of projects.flatMap((project) => inputsUpTo(project, 'test'))) {
+  for (const input of projects.flatMap((project) => Object.values(project.inputs).flat())) {
     if (input.kind === 'env') variables.add(input.name);
     else if (input.kind === 'file') shallow.add(input.path);
     else if (input.kind === 'folder' && !present.has(input.path)) deep.add(input.path);

@@ -6,9 +6,11 @@ import type {
   DependencyType,
   ProjectConfiguration,
 } from '@nx/devkit';
+import { openWorkspace, STEP_NAMES } from '@nx-bnd/build';
 import { displayPath, renderText } from '@nx-bnd/diagnostics';
-import { openWorkspace, type Project, type ProjectRequest } from '@nx-bnd/workspace';
-import { projectOverrides, STEPS, type StepTargets } from './configured';
+import { MARKERS } from '@nx-bnd/kinds';
+import type { Project, ProjectRequest } from '@nx-bnd/project';
+import { projectOverrides, type StepTargets } from './configured';
 import { noteGraph } from './fingerprint';
 import { memoized } from './graph-memo';
 import { workspacePath } from './inputs';
@@ -30,11 +32,10 @@ export interface BndMetadata {
 
 type Node = Omit<ProjectConfiguration, 'root'>;
 
-const MARKER = /(^|\/)(bnd\.bnd|META-INF\/MANIFEST\.MF)$/;
 const TECHNOLOGIES = ['java', 'osgi'];
 
 export const createNodes: CreateNodes<PluginOptions> = [
-  '**/{bnd.bnd,build.bnd,MANIFEST.MF,*.bndrun,project.json}',
+  `**/{${MARKERS.map((path) => posix.basename(path)).join(',')},build.bnd,*.bndrun,project.json}`,
   (files, options, { workspaceRoot: root }) =>
     memoized(root, files, [options, describeToolchain()], () => inferProjects(root, files, options ?? {})),
 ];
@@ -104,12 +105,13 @@ function usersFault(message: string): Error {
 
 /** The folders that may be projects, and those that a `project.json` makes one. */
 function projectRequests(files: readonly string[], configured: ReadonlyMap<string, StepTargets>): ProjectRequest[] {
-  const markers = files.filter((file) => MARKER.test(file));
-  const folders = new Set(markers.map((file) => file.replace(MARKER, '') || '.'));
+  const marked = (file: string): string[] =>
+    MARKERS.filter((it) => `/${file}`.endsWith(`/${it}`)).map((it) => file.slice(0, -it.length - 1) || '.');
+  const folders = new Set(files.flatMap(marked));
   const requests = new Map<string, ProjectRequest>([...folders].map((folder) => [folder, folder]));
   for (const [folder, steps] of configured) {
     const overrides = projectOverrides(steps);
-    const namesExecutor = STEPS.some((step) => steps[step]?.executor !== undefined);
+    const namesExecutor = STEP_NAMES.some((step) => steps[step]?.executor !== undefined);
     if (namesExecutor || (folders.has(folder) && Object.keys(overrides).length > 0))
       requests.set(folder, { folder, overrides });
   }
@@ -121,7 +123,7 @@ function projectNode(context: ProjectContext, pathOf: (path: string) => string):
   const problem = project.diagnostics.find(({ severity }) => severity === 'error');
   const bnd: BndMetadata = {
     file: pathOf(project.file),
-    dependencies: project.dependencies.map((dependency) => pathOf(dependency.project.folder)),
+    dependencies: [...new Set(project.dependencies.map((dependency) => pathOf(dependency.project.folder)))],
   };
   return {
     projectType: 'library',

@@ -3,8 +3,6 @@ import { sep } from 'node:path';
 import type { TargetConfiguration } from '@nx/devkit';
 import { displayPath } from '@nx-bnd/diagnostics';
 import type { Input } from '@nx-bnd/instructions';
-import type { Project, Step } from '@nx-bnd/workspace';
-import { STEPS } from './configured';
 
 export type NxInput = NonNullable<TargetConfiguration['inputs']>[number];
 
@@ -37,11 +35,6 @@ export function filesetOf(root: string, input: Extract<Input, { path: string }>)
 /** Holds a digest of what a project reads and Nx cannot see. `fingerprint.ts` sets it before each run. */
 export function fingerprintVariable(projectRoot: string): string {
   return `NX_BND_INPUTS_${createHash('sha1').update(projectRoot).digest('hex').slice(0, 12).toUpperCase()}`;
-}
-
-/** What a step and the steps before it read. */
-export function inputsUpTo(project: Project, step: Step): Input[] {
-  return STEPS.slice(0, STEPS.indexOf(step) + 1).flatMap((it) => project.inputs[it]);
 }
 
 /** Nx's form of `inputs`. Git-ignored files count; what Nx cannot hash is left out. */

@@ -1,6 +1,7 @@
 import type { NxJsonConfiguration } from '@nx/devkit';
+import { STEP_NAMES } from '@nx-bnd/build';
 import { error, nearest, type Diagnostic } from '@nx-bnd/diagnostics';
-import type { WorkspaceOptions } from '@nx-bnd/workspace';
+import type { WorkspaceOptions } from '@nx-bnd/project';
 
 export const PLUGIN = 'nx-bnd';
 
@@ -15,12 +16,13 @@ export interface PluginOptions extends WorkspaceOptions {
   readonly publishTargetName?: string;
 }
 
-const TARGETS = ['compile', 'bundle', 'test', 'baseline', 'resolve', 'run', 'publish'] as const;
+const TARGETS = [...STEP_NAMES, 'baseline', 'resolve', 'run', 'publish'] as const;
 
 export type TargetNames = Readonly<Record<(typeof TARGETS)[number], string>>;
 
 export function targetNames(options: PluginOptions): TargetNames {
-  return Object.fromEntries(TARGETS.map((target) => [target, options[`${target}TargetName`] ?? target])) as TargetNames;
+  const given: Partial<Record<`${string}TargetName`, string>> = { ...options };
+  return Object.fromEntries(TARGETS.map((target) => [target, given[`${target}TargetName`] ?? target])) as TargetNames;
 }
 
 const OPTION_TYPES: Readonly<Record<string, string>> = {

@@ -1,10 +1,11 @@
 import { resolve } from 'node:path';
 import type { ProjectConfiguration, Tree } from '@nx/devkit';
+import { BuildContext, openWorkspace } from '@nx-bnd/build';
 import { DiagnosticError, displayPath, fail } from '@nx-bnd/diagnostics';
 import { decodeText, encodeText, isInside } from '@nx-bnd/files';
 import { evaluate, type Definition } from '@nx-bnd/instructions';
 import { compareVersions, formatVersion, parseLooseVersion, withoutQualifier } from '@nx-bnd/osgi';
-import { BuildContext, openWorkspace, type Project } from '@nx-bnd/workspace';
+import type { Project } from '@nx-bnd/project';
 import { graphProjects } from './configured';
 import { registeredOptions, targetNames, workspaceOptions } from './options';
 import { NUMBERS, versionDefinition, withVersion, withVersionHeader } from './version-file';

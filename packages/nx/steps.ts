@@ -1,8 +1,9 @@
 import type { ExecutorContext, PromiseExecutor, TaskGraph, TaskGraphExecutor } from '@nx/devkit';
+import { BuildContext, runTasks, type Task, type TaskResult } from '@nx-bnd/build';
 import { diagnose, hasErrors, type Diagnostic } from '@nx-bnd/diagnostics';
-import { BuildContext, runTasks, type Step, type Task, type TaskResult } from '@nx-bnd/workspace';
+import type { Step } from '@nx-bnd/project';
 import { checkCacheKey } from './cache-guard';
-import { overridesOf, type StepOptions } from './configured';
+import { chosenStep, overridesOf, type StepOptions } from './configured';
 import { GraphView, inDependencyOrder, needsAny, print, renderOutput, SKIPPED, type BatchResult } from './executor';
 import { workspaceOptions } from './options';
 import { ownVariables, withVariables, type Variables } from './task-env';
@@ -24,7 +25,11 @@ interface Job {
 /** The default export of the `executor.ts` of `compile`, `bundle` and `test`. */
 export function stepExecutor(step: Step): PromiseExecutor<StepOptions> {
   return async (options, context) => {
-    const target = { project: context.projectName!, target: context.targetName!, configuration: context.configurationName };
+    const target = {
+      project: context.projectName!,
+      target: context.targetName!,
+      configuration: context.configurationName,
+    };
     const id = [target.project, target.target, target.configuration].filter(Boolean).join(':');
     const view = new GraphView(context);
     let success = true;
@@ -93,7 +98,7 @@ function jobOf(
   const overrides = overridesOf(standing, options);
   const changed = JSON.stringify(overrides) === JSON.stringify(standing) ? {} : { [folder]: overrides };
   const setup = { options: workspaceOptions({}, options), changed, variables };
-  return { id, target, step: options.compileOnly ? 'compile' : step, tests: options.tests, setup };
+  return { id, target, step: chosenStep(step, options), tests: options.tests, setup };
 }
 
 async function* runRound(view: GraphView, jobs: readonly Job[]): AsyncGenerator<BatchResult> {
@@ -103,7 +108,10 @@ async function* runRound(view: GraphView, jobs: readonly Job[]): AsyncGenerator<
     const workspace = await view.open(options, changed);
     const hashed = Object.keys(changed).length === 0 ? workspace : await view.open(options);
     const tasks = new Map<Task, Job>(
-      jobs.map((job) => [{ project: view.projectIn(workspace, job.target.project), step: job.step, tests: job.tests }, job]),
+      jobs.map((job) => [
+        { project: view.projectIn(workspace, job.target.project), step: job.step, tests: job.tests },
+        job,
+      ]),
     );
     const general: Diagnostic[] = [];
     const build = new BuildContext(workspace, (diagnostic) => general.push(diagnostic));
@@ -114,7 +122,8 @@ async function* runRound(view: GraphView, jobs: readonly Job[]): AsyncGenerator<
       open.delete(job);
       yield {
         task: job.id,
-        result: result.status === 'skipped' ? SKIPPED : toNxResult(view.root, result, [...general.splice(0), ...doubts]),
+        result:
+          result.status === 'skipped' ? SKIPPED : toNxResult(view.root, result, [...general.splice(0), ...doubts]),
       };
     }
   } catch (thrown) {

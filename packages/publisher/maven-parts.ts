@@ -9,6 +9,7 @@ import {
   type Entries,
   type Entry,
 } from '@nx-bnd/archive';
+import type { BuildContext } from '@nx-bnd/build';
 import {
   dependencyOn,
   embeddedPoms,
@@ -24,8 +25,8 @@ import { fail, warning, type Report } from '@nx-bnd/diagnostics';
 import { isFile, isFolder, listFiles } from '@nx-bnd/files';
 import type { Settings } from '@nx-bnd/instructions';
 import { cleanUpVersion, formatClause, Headers } from '@nx-bnd/osgi';
+import type { ClasspathEntry, Project } from '@nx-bnd/project';
 import { doNotCopy } from '@nx-bnd/resources';
-import type { BuildContext, ClasspathEntry, Project } from '@nx-bnd/workspace';
 import type { MavenParts } from './types';
 
 /** A JAR with what it was made from. */

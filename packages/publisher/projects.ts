@@ -1,9 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
+import { BuildContext, openWorkspace, runTasks, tasksFor } from '@nx-bnd/build';
 import { fail, type Report } from '@nx-bnd/diagnostics';
 import { isFile, isFolder } from '@nx-bnd/files';
 import { Headers, MANIFEST_PATH, parseManifest } from '@nx-bnd/osgi';
-import { BuildContext, openWorkspace, runTasks, tasksFor, type Project, type Workspace } from '@nx-bnd/workspace';
+import type { Project, Workspace } from '@nx-bnd/project';
 import { subjectsOf, type Subject } from './publish';
 import type { PublishOptions } from './types';
 import { NO_VERSION, symbolicNameFrom } from './wrap';

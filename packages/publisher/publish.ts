@@ -1,11 +1,12 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { openArchive } from '@nx-bnd/archive';
+import type { BuildContext } from '@nx-bnd/build';
 import { at, collect, displayPath, fail, hasErrors, type Report } from '@nx-bnd/diagnostics';
 import { isFile } from '@nx-bnd/files';
 import { instructionsOf, type Settings } from '@nx-bnd/instructions';
 import { clause, compareVersions, describeBundle, formatVersion, parseLooseVersion, type Resource } from '@nx-bnd/osgi';
-import type { BuildContext, Project } from '@nx-bnd/workspace';
+import type { Project } from '@nx-bnd/project';
 import { openDestination } from './destinations';
 import { mavenParts, type Provenance } from './maven-parts';
 import type { Destination, Publication, Published, PublishOptions } from './types';

@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { basename, dirname, extname, join } from 'node:path';
+import type { BuildContext } from '@nx-bnd/build';
 import { collect, hasErrors, type Diagnostic, type Report } from '@nx-bnd/diagnostics';
 import { checkInstructions, evaluate, loadInstructions, type Settings } from '@nx-bnd/instructions';
+import type { WorkspaceOptions } from '@nx-bnd/project';
 import { openRepositories } from '@nx-bnd/repository';
-import type { BuildContext, WorkspaceOptions } from '@nx-bnd/workspace';
-
 import { Stock, type Supplies } from './stock';
 
 /** A `.bndrun` file with all that it can draw on. */
@@ -79,7 +79,7 @@ async function openStandalone(file: string, { options }: Surroundings, report: R
 }
 
 async function openInWorkspace(file: string, { openBuild, buildFirst }: Surroundings, report: Report): Promise<Opened> {
-  const { projectAt, runTasks, tasksFor } = await import('@nx-bnd/workspace');
+  const { projectAt, runTasks, tasksFor } = await import('@nx-bnd/build');
   const build = await openBuild();
   const { projects } = build.workspace;
   if (buildFirst)
@@ -89,7 +89,7 @@ async function openInWorkspace(file: string, { openBuild, buildFirst }: Surround
   const settings = await build.evaluate(instructions, report, project);
   // As under bnd's Maven plugin, the libraries that a Maven-style project compiles against can also be run.
   const classpaths = await Promise.all(
-    projects.filter(({ kind }) => kind === 'maven').map((it) => build.classpath(it, 'main')),
+    projects.filter(({ conventions }) => conventions.bringsDependencies).map((it) => build.classpath(it, 'main')),
   );
   const libraries = classpaths.flat().flatMap((entry) => (entry.project ? [] : [entry.path]));
   const supplies = {

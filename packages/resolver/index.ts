@@ -1,5 +1,7 @@
 export { openApplication, type Application, type Surroundings } from './application';
 export { environmentName } from './java';
-export { lockArtifacts } from './lock';
+export { listOf, pairsOf, runProperties } from './properties';
+export { resolveApplication } from './resolution';
 export { resolveFile } from './resolve-file';
-export { runApplication } from './run/launch';
+export { listedBundles, type RunBundle } from './run-bundles';
+export type { Stocked } from './stock';

@@ -35,7 +35,7 @@ async function inProject(
   invocation: Invocation,
   report: Report,
 ): Promise<BaselineResult[]> {
-  const { BuildContext, runTasks, tasksFor } = await import('@nx-bnd/workspace');
+  const { BuildContext, runTasks, tasksFor } = await import('@nx-bnd/build');
   const { cwd, value } = invocation;
   const { workspace, projects: found } = await openProjects(folder, invocation);
   const projects = found.filter((it) =>

@@ -1,7 +1,7 @@
 import { delimiter, resolve } from 'node:path';
 import { displayPath } from '@nx-bnd/diagnostics';
 import { isFolder } from '@nx-bnd/files';
-import type { ProjectOverrides } from '@nx-bnd/workspace';
+import type { ProjectOverrides } from '@nx-bnd/project';
 import { baselineGate } from '../baseline-gate';
 import { wrongUsage, type Command, type CommandResult, type Invocation } from '../command';
 import { buildLoneFile } from '../lone-file';
@@ -26,7 +26,7 @@ async function buildFolder(folder: string, invocation: Invocation): Promise<Comm
   const { workspace, projects } = await openProjects(folder, invocation, { overrides });
   if (overrides && projects.length > 1)
     wrongUsage('--output, --classes and --classpath are for one project', "name that project's folder");
-  const { tasksFor } = await import('@nx-bnd/workspace');
+  const { tasksFor } = await import('@nx-bnd/build');
   const results = await runAndShow(workspace, tasksFor(projects, 'bundle'), invocation);
   if (results.every(({ status }) => status !== 'failed')) await baselineGate(workspace, projects, invocation);
   return { fields: { bundles: results.flatMap(({ bundles = [] }) => bundles) } };

@@ -1,8 +1,8 @@
 import { join, resolve } from 'node:path';
+import { BuildContext, fetchAll } from '@nx-bnd/build';
 import { collect, displayPath, hasErrors } from '@nx-bnd/diagnostics';
+import { lockArtifacts } from '@nx-bnd/launcher';
 import { LOCK_FILE_NAME } from '@nx-bnd/repository';
-import { lockArtifacts } from '@nx-bnd/resolver';
-import { BuildContext, fetchAll } from '@nx-bnd/workspace';
 import { wrongUsage, type Command } from '../command';
 import { openProjects, REPOSITORY_OPTIONS } from '../projects';
 

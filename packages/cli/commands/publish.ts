@@ -1,17 +1,18 @@
 import { resolve } from 'node:path';
+import { BuildContext, openWorkspaceAround, projectAt } from '@nx-bnd/build';
 import { fail, type Report } from '@nx-bnd/diagnostics';
 import { isFolder, isInside } from '@nx-bnd/files';
 import { clause, formatClause } from '@nx-bnd/osgi';
+import type { Workspace } from '@nx-bnd/project';
 import {
+  buildPlainProject,
   buildProjects,
   describePublished,
   isPlainProject,
-  buildPlainProject,
   publish,
   type PublishOptions,
   type Subject,
 } from '@nx-bnd/publisher';
-import { BuildContext, openWorkspaceAround, projectAt, type Workspace } from '@nx-bnd/workspace';
 import { wrongUsage, type Command } from '../command';
 import { REPOSITORY_OPTIONS, workspaceOptions } from '../projects';
 

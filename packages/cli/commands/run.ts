@@ -1,4 +1,4 @@
-import { runApplication } from '@nx-bnd/resolver';
+import { runApplication } from '@nx-bnd/launcher';
 import { APPLICATION_OPTIONS, applicationOf } from '../application';
 import type { Command } from '../command';
 

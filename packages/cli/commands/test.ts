@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
+import { tasksFor } from '@nx-bnd/build';
 import { error } from '@nx-bnd/diagnostics';
-import { tasksFor } from '@nx-bnd/workspace';
 import type { Command } from '../command';
 import { openProjects, REPOSITORY_OPTIONS, runAndShow } from '../projects';
 

@@ -38,7 +38,7 @@ async function bundlesAt(
   }
   const { workspace, projects } = await openProjects(path, invocation);
   if (projects.length > 1) wrongUsage(`there are ${projects.length} projects in ${path}`, "name one project's folder");
-  const { BuildContext, calculateBundles, tasksFor } = await import('@nx-bnd/workspace');
+  const { BuildContext, calculateBundles, tasksFor } = await import('@nx-bnd/build');
   const needed = tasksFor(projects, 'bundle').filter(
     ({ project, step }) => project !== projects[0] || step !== 'bundle',
   );

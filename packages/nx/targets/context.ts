@@ -1,5 +1,5 @@
 import type { TargetConfiguration } from '@nx/devkit';
-import type { Project } from '@nx-bnd/workspace';
+import type { Project } from '@nx-bnd/project';
 import type { StepTargets } from '../configured';
 import type { PluginOptions, TargetNames } from '../options';
 

@@ -1,13 +1,14 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { BuildContext, openWorkspace } from '@nx-bnd/build';
 import { collect } from '@nx-bnd/diagnostics';
 import { listFiles } from '@nx-bnd/files';
 import { formatVersion } from '@nx-bnd/osgi';
+import type { WorkspaceOptions } from '@nx-bnd/project';
 import { readIndex } from '@nx-bnd/repository';
-import { BuildContext, openWorkspace, type WorkspaceOptions } from '@nx-bnd/workspace';
+import { publish, type PublishOptions } from '..';
 import { tempFolder } from '../../../test-support';
 import { digest, jarOf } from '../../repository/test-support';
-import { publish, type PublishOptions } from '..';
 
 export const bundle = (name: string, version: string, content = '', headers = {}) =>
   jarOf({ 'Bundle-ManifestVersion': '2', 'Bundle-SymbolicName': name, 'Bundle-Version': version, ...headers }, content);

@@ -1,0 +1,128 @@
+import { availableParallelism } from 'node:os';
+import { collect, hasErrors } from '@nx-bnd/diagnostics';
+import { remembered } from '@nx-bnd/files';
+import type { Input } from '@nx-bnd/instructions';
+import type { Project, Step } from '@nx-bnd/project';
+import { Batch } from './batch';
+import type { BuildContext } from './context';
+import { byStep, dependenciesUpTo, STEP_NAMES, STEPS } from './steps/table';
+import type { Task, TaskResult } from './task';
+
+const keyOf = ({ project, step }: Task): string => `${step} ${project.folder}`;
+
+function prerequisites({ project, step }: Task): Task[] {
+  // Such a project fails at once, which also ends every cycle.
+  if (hasErrors(project.diagnostics)) return step === 'compile' ? [] : [{ project, step: 'compile' }];
+  return [
+    ...STEPS[step].after.map((it): Task => ({ project, step: it })),
+    ...dependenciesUpTo(project, step).map((it): Task => ({ project: it.project, step: 'bundle' })),
+  ];
+}
+
+/** `step` of each project, and every task that those need. */
+export function tasksFor(projects: readonly Project[], step: Step): Task[] {
+  const tasks = new Map(projects.map((project) => [keyOf({ project, step }), { project, step }]));
+  for (const task of tasks.values())
+    for (const needed of prerequisites(task)) if (!tasks.has(keyOf(needed))) tasks.set(keyOf(needed), needed);
+  return [...tasks.values()];
+}
+
+async function runTask(task: Task, batch: Batch): Promise<TaskResult> {
+  const startTime = Date.now();
+  const { project, step } = task;
+  const read: Input[] = [];
+  const track = (input: Input): void => void (isOutputOrDownload(input, batch) || read.push(input));
+  const { value, diagnostics } = hasErrors(project.diagnostics)
+    ? { value: undefined, diagnostics: project.diagnostics }
+    : await collect((report) => STEPS[step].run({ task, batch, report, track }));
+  const { isUpToDate, ...result } = value ?? { text: '' };
+  const failed = hasErrors(diagnostics);
+  const status = failed ? 'failed' : isUpToDate ? 'upToDate' : 'ok';
+  const text = failed && step !== 'test' ? '' : result.text;
+  return { ...result, task, status, text, diagnostics, read, startTime, endTime: Date.now() };
+}
+
+function isOutputOrDownload(input: Input, { context }: Batch): boolean {
+  return 'path' in input && context.supplies(input.path);
+}
+
+interface Node {
+  readonly task: Task;
+  readonly dependents: Node[];
+  waitsFor: number;
+  isDoomed: boolean;
+}
+
+/** A task waits for the given ones that it needs, also by way of tasks that are not given. */
+function graphOf(tasks: readonly Task[]): Node[] {
+  const nodes = new Map(
+    tasks.map((task) => [keyOf(task), { task, dependents: [], waitsFor: 0, isDoomed: false } as Node]),
+  );
+  const nearestGiven = new Map<string, Node[]>();
+  const needed = (task: Task): Node[] =>
+    remembered(nearestGiven, keyOf(task), () => [
+      ...new Set(prerequisites(task).flatMap((it) => nodes.get(keyOf(it)) ?? needed(it))),
+    ]);
+  for (const node of nodes.values())
+    for (const other of needed(node.task)) {
+      other.dependents.push(node);
+      node.waitsFor++;
+    }
+  return [...nodes.values()];
+}
+
+/** Runs just these tasks, in dependency order, and yields each as it ends. What they need besides is on disk. */
+export async function* runTasks(context: BuildContext, tasks: readonly Task[]): AsyncGenerator<TaskResult> {
+  const batch = new Batch(context);
+  const nodes = graphOf(tasks);
+  const cores = availableParallelism();
+  const ready = byStep((): Node[] => []);
+  const running = byStep(() => 0);
+  const ended: TaskResult[] = [];
+  let wake = (): void => undefined;
+  let isStopped = false;
+
+  const finish = (first: Node, result: TaskResult): void => {
+    const results: [Node, TaskResult][] = [[first, result]];
+    for (const [node, outcome] of results) {
+      ended.push(outcome);
+      for (const dependent of node.dependents) {
+        dependent.isDoomed ||= outcome.status === 'failed' || outcome.status === 'skipped';
+        if (--dependent.waitsFor > 0) continue;
+        if (dependent.isDoomed) results.push([dependent, skipped(dependent.task)]);
+        else ready[dependent.task.step].push(dependent);
+      }
+    }
+  };
+  const startReady = (): void => {
+    // Later steps go first: a bundle is quick, and lets other projects start.
+    for (const step of STEP_NAMES.toReversed())
+      while (!isStopped && ready[step].length > 0 && running[step] < STEPS[step].limit(cores)) {
+        const node = ready[step].shift()!;
+        running[step]++;
+        void runTask(node.task, batch).then((result) => {
+          running[step]--;
+          finish(node, result);
+          startReady();
+          wake();
+        });
+      }
+  };
+
+  try {
+    for (const node of nodes) if (node.waitsFor === 0) ready[node.task.step].push(node);
+    startReady();
+    for (let left = nodes.length; left > 0; left--) {
+      if (ended.length === 0) await new Promise<void>((resolve) => (wake = resolve));
+      yield ended.shift()!;
+    }
+  } finally {
+    isStopped = true;
+    await batch.close();
+  }
+}
+
+function skipped(task: Task): TaskResult {
+  const now = Date.now();
+  return { task, status: 'skipped', diagnostics: [], text: '', startTime: now, endTime: now };
+}

@@ -1,0 +1,61 @@
+import type { Diagnostic, Report } from '@nx-bnd/diagnostics';
+import { evaluate, type Input, type Instructions, type Settings, type Track } from '@nx-bnd/instructions';
+import {
+  projectScope,
+  type Output,
+  type Project,
+  type ProjectOutline,
+  type SourceSetName,
+  type Step,
+  type WorkspaceOptions,
+} from '@nx-bnd/project';
+import type { Batch } from '../batch';
+import type { Task, TaskResult } from '../task';
+
+/** What a step says that it reads. A name or a path that another project answers makes that project a dependency. */
+export interface Reads {
+  readonly root: string;
+  readonly options: WorkspaceOptions;
+  inputs(...inputs: Input[]): void;
+  folders(...paths: string[]): void;
+  /** Whatever `read` comes across in these instructions. It runs no program and asks no repository. */
+  settings(instructions: Instructions, read: (settings: Settings) => void): void;
+  /** The entries of `-buildpath` or `-testpath`, and for `main` what the manifest is wired to. */
+  classpath(set: SourceSetName): void;
+  /** The projects that this instruction selects by name. */
+  projects(key: string): void;
+  report(diagnostic: Diagnostic): void;
+}
+
+/** A step's one declaration. Scheduling, Nx's targets and keys, the up-to-date check and `clean` follow from it. */
+export interface StepDefinition {
+  readonly description: string;
+  /** The project's own steps whose outputs it reads. */
+  readonly after: readonly Step[];
+  /** The earlier steps whose inputs and dependencies count for this one too. */
+  readonly covers: readonly Step[];
+  /** What it sees of other projects' bundles. */
+  readonly sees: 'api' | 'content';
+  /** How many may run at once. */
+  limit(cores: number): number;
+  /** Whether Nx should offer it for this project. */
+  appliesTo(project: Project): boolean;
+  reads(project: Project, reads: Reads): void;
+  writes(project: ProjectOutline): Output[];
+  run(run: StepRun): Promise<StepResult>;
+}
+
+export interface StepRun {
+  readonly task: Task;
+  readonly batch: Batch;
+  readonly report: Report;
+  readonly track: Track;
+}
+
+/** A step has failed if it reports or throws an error. */
+export type StepResult = Pick<TaskResult, 'text' | 'bundles' | 'tests'> & { readonly isUpToDate?: boolean };
+
+/** For keys that need no repository, such as `javac.*`. */
+export function plainSettings({ settings }: Project, { report, track }: StepRun): Settings {
+  return evaluate(settings.instructions, { scope: projectScope(), track }, report);
+}

@@ -1,0 +1,41 @@
+import type { Diagnostic } from '@nx-bnd/diagnostics';
+import type { Input } from '@nx-bnd/instructions';
+import type { Project, Step } from '@nx-bnd/project';
+
+export interface Task {
+  readonly project: Project;
+  readonly step: Step;
+  /** For `test`: globs of `class` or `class#method`. All tests by default. */
+  readonly tests?: readonly string[];
+}
+
+export interface BuiltBundle {
+  readonly symbolicName: string;
+  readonly version: string;
+  readonly path: string;
+}
+
+export interface TestSummary {
+  readonly passed: number;
+  readonly failed: number;
+  readonly skipped: number;
+  /** What the tests printed. */
+  readonly output: string;
+}
+
+export interface TaskResult {
+  /** The very object that was given. */
+  readonly task: Task;
+  /** `upToDate`: there was nothing to compile. `skipped`: a task that it needs has failed. */
+  readonly status: 'ok' | 'upToDate' | 'failed' | 'skipped';
+  readonly diagnostics: readonly Diagnostic[];
+  /** One line or a few that say what was done. */
+  readonly text: string;
+  /** In milliseconds since 1970. */
+  readonly startTime: number;
+  readonly endTime: number;
+  readonly bundles?: readonly BuiltBundle[];
+  readonly tests?: TestSummary;
+  /** What the instructions really read. */
+  readonly read?: readonly Input[];
+}

@@ -1,0 +1,110 @@
+import type { Archive } from '@nx-bnd/archive';
+import { collect, fail } from '@nx-bnd/diagnostics';
+import { parseRange } from '@nx-bnd/osgi';
+import type { ClasspathEntry, Project } from '@nx-bnd/project';
+import type { Repositories } from '@nx-bnd/repository';
+import type { BuildContext } from '../context';
+
+/** For tests that bring only JUnit 4. It is the last line that runs on Java 8. */
+const DEFAULT_PLATFORM = '1.13.4';
+
+const JUPITER_API = 'org/junit/jupiter/api/Test';
+const JUNIT_4 = 'org/junit/runner/Runner';
+const COMMONS = 'org/junit/platform/commons/JUnitException';
+const ENGINE_API = 'org/junit/platform/engine/TestEngine';
+
+interface Part {
+  readonly group: string;
+  /** Also its symbolic name, where it is a bundle. */
+  readonly artifact: string;
+  /** A class by which to know that it is there already. */
+  readonly marker: string;
+  /** It is needed only if this class is there. */
+  readonly neededBy?: string;
+  version(platform: string): string;
+}
+
+const same = (platform: string): string => platform;
+/** Until JUnit 6, engines are 5.x where the Platform is 1.x. */
+const engine = (platform: string): string => platform.replace(/^1\./, '5.');
+
+const PARTS: readonly Part[] = [
+  {
+    group: 'org.junit.platform',
+    artifact: 'junit-platform-launcher',
+    marker: 'org/junit/platform/launcher/Launcher',
+    version: same,
+  },
+  { group: 'org.junit.platform', artifact: 'junit-platform-engine', marker: ENGINE_API, version: same },
+  { group: 'org.junit.platform', artifact: 'junit-platform-commons', marker: COMMONS, version: same },
+  {
+    group: 'org.opentest4j',
+    artifact: 'opentest4j',
+    marker: 'org/opentest4j/TestAbortedException',
+    version: () => '1.3.0',
+  },
+  {
+    group: 'org.junit.jupiter',
+    artifact: 'junit-jupiter-engine',
+    marker: 'org/junit/jupiter/engine/JupiterTestEngine',
+    neededBy: JUPITER_API,
+    version: engine,
+  },
+  {
+    group: 'org.junit.vintage',
+    artifact: 'junit-vintage-engine',
+    marker: 'org/junit/vintage/engine/VintageTestEngine',
+    neededBy: JUNIT_4,
+    version: engine,
+  },
+  {
+    group: 'org.hamcrest',
+    artifact: 'hamcrest-core',
+    marker: 'org/hamcrest/SelfDescribing',
+    neededBy: JUNIT_4,
+    version: () => '1.3',
+  },
+];
+
+function versionOf(archive: Archive | undefined): string | undefined {
+  const headers = archive?.manifest?.main;
+  const version = headers?.get('Implementation-Version') ?? headers?.get('Bundle-Version');
+  return version?.match(/^\d+\.\d+\.\d+(-\w+)?/)?.[0].replace(/^5\./, '1.');
+}
+
+/** A workspace whose repositories are OSGi indexes has JUnit only there, under its symbolic names. */
+async function fromIndex(repositories: Repositories, part: Part, version: string): Promise<string | undefined> {
+  if (repositories.all.length === 0) return undefined;
+  const range = parseRange(`[${version},${version}.zzzz]`);
+  const name = part.artifact === 'opentest4j' ? part.group : part.artifact;
+  const artifact = range && (await repositories.select({ name, range, strategy: 'highest' }));
+  return artifact?.file();
+}
+
+/** The JARs of the JUnit Platform that the test class path lacks, in the version that goes with what it has. */
+export async function missingPlatform(
+  context: BuildContext,
+  project: Project,
+  classpath: readonly ClasspathEntry[],
+): Promise<string[] | undefined> {
+  const archives = classpath.filter(({ project: maker }) => !maker).map(({ path }) => context.archives.open(path));
+  const holder = (name: string): Archive | undefined => archives.find(({ entries }) => entries.has(`${name}.class`));
+  if (![JUPITER_API, JUNIT_4, ENGINE_API].some(holder)) return undefined;
+  const platform = versionOf(holder(COMMONS)) ?? versionOf(holder(JUPITER_API)) ?? DEFAULT_PLATFORM;
+  const missing = PARTS.filter(({ marker, neededBy }) => !holder(marker) && (!neededBy || holder(neededBy)));
+  const repositories = await context.repositories(project);
+  const indexed = await Promise.all(missing.map((part) => fromIndex(repositories, part, part.version(platform))));
+  const coordinates = missing
+    .filter((_, position) => indexed[position] === undefined)
+    .map(({ group, artifact, version }) => `${group}:${artifact}:${version(platform)}`);
+  const { value: fetched, diagnostics } = await collect(() =>
+    repositories.fetch(coordinates.map((coordinate) => ({ coordinate }))),
+  );
+  if (fetched === undefined)
+    fail('junit-missing', `running the tests needs ${coordinates.join(', ')}`, {
+      file: project.file,
+      details: diagnostics.flatMap(({ message, help }) => (help ? [message, help] : [message])),
+      help: 'add a repository that has them, or put them on -testpath',
+    });
+  return [...indexed.filter((path) => path !== undefined), ...fetched.map(({ file }) => file)];
+}

@@ -1,0 +1,46 @@
+import { diagnose, type Diagnostic } from '@nx-bnd/diagnostics';
+import { once } from '@nx-bnd/files';
+import type { Input } from '@nx-bnd/instructions';
+import type { Draft } from '@nx-bnd/kinds';
+import { ProjectIndex, type Dependency, type Project, type Step, type WorkspaceOptions } from '@nx-bnd/project';
+import { WorkspaceWiring } from '../classpath/wiring';
+import { RepositoryInputs } from '../repository-inputs';
+import { byStep, STEP_NAMES, STEPS } from '../steps/table';
+import { StepReads } from './step-reads';
+
+/** A project whose lists are still being filled: projects refer to each other, so all must exist first. */
+export interface OpenProject extends Project {
+  readonly dependencies: Dependency[];
+  readonly diagnostics: Diagnostic[];
+  readonly inputs: Record<Step, Input[]>;
+}
+
+/** Sets the projects among each other: who needs whom, and what each step reads and writes. */
+export function link(root: string, options: WorkspaceOptions, drafts: readonly Draft[]): OpenProject[] {
+  const projects = drafts.map(open);
+  const index = new ProjectIndex(root, projects);
+  const repositories = new RepositoryInputs(root, options);
+  const shared = { root, options, index, repositories, wiring: once(() => new WorkspaceWiring(index)) };
+  projects.forEach((project, position) => {
+    for (const step of STEP_NAMES) {
+      const reads = new StepReads(project, step, shared);
+      try {
+        reads.inputs(...(drafts[position].read[step] ?? []));
+        STEPS[step].reads(project, reads);
+      } catch (thrown) {
+        project.diagnostics.push(diagnose(thrown));
+      }
+    }
+  });
+  return projects;
+}
+
+function open({ outline }: Draft): OpenProject {
+  return {
+    ...outline,
+    dependencies: [],
+    diagnostics: [...outline.diagnostics],
+    inputs: byStep(() => []),
+    outputs: byStep((step) => STEPS[step].writes(outline)),
+  };
+}

@@ -1,0 +1,168 @@
+import { error, nearest, type Diagnostic, type Place } from '@nx-bnd/diagnostics';
+import { isInside } from '@nx-bnd/files';
+import { firstMatch, selectors, type Input, type Instructions, type Settings } from '@nx-bnd/instructions';
+import {
+  DryRun,
+  leniently,
+  nameIn,
+  pathEntries,
+  pathInput,
+  repoEntries,
+  wantedBy,
+  type Findings,
+  type PathEntry,
+  type Project,
+  type ProjectIndex,
+  type SourceSetName,
+  type Step,
+  type Wanted,
+  type WorkspaceOptions,
+} from '@nx-bnd/project';
+import type { WorkspaceWiring } from '../classpath/wiring';
+import { projectsWhere } from '../lookups';
+import type { RepositoryInputs } from '../repository-inputs';
+import type { Reads } from '../steps/step';
+import { dependenciesUpTo, inputsUpTo, stepsUpTo } from '../steps/table';
+import type { OpenProject } from './link';
+
+interface Shared {
+  readonly root: string;
+  readonly options: WorkspaceOptions;
+  readonly index: ProjectIndex;
+  readonly repositories: RepositoryInputs;
+  wiring(): WorkspaceWiring;
+}
+
+function identity(input: Input): string {
+  return input.kind + ('path' in input ? input.path : 'name' in input ? input.name : input.what);
+}
+
+/** Turns what one step says that it reads into the project's inputs and dependencies. */
+export class StepReads implements Reads {
+  readonly root: string;
+  readonly options: WorkspaceOptions;
+  private readonly dryRun: DryRun;
+  private readonly seen: Set<string>;
+
+  constructor(
+    private readonly project: OpenProject,
+    private readonly step: Step,
+    private readonly shared: Shared,
+  ) {
+    this.root = shared.root;
+    this.options = shared.options;
+    this.seen = new Set(inputsUpTo(project, step).map(identity));
+    this.dryRun = new DryRun(({ name, args }) =>
+      name === 'projectswhere' ? projectsWhere(shared.index.visibleTo(project), args[0], args[1]) : '',
+    );
+  }
+
+  inputs(...inputs: Input[]): void {
+    for (const input of inputs) {
+      if (this.seen.has(identity(input))) continue;
+      this.seen.add(identity(input));
+      if (!this.isMadeHere(input)) this.project.inputs[this.step].push(input);
+    }
+  }
+
+  folders(...paths: string[]): void {
+    for (const path of paths) this.inputs({ kind: 'folder', path });
+  }
+
+  settings(instructions: Instructions, read: (settings: Settings) => void): void {
+    this.take(this.dryRun.of(instructions, read));
+  }
+
+  classpath(set: SourceSetName): void {
+    let entries: PathEntry[] = [];
+    const findings = this.dryRun.of(this.project.settings.instructions, (it) => (entries = pathEntries(it, set)));
+    this.take(findings, entries);
+    if (set === 'main') this.wire();
+  }
+
+  projects(key: string): void {
+    const { project } = this;
+    const { index } = this.shared;
+    let clauses: PathEntry[] = [];
+    this.settings(project.settings.instructions, (settings) => (clauses = settings.merged(key)));
+    if (clauses.length === 0) return;
+    const patterns = selectors(clauses);
+    const others = index.visibleTo(project);
+    const unused = new Set(patterns.filter(({ literal, negated }) => literal !== undefined && !negated));
+    for (const other of others) {
+      const pattern = firstMatch(patterns, other.name);
+      if (pattern === undefined) continue;
+      for (const it of unused) if (it.matches(other.name)) unused.delete(it);
+      if (!pattern.negated && other !== project) this.need(other, pattern.place);
+    }
+    for (const { name, place } of unused) {
+      const meant = nearest(
+        name,
+        others.map((it) => it.name),
+      );
+      this.report(
+        error('project-missing', `${key} names ${name}, but there is no such project`, {
+          ...place,
+          help: meant ? `did you mean ${meant}?` : "name a project's folder",
+          phrase: `Missing dependson ${name}`,
+        }),
+      );
+    }
+  }
+
+  report(diagnostic: Diagnostic): void {
+    this.project.diagnostics.push(diagnostic);
+  }
+
+  private take({ inputs, lookups }: Findings, entries: readonly PathEntry[] = []): void {
+    const { project } = this;
+    const { index, repositories } = this.shared;
+    const remote: [Pick<PathEntry, 'name'>, Wanted][] = [];
+    for (const input of inputs) this.inputs(input);
+    for (const entry of [...entries, ...lookups.filter(({ name }) => name === 'repo').flatMap(repoEntries)]) {
+      // A `${system}` has no value yet, and a bad entry is reported with the class path, by the step that needs it.
+      let wanted: Wanted | undefined;
+      leniently(() => (wanted = wantedBy(entry, project.folder)));
+      if (wanted === undefined) continue;
+      const offer = index.offerFor(entry, wanted, project);
+      if (offer) this.need(offer.project, entry.place);
+      if (offer && offer.version === undefined) continue;
+      if (wanted.kind === 'file') this.inputs(pathInput(wanted.path));
+      else remote.push([entry, wanted]);
+    }
+    for (const { name } of lookups)
+      if (name === 'findproviders' || name === 'projectswhere') this.inputs({ kind: 'untracked', what: `\${${name}}` });
+    this.inputs(...repositories.of(project, remote));
+  }
+
+  private wire(): void {
+    const { project } = this;
+    const remote: [Pick<PathEntry, 'name'>, Wanted][] = [];
+    for (const requirement of project.wiring?.requirements ?? []) {
+      const provider = this.shared.wiring().provider(requirement, project);
+      if (provider === undefined) remote.push([{ name: nameIn(requirement) }, { kind: 'pattern' }]);
+      else if (provider !== 'self') this.need(provider.project, { file: project.file });
+    }
+    this.inputs(...this.shared.repositories.of(project, remote));
+  }
+
+  /** Only the earliest step that needs a project lists it. */
+  private need(other: Project, place: Place | undefined): void {
+    const { project, step } = this;
+    // A step that comes after the project's own bundles needs no edge for them.
+    if (other === project && step !== 'bundle' && stepsUpTo(step).includes('bundle')) return;
+    if (!dependenciesUpTo(project, step).some((it) => it.project === other))
+      project.dependencies.push({ project: other, step, place });
+  }
+
+  /** A file that a project builds is no input: it is a reason to wait for that project. */
+  private isMadeHere(input: Input): boolean {
+    if (!('path' in input)) return false;
+    const { project } = this;
+    const maker = this.shared.index.at(input.path)?.project;
+    if (maker === undefined || maker.folder === input.path || maker.overrides.classes)
+      return project.outputs.compile.some(({ path }) => input.path.startsWith(path) && isInside(path, input.path));
+    if (maker !== project) this.need(maker, { file: project.file });
+    return true;
+  }
+}

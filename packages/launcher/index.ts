@@ -1,0 +1,2 @@
+export { runApplication } from './launch';
+export { lockArtifacts } from './lock';

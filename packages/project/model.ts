@@ -1,0 +1,175 @@
+import type { Diagnostic, Place } from '@nx-bnd/diagnostics';
+import type { Input, Instructions, PlacedClause, Settings } from '@nx-bnd/instructions';
+import type { Manifest, Resource } from '@nx-bnd/osgi';
+import type { LockMode, Repositories, RepositoryDeclaration } from '@nx-bnd/repository';
+
+// Every path in this model is absolute.
+
+export type Step = 'compile' | 'bundle' | 'test';
+
+/** What an executor that is configured by hand changes about a project. Paths start at the workspace's root. */
+export interface ProjectOverrides {
+  readonly bndFile?: string;
+  readonly sources?: readonly string[];
+  readonly resources?: readonly string[];
+  /** Folders of classes that Maven or Gradle compiled. They are bundled in place of our own. */
+  readonly classes?: readonly string[];
+  /** JARs and folders that come before `-buildpath`. */
+  readonly classpath?: readonly string[];
+  /** Where javac writes. */
+  readonly classesFolder?: string;
+  /** The JAR to write. */
+  readonly output?: string;
+  /** javac's `--release`. */
+  readonly release?: string | number;
+  readonly mergePlugins?: readonly string[];
+  /** Keys that are laid over the project's own. With these, a folder needs no `bnd.bnd`. */
+  readonly instructions?: Readonly<Record<string, string>>;
+}
+
+/** The main code of a project, or its tests. The folders need not exist. */
+export interface SourceSet {
+  readonly sources: readonly string[];
+  /** Folders whose files go into the bundle, or onto the test class path, as they are. */
+  readonly resources: readonly string[];
+  readonly classes: string;
+  /** Records what `classes` was compiled from. */
+  readonly stamp: string;
+}
+
+/** A bundle that a project makes, as far as it is known before the build. */
+export interface PlannedBundle {
+  readonly symbolicName: string;
+  readonly version: string;
+  /** Where `Bundle-Version` is written, if anywhere. */
+  readonly versionPlace?: Place;
+  readonly path: string;
+  /** With `-outputmask`, the JAR is written here too. */
+  readonly maskedPath?: string;
+  /** Those of a `-sub` file, or else the project's. */
+  readonly instructions: Instructions;
+}
+
+/** An entry of `-buildpath` or `-testpath`, or a name in a `${repo}`. */
+export type PathEntry = PlacedClause;
+
+/** How a project's build goes, where teams' tools differ. */
+export interface Conventions {
+  /** `whole`: all its classes and resources go into the bundle. `selected`: the instructions choose among them. */
+  readonly content: 'whole' | 'selected';
+  /** Each entry of its class path brings what that depends on, as under Maven. */
+  readonly bringsDependencies: boolean;
+  /** Its dependents may see its class path too. */
+  readonly passesOnClasspath: boolean;
+  /** Its bundle is one version among those of the repositories, and is known by its symbolic name alone. */
+  readonly competesWithReleases: boolean;
+  /** What to do when javac finds no such package. */
+  readonly missingPackageHelp: string;
+}
+
+/** Content that is listed file by file, where no instruction gathers it. */
+export interface ListedContent {
+  /** The file that holds the lists. */
+  readonly file: string;
+  /** The JAR's root (`.`) and the JARs inside it, each with its source folders. */
+  readonly libraries: ReadonlyMap<string, readonly string[]>;
+  /** Ant patterns, from the project's folder. */
+  readonly includes: readonly string[];
+  readonly excludes: readonly string[];
+}
+
+/** What a step writes. */
+export interface Output {
+  readonly kind: 'file' | 'folder';
+  readonly path: string;
+  /** The record that lists what nx-bnd made there. Its own bookkeeping files need none. */
+  readonly record?: string;
+  /** The key that moves it, for messages. */
+  readonly setting?: string;
+  /** Whether a file there that no record lists is what a build tool leaves, and so may be replaced. */
+  isLeftover?(file: string): boolean;
+}
+
+export interface Dependency {
+  readonly project: Project;
+  /** The first step that needs the other project's bundles: `-buildpath`, `-dependson` or `${repo}`, `-testpath`. */
+  readonly step: Step;
+  readonly place?: Place;
+}
+
+/** What a project's own files say, before it is set among the others. */
+export interface ProjectOutline {
+  /** The name of its kind, for showing. Code goes by the other fields. */
+  readonly kind: string;
+  readonly conventions: Conventions;
+  /** As a rule, the name of its folder. */
+  readonly name: string;
+  readonly folder: string;
+  /** The file that describes it, such as `bnd.bnd`. */
+  readonly file: string;
+  /** The folder that holds `cnf`, for a project of a bnd workspace. */
+  readonly bndWorkspace?: string;
+  readonly overrides: ProjectOverrides;
+  /** A manifest that is written, and not calculated. */
+  readonly manifest?: Manifest;
+  /** What it offers and requires, where its class path is what those requirements are wired to. */
+  readonly wiring?: Resource;
+  readonly listedContent?: ListedContent;
+  /** For looking only: `${repo}` and `${system}` are empty here. `BuildContext.evaluate` gives the real values. */
+  readonly settings: Settings;
+  readonly main: SourceSet;
+  readonly test: SourceSet;
+  /** `generated` or `target`. */
+  readonly outputFolder: string;
+  readonly bundles: readonly PlannedBundle[];
+  /** For what only nx-bnd reads. No other project shares it. */
+  readonly recordsFolder: string;
+  readonly testReports: string;
+  /** With an error among these, every step of the project fails with them. */
+  readonly diagnostics: readonly Diagnostic[];
+}
+
+export interface Project extends ProjectOutline {
+  readonly dependencies: readonly Dependency[];
+  /** What each step reads besides its dependencies' outputs and the earlier steps'. Absent files count too. */
+  readonly inputs: Readonly<Record<Step, readonly Input[]>>;
+  readonly outputs: Readonly<Record<Step, readonly Output[]>>;
+}
+
+/** The plugin's options in `nx.json`, which the command line reads too. Paths start at the workspace's root. */
+export interface WorkspaceOptions {
+  /** They come after those of `-plugin` lines. */
+  readonly repositories?: readonly RepositoryDeclaration[];
+  /** As the value of `-connection-settings`, which wins over it. */
+  readonly connectionSettings?: string;
+  /** Modules that export merge plugins for `onduplicate`. */
+  readonly mergePlugins?: readonly string[];
+  /** Make no request. */
+  readonly offline?: boolean;
+  /** Refuse any download that the lock file does not pin. */
+  readonly frozen?: boolean;
+}
+
+export interface Workspace {
+  readonly root: string;
+  readonly options: WorkspaceOptions;
+  /** In the order of their folders. */
+  readonly projects: readonly Project[];
+  readonly lockMode: LockMode;
+  /** Fetches the URLs of `-include`, which are needed before any `-plugin` line is known. */
+  readonly includes: Repositories;
+}
+
+/** A project's folder, absolute or from the root. */
+export type ProjectRequest = string | { readonly folder: string; readonly overrides: ProjectOverrides };
+
+export interface ClasspathEntry {
+  /** A JAR or a folder of classes. */
+  readonly path: string;
+  /** The project that makes it, if one does. */
+  readonly project?: Project;
+  /** `group:artifact[:extension[:classifier]]:version`, if it comes from Maven. */
+  readonly coordinate?: string;
+  /** The project's own entry that names it. What only comes along with another has none. */
+  readonly clause?: PathEntry;
+}
