@@ -1,5 +1,5 @@
 export { baseline } from './baseline';
-export { baselineProject, conventionalSources } from './project';
+export { baselineProject, conventionalSources, pinPreviousReleases } from './project';
 export { withReports } from './report';
 export { jsonFields } from './report/json';
 export { renderSummary } from './report/text';

@@ -5,9 +5,9 @@ import { fail, type Report } from '@nx-bnd/diagnostics';
 import { statOf } from '@nx-bnd/files';
 import type { Instructions, Settings } from '@nx-bnd/instructions';
 import type { Project } from '@nx-bnd/project';
-import { headerClauses } from './api/exports';
+import { headerClauses, versionOf } from './api/exports';
 import { baseline, type BaselineRequest, type Candidate } from './baseline';
-import { findPreviousRelease } from './previous-release';
+import { findPreviousRelease, pinPreviousRelease, type Search } from './previous-release';
 import type { BaselineOptions, BaselineResult, PreviousOptions } from './types';
 
 export interface ProjectRequest extends Pick<BaselineRequest, 'root' | 'fixCommand'> {
@@ -36,6 +36,24 @@ function instructionsFor(jar: string, { bundles, settings }: Project): Instructi
   return (bundles.find(({ symbolicName }) => symbolicName === name) ?? settings).instructions;
 }
 
+function searchFor(build: BuildContext, project: Project, settings: Settings, options: PreviousOptions): Search {
+  const defaultGroup = project.bndWorkspace && basename(project.bndWorkspace);
+  return { defaultGroup, settings, options, repositories: () => build.repositories(project) };
+}
+
+/** Records the previous release of every bundle of the workspace, for `saveLock`. */
+export async function pinPreviousReleases(build: BuildContext, report: Report): Promise<void> {
+  const pins = build.workspace.projects.flatMap((project) =>
+    project.bundles.map(async ({ symbolicName: name, version, path, instructions }) => {
+      // The build reports the problems of the instructions.
+      const settings = await build.evaluate(instructions, () => undefined, project);
+      const subject = { name, version: versionOf(version), archive: statOf(path) && openArchive(path) };
+      await pinPreviousRelease(subject, searchFor(build, project, settings, {}), report);
+    }),
+  );
+  await Promise.all(pins);
+}
+
 /** Judges the bundles that a project has built against their previous releases. */
 export async function baselineProject(request: ProjectRequest, report: Report): Promise<BaselineResult[]> {
   const { build, project, options, jar } = request;
@@ -52,8 +70,7 @@ export async function baselineProject(request: ProjectRequest, report: Report): 
   for (const { path, instructions } of bundles) {
     if (!statOf(path)) fail('baseline-not-found', `${path} does not exist`, { help: 'build the bundle first' });
     const settings = await build.evaluate(instructions, report, project);
-    const defaultGroup = project.bndWorkspace && basename(project.bndWorkspace);
-    const search = { jar: path, defaultGroup, settings, options, repositories: () => build.repositories(project) };
+    const search = { ...searchFor(build, project, settings, options), jar: path };
     candidates.push({ newer: path, older: await findPreviousRelease(search, report), settings });
   }
   const sourcepath = [

@@ -1,18 +1,8 @@
 import { dirname, join, resolve } from 'node:path';
-import { isFile, isFolder, readText } from '@nx-bnd/files';
+import { isFile, isFolder, readText, remembered } from '@nx-bnd/files';
 import { resolvePath, type Input } from '@nx-bnd/instructions';
-import {
-  leniently,
-  pathInput,
-  repositorySetup,
-  type PathEntry,
-  type Project,
-  type Wanted,
-  type WorkspaceOptions,
-} from '@nx-bnd/project';
+import { leniently, pathInput, repositorySetup, type Project, type WorkspaceOptions } from '@nx-bnd/project';
 import { describeRepositories, localPath, LOCK_FILE_NAME, type RepositorySpec } from '@nx-bnd/repository';
-
-const FLOATING_VERSION = /[[(]|(SNAPSHOT|:LATEST|:RELEASE)$/;
 
 const isLocal = (url: URL): boolean => url.protocol === 'file:';
 
@@ -41,49 +31,23 @@ function filesOf({ kind, urls, listing }: RepositorySpec): Input[] {
   ];
 }
 
-/** Whether what it lists can change while every file here stays the same. */
-function isLive({ kind, urls, listing }: RepositorySpec): boolean {
-  return !(kind === 'maven' ? [...(listing?.files ?? []), ...(listing?.poms ?? [])] : urls).every(isLocal);
-}
-
-/** Says what the answers of repositories depend on. */
+/** The files here that the repositories' answers depend on, whatever is asked. `RepositoryBasis` knows the rest. */
 export class RepositoryInputs {
-  private readonly lockFile: string;
-  private readonly lockText: string;
-  private readonly described = new Map<string, { files: Input[]; isLive: boolean; hasListing: boolean }>();
+  private readonly files = new Map<string, Input[]>();
 
   constructor(
     private readonly root: string,
     private readonly options: WorkspaceOptions,
-  ) {
-    this.lockFile = join(root, LOCK_FILE_NAME);
-    this.lockText = isFile(this.lockFile) ? readText(this.lockFile).text : '';
-  }
+  ) {}
 
-  of(project: Project, entries: readonly (readonly [Pick<PathEntry, 'name'>, Wanted])[]): Input[] {
-    if (entries.length === 0) return [];
-    const inputs: Input[] = [{ kind: 'file', path: this.lockFile }];
+  of(project: Project): Input[] {
+    const inputs: Input[] = [{ kind: 'file', path: join(this.root, LOCK_FILE_NAME) }];
     leniently(() => {
-      const setup = repositorySetup(this.root, this.options, project.settings.instructions, (it) => inputs.push(it));
-      let known = this.described.get(setup.key);
-      if (known === undefined) {
-        const specs = describeRepositories(setup.declared);
-        const hasListing = specs.some(({ listing }) => listing !== undefined);
-        known = { files: specs.flatMap(filesOf), isLive: specs.some(isLive), hasListing };
-        this.described.set(setup.key, known);
-      }
-      inputs.push(...known.files);
-      for (const [{ name }, wanted] of entries) {
-        const isUnlisted = name.includes(':') && !known.hasListing;
-        const floats = wanted.kind === 'maven' ? FLOATING_VERSION.test(name) : known.isLive || isUnlisted;
-        if (floats && !this.isLocked(name, wanted))
-          inputs.push({ kind: 'untracked', what: `${name}, which can change in its repository: run \`nx-bnd lock\`` });
-      }
+      const { key, declared } = repositorySetup(this.root, this.options, project.settings.instructions, (it) =>
+        inputs.push(it),
+      );
+      inputs.push(...remembered(this.files, key, () => describeRepositories(declared).flatMap(filesOf)));
     });
     return inputs;
-  }
-
-  private isLocked(name: string, { kind }: Wanted): boolean {
-    return kind === 'pattern' ? this.lockText !== '' : this.lockText.includes(name.split(':').slice(0, 2).join(':'));
   }
 }

@@ -2,10 +2,12 @@ import { createHash, randomUUID } from 'node:crypto';
 import { lstatSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import type { PreTasksExecution, ProjectConfiguration } from '@nx/devkit';
-import { inputsUpTo, openWorkspace, STEP_NAMES } from '@nx-bnd/build';
+import { inputsUpTo, openWorkspace, RepositoryBasis, STEP_NAMES } from '@nx-bnd/build';
 import { displayPath } from '@nx-bnd/diagnostics';
 import { isFile, isFolder, listFiles } from '@nx-bnd/files';
 import type { Input } from '@nx-bnd/instructions';
+import type { Project, Step } from '@nx-bnd/project';
+import type { Basis } from '@nx-bnd/repository';
 import { graphProjects, type StepTarget } from './configured';
 import { filesetOf, fingerprintVariable, isUnwatched } from './inputs';
 import { targetNames, workspaceOptions, type PluginOptions } from './options';
@@ -21,13 +23,14 @@ export function noteGraph(projects: readonly ProjectConfiguration[]): void {
 /**
  * Nx hashes nothing outside the workspace or behind a link to a folder, and its daemon keeps a graph whose inputs
  * may since have changed. So before each run the instructions are read afresh, and whatever the graph does not cover
- * goes into a variable that the project's tasks have as an input. For most projects that is nothing.
+ * goes into a variable that the project's tasks have as an input. So does whatever the repositories' answers rest on
+ * besides the lock file. For most projects that is nothing.
  * A `runtime` input could do the same, but Nx would start its process once for each level of the task graph.
  */
-export const preTasksExecution: PreTasksExecution<PluginOptions> = async (options, { workspaceRoot }) => {
+export const preTasksExecution: PreTasksExecution<PluginOptions> = async (options, { workspaceRoot, argv }) => {
   const projects =
     lastGraph ?? Object.values((await import('@nx/devkit')).readCachedProjectGraph().nodes).map((node) => node.data);
-  for (const [variable, digest] of await fingerprints(workspaceRoot, projects, options ?? {}))
+  for (const [variable, digest] of await fingerprints(workspaceRoot, projects, options ?? {}, argv))
     if (digest !== '' || variable in process.env) process.env[variable] = digest;
 };
 
@@ -36,25 +39,57 @@ export async function fingerprints(
   root: string,
   configurations: readonly ProjectConfiguration[],
   options: PluginOptions,
+  argv: readonly string[] = [],
 ): Promise<Map<string, string>> {
   const inGraph = graphProjects(configurations, targetNames(options));
   const { projects } = await openWorkspace(root, workspaceOptions(options), inGraph);
   const byFolder = new Map(projects.map((project) => [project.folder, project]));
   const disk = new Disk(root, new Set(configurations.map((it) => resolve(root, it.root))));
   const toolchain = describeToolchain();
+  const basisOf = repositoryBasis(root, options, argv);
 
-  const digests = new Map<string, string>();
-  for (const { folder, steps } of inGraph) {
+  const factsOf = async (project: Project, step: Step, target: StepTarget | undefined): Promise<string[]> => {
+    if (!target?.cache) return [];
+    const basis = await basisOf(project, step, target);
+    const inputs = basis.flatMap((it): Input[] =>
+      it.kind === 'file' ? [it] : it.kind === 'choice' ? [] : [{ kind: 'untracked', what: it.what }],
+    );
+    return [
+      ...(target.options?.toolchain === toolchain ? [] : [toolchain]),
+      ...unseenFacts(target, inputsUpTo(project, step), disk),
+      // Answers come in any order.
+      ...[
+        ...unseenFacts(target, inputs, disk),
+        ...basis.flatMap((it) => (it.kind === 'choice' ? [it.what] : [])),
+      ].sort(),
+    ];
+  };
+  const digests = inGraph.map(async ({ folder, steps }) => {
     const project = byFolder.get(resolve(root, folder));
-    const facts = STEP_NAMES.flatMap((step) => {
-      const target = steps[step];
-      if (!project || !target?.cache) return [];
-      const isNewToolchain = target.options?.toolchain !== toolchain;
-      return [...(isNewToolchain ? [toolchain] : []), ...unseenFacts(target, inputsUpTo(project, step), disk)];
-    });
-    digests.set(fingerprintVariable(folder), facts.length === 0 ? '' : sha256(JSON.stringify([...new Set(facts)])));
-  }
-  return digests;
+    const facts = project
+      ? (await Promise.all(STEP_NAMES.map((step) => factsOf(project, step, steps[step])))).flat()
+      : [];
+    return [
+      fingerprintVariable(folder),
+      facts.length === 0 ? '' : sha256(JSON.stringify([...new Set(facts)])),
+    ] as const;
+  });
+  return new Map(await Promise.all(digests));
+}
+
+/** Asks with the options that the task will have. `--frozen` does not count, since it reaches only some of the tasks. */
+function repositoryBasis(
+  root: string,
+  options: PluginOptions,
+  argv: readonly string[],
+): (project: Project, step: Step, target: StepTarget) => Promise<Basis[]> {
+  const repositories = new RepositoryBasis(root);
+  const flag = argv.find((it) => /^--(repositories|connection-?settings)\b/i.test(it));
+  const offline = argv.some((it) => /^--offline(=true)?$/.test(it)) || undefined;
+  return async (project, step, target) =>
+    flag === undefined
+      ? repositories.of(project, step, workspaceOptions(workspaceOptions(options, target.options), { offline }))
+      : [{ kind: 'unknown', what: 'the repositories of the command line' }];
 }
 
 function unseenFacts(target: StepTarget, inputs: readonly Input[], disk: Disk): string[] {

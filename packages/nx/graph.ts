@@ -64,7 +64,9 @@ async function inferProjects(
     configured.set(posix.dirname(file), await configuredSteps(root, file, defaultNames));
 
   const pathOf = (path: string): string => workspacePath(root, path) ?? displayPath(path, root);
-  const { projects } = await openWorkspace(root, workspaceOptions(options), projectRequests(files, configured));
+  const { projects } = await openWorkspace(root, workspaceOptions(options), projectRequests(files, configured), {
+    findUnpinned: true,
+  });
   const folders = new Set(projects.map(({ folder }) => pathOf(folder)));
 
   const bndruns = groupByProject(

@@ -2,6 +2,8 @@ import type { Diagnostic, Place } from '@nx-bnd/diagnostics';
 import type { Input, Instructions, PlacedClause, Settings } from '@nx-bnd/instructions';
 import type { Manifest, Resource } from '@nx-bnd/osgi';
 import type { LockMode, Repositories, RepositoryDeclaration } from '@nx-bnd/repository';
+import type { Wanted } from './path-entry';
+import type { Offer } from './project-index';
 
 // Every path in this model is absolute.
 
@@ -129,7 +131,19 @@ export interface ProjectOutline {
   readonly diagnostics: readonly Diagnostic[];
 }
 
+/** An entry of a path, a name in a `${repo}` or a manifest's requirement, where no plain file answers it. */
+export interface PathRequest {
+  readonly entry: PathEntry;
+  readonly wanted: Wanted;
+  /** What a project of the workspace has for it. */
+  readonly offer?: Offer;
+  /** It is an entry of `-buildpath` or `-testpath`. */
+  readonly isOnClasspath: boolean;
+}
+
 export interface Project extends ProjectOutline {
+  /** What each step asks of other projects and of the repositories, besides what the earlier steps ask. */
+  readonly requests: Readonly<Record<Step, readonly PathRequest[]>>;
   readonly dependencies: readonly Dependency[];
   /** What each step reads besides its dependencies' outputs and the earlier steps'. Absent files count too. */
   readonly inputs: Readonly<Record<Step, readonly Input[]>>;

@@ -33,9 +33,15 @@ function offered({ project, paths }: Offer, clause: PathEntry): Found[] {
 }
 
 /** `repo=` holds globs of repositories' names. */
-function allowedRepositories({ params }: PathEntry, { all }: Repositories): readonly Repository[] {
+function allowedRepositories({ params }: PathEntry, { all }: Pick<Repositories, 'all'>): readonly Repository[] {
   const patterns = splitList(params.get('repo')).map(glob);
   return patterns.length === 0 ? all : all.filter(({ name }) => patterns.some((matches) => matches(name)));
+}
+
+/** `selection`, kept to the repositories that the entry allows. */
+export function restricted(selection: Selection, entry: PathEntry, repositories: Pick<Repositories, 'all'>): Selection {
+  const only = entry.params.has('repo') ? allowedRepositories(entry, repositories).map(({ name }) => name) : undefined;
+  return { ...selection, repositories: only };
 }
 
 function fromFile(entry: PathEntry, path: string, { asker }: Resolution): Found[] {
@@ -68,11 +74,10 @@ async function fromRelease(
   resolution: Resolution,
 ): Promise<Found[]> {
   const { repositories, scopes } = resolution;
-  const only = entry.params.has('repo') ? allowedRepositories(entry, repositories).map(({ name }) => name) : undefined;
   const beatsOffer = ({ version }: Artifact): boolean =>
     offer?.version === undefined ||
     compareVersions(version, offer.version) * { lowest: -1, highest: 1, exact: 0 }[selection.strategy] > 0;
-  const artifact = await repositories.select({ ...selection, repositories: only });
+  const artifact = await repositories.select(restricted(selection, entry, repositories));
   if (artifact === undefined || !beatsOffer(artifact))
     return offer ? offered(offer, entry) : fromNowhere(entry, resolution);
   const { coordinate } = artifact;
@@ -118,6 +123,12 @@ export async function findAll(entries: readonly PathEntry[], resolution: Resolut
 const artifactOf = (coordinate: string): string =>
   coordinate.slice(0, coordinate.lastIndexOf(':')).replace(/:jar$/, '');
 
+/** As in Maven, the first mention of an artifact decides its version. */
+export function firstMentions(wanted: readonly MavenDependency[]): MavenDependency[] {
+  const firsts = new Map(wanted.toReversed().map((it) => [artifactOf(it.coordinate), it]));
+  return wanted.filter((it) => firsts.get(artifactOf(it.coordinate)) === it);
+}
+
 /** Each artifact takes the place of its entry, and those that come along go to the end. */
 export async function fetchMaven(
   found: readonly Found[],
@@ -133,9 +144,7 @@ export async function fetchMaven(
       return { path: file, coordinate, clause: it.clause };
     });
   }
-  // As in Maven, the first mention of an artifact decides its version.
-  const firsts = new Map(wanted.toReversed().map((it) => [artifactOf(it.coordinate), it]));
-  const files = await repositories.classpath(wanted.filter((it) => firsts.get(artifactOf(it.coordinate)) === it));
+  const files = await repositories.classpath(firstMentions(wanted));
   const entries = files
     .filter(({ scope }) => scopes.includes(scope))
     .map(({ file, coordinate }) => ({ path: file, coordinate }));

@@ -20,7 +20,7 @@ export function java(folder: string, name: string, body = '', declaration = 'pub
 
 export async function discover(files: Files, options: WorkspaceOptions = {}) {
   const root = tempFolder(files);
-  const workspace = await openWorkspace(root, options);
+  const workspace = await openWorkspace(root, options, undefined, { findUnpinned: true });
   const project = (folder: string) => workspace.projects.find((it) => relative(root, it.folder) === folder)!;
   const edges = (folder: string) => project(folder).dependencies.map((it) => `${it.step} ${it.project.name}`);
   const inputs = (folder: string, step: Step) =>

@@ -281,7 +281,7 @@ describe('inputs', () => {
       'snapshot/bnd.bnd': '-buildpath: g:b:1.0-SNAPSHOT',
       'named/bnd.bnd': '-buildpath: org.lib',
     };
-    const options = { repositories: ['https://repo.example.com/index.xml'] };
+    const options = { repositories: ['https://repo.example.com/index.xml', 'https://repo.example.com/maven'] };
     const floating = async (more = {}) => {
       const { inputs } = await discover({ ...files, ...more }, options);
       return ['fixed', 'range', 'snapshot', 'named'].filter((it) => inputs(it, 'compile').join().includes('? '));

@@ -2,7 +2,14 @@ import { diagnose, type Diagnostic } from '@nx-bnd/diagnostics';
 import { once } from '@nx-bnd/files';
 import type { Input } from '@nx-bnd/instructions';
 import type { Draft } from '@nx-bnd/kinds';
-import { ProjectIndex, type Dependency, type Project, type Step, type WorkspaceOptions } from '@nx-bnd/project';
+import {
+  ProjectIndex,
+  type Dependency,
+  type PathRequest,
+  type Project,
+  type Step,
+  type WorkspaceOptions,
+} from '@nx-bnd/project';
 import { WorkspaceWiring } from '../classpath/wiring';
 import { RepositoryInputs } from '../repository-inputs';
 import { byStep, STEP_NAMES, STEPS } from '../steps/table';
@@ -13,6 +20,7 @@ export interface OpenProject extends Project {
   readonly dependencies: Dependency[];
   readonly diagnostics: Diagnostic[];
   readonly inputs: Record<Step, Input[]>;
+  readonly requests: Record<Step, PathRequest[]>;
 }
 
 /** Sets the projects among each other: who needs whom, and what each step reads and writes. */
@@ -41,6 +49,7 @@ function open({ outline }: Draft): OpenProject {
     dependencies: [],
     diagnostics: [...outline.diagnostics],
     inputs: byStep(() => []),
+    requests: byStep(() => []),
     outputs: byStep((step) => STEPS[step].writes(outline)),
   };
 }

@@ -9,14 +9,18 @@ import {
   type WorkspaceOptions,
 } from '@nx-bnd/project';
 import { LOCK_FILE_NAME, openRepositories } from '@nx-bnd/repository';
+import { RepositoryBasis } from '../repository-basis';
+import { inputsUpTo, STEP_NAMES } from '../steps/table';
 import { findCycles } from './cycles';
-import { link } from './link';
+import { link, type OpenProject } from './link';
 
 export interface OpenOptions {
   /** Fetch the URLs of `-include`. Otherwise only cached copies are used. */
   readonly download?: boolean;
   /** Disregard the lock file, and ask the servers afresh. */
   readonly update?: boolean;
+  /** Add to the inputs whatever can change on a server, as far as the POMs on this machine tell. */
+  readonly findUnpinned?: boolean;
 }
 
 /** Starts no JVM, makes no request and never throws for one broken project. Without `requests`, it looks for projects. */
@@ -24,7 +28,7 @@ export async function openWorkspace(
   folder: string,
   options: WorkspaceOptions = {},
   requests?: readonly ProjectRequest[],
-  { download = false, update = false }: OpenOptions = {},
+  { download = false, update = false, findUnpinned = false }: OpenOptions = {},
 ): Promise<Workspace> {
   const root = resolve(folder);
   const lockMode = update ? 'update' : options.frozen ? 'frozen' : 'use';
@@ -38,7 +42,20 @@ export async function openWorkspace(
   const projects = link(root, options, drafts);
   const cycles = findCycles(projects);
   for (const project of projects) if (cycles.has(project)) project.diagnostics.push(cycles.get(project)!);
+  if (findUnpinned) await addUnpinned(root, options, projects);
   return { root, options, projects, lockMode, includes };
+}
+
+async function addUnpinned(root: string, options: WorkspaceOptions, projects: readonly OpenProject[]): Promise<void> {
+  const repositories = new RepositoryBasis(root);
+  const offline = { ...options, offline: true };
+  for (const project of projects)
+    for (const step of STEP_NAMES)
+      for (const basis of await repositories.of(project, step, offline)) {
+        if (basis.kind !== 'untracked') continue;
+        const isKnown = inputsUpTo(project, step).some((it) => it.kind === 'untracked' && it.what === basis.what);
+        if (!isKnown) project.inputs[step].push({ kind: 'untracked', what: basis.what });
+      }
 }
 
 /** The innermost project that holds `path`. */

@@ -1,10 +1,10 @@
 import { error, nearest, type Diagnostic, type Place } from '@nx-bnd/diagnostics';
 import { isInside } from '@nx-bnd/files';
 import { firstMatch, selectors, type Input, type Instructions, type Settings } from '@nx-bnd/instructions';
+import { clause } from '@nx-bnd/osgi';
 import {
   DryRun,
   leniently,
-  nameIn,
   pathEntries,
   pathInput,
   repoEntries,
@@ -117,7 +117,7 @@ export class StepReads implements Reads {
   private take({ inputs, lookups }: Findings, entries: readonly PathEntry[] = []): void {
     const { project } = this;
     const { index, repositories } = this.shared;
-    const remote: [Pick<PathEntry, 'name'>, Wanted][] = [];
+    let asksRepository = false;
     for (const input of inputs) this.inputs(input);
     for (const entry of [...entries, ...lookups.filter(({ name }) => name === 'repo').flatMap(repoEntries)]) {
       // A `${system}` has no value yet, and a bad entry is reported with the class path, by the step that needs it.
@@ -126,24 +126,29 @@ export class StepReads implements Reads {
       if (wanted === undefined) continue;
       const offer = index.offerFor(entry, wanted, project);
       if (offer) this.need(offer.project, entry.place);
+      if (offer || wanted.kind !== 'file')
+        project.requests[this.step].push({ entry, wanted, offer, isOnClasspath: entries.includes(entry) });
       if (offer && offer.version === undefined) continue;
       if (wanted.kind === 'file') this.inputs(pathInput(wanted.path));
-      else remote.push([entry, wanted]);
+      else asksRepository = true;
     }
     for (const { name } of lookups)
       if (name === 'findproviders' || name === 'projectswhere') this.inputs({ kind: 'untracked', what: `\${${name}}` });
-    this.inputs(...repositories.of(project, remote));
+    if (asksRepository) this.inputs(...repositories.of(project));
   }
 
   private wire(): void {
     const { project } = this;
-    const remote: [Pick<PathEntry, 'name'>, Wanted][] = [];
+    let asksRepository = false;
     for (const requirement of project.wiring?.requirements ?? []) {
       const provider = this.shared.wiring().provider(requirement, project);
-      if (provider === undefined) remote.push([{ name: nameIn(requirement) }, { kind: 'pattern' }]);
+      if (provider === undefined) asksRepository = true;
       else if (provider !== 'self') this.need(provider.project, { file: project.file });
     }
-    this.inputs(...this.shared.repositories.of(project, remote));
+    if (!asksRepository) return;
+    // Any bundle that a repository lists may be the provider.
+    project.requests[this.step].push({ entry: clause('*'), wanted: { kind: 'pattern' }, isOnClasspath: false });
+    this.inputs(...this.shared.repositories.of(project));
   }
 
   /** Only the earliest step that needs a project lists it. */

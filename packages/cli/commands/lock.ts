@@ -1,4 +1,5 @@
 import { join, resolve } from 'node:path';
+import { pinPreviousReleases } from '@nx-bnd/baseline';
 import { BuildContext, fetchAll } from '@nx-bnd/build';
 import { collect, displayPath, hasErrors } from '@nx-bnd/diagnostics';
 import { lockArtifacts } from '@nx-bnd/launcher';
@@ -31,6 +32,7 @@ const lock: Command = {
     if (hasErrors(diagnostics)) return {};
     const path = join(workspace.root, LOCK_FILE_NAME);
     if (flag('frozen')) return { fields: { path, changed: false }, text: `${displayPath(path, cwd)} is complete` };
+    await pinPreviousReleases(context, report);
     const { changed, artifacts } = context.saveLock();
     const state = changed ? 'written' : 'unchanged';
     return { fields: { path, changed }, text: `${displayPath(path, cwd)}: ${state}, ${artifacts} pinned` };
