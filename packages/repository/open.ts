@@ -1,4 +1,5 @@
 import type { Report } from '@nx-bnd/diagnostics';
+import { once } from '@nx-bnd/files';
 import { toUrl } from './address';
 import { connect } from './connection';
 import { describeRepositories, isIndexOnServer, type RepositorySpec } from './declarations';
@@ -76,6 +77,11 @@ export function openRepositories(
   const listedIn = async (some: readonly Member[], name: string): Promise<Artifact[]> =>
     (await Promise.all(some.map((member) => member.listed(name)))).flat();
 
+  // A remembered answer would not repeat its warnings, so strict searches have repositories of their own.
+  const strictOnes = once(() =>
+    openRepositories({ ...options, lock: options.lock && { file: options.lock.file } }, strictly(report)),
+  );
+
   const repositories: Repositories = {
     all: members.map(toRepository),
     client: connection.downloads.client,
@@ -93,11 +99,7 @@ export function openRepositories(
     async find(name, only, { strict = false } = {}) {
       if (strict) {
         for (const { spec } of membersFor(name, only)) requireFolders(spec);
-        // A remembered answer would not repeat its warnings, so the search runs on newly opened repositories.
-        return openRepositories(
-          { ...options, lock: options.lock && { file: options.lock.file } },
-          strictly(report),
-        ).find(name, only);
+        return strictOnes().find(name, only);
       }
       const declared = await Promise.all(membersFor(name, only).map((member) => toRepository(member).find(name)));
       const anywhere = name.includes(':') ? mavenAmong(only) : undefined;
