@@ -1,8 +1,8 @@
 import { join } from 'node:path';
-import { hasErrors } from '@nx-bnd/diagnostics';
+import { setImmediate } from 'node:timers/promises';
+import { diagnose, hasErrors } from '@nx-bnd/diagnostics';
 import { remembered } from '@nx-bnd/files';
 import { evaluate } from '@nx-bnd/instructions';
-import { formatClauses } from '@nx-bnd/osgi';
 import {
   connectionOf,
   dryScope,
@@ -25,29 +25,7 @@ import {
 import { firstMentions, restricted } from './classpath/resolve';
 import { stepsUpTo } from './steps/table';
 
-/** What one step asks of the repositories. */
-interface Questions {
-  /** Each of these comes without what it depends on. */
-  readonly alone: readonly PathRequest[];
-  /** Maven mediates among these and their dependencies. */
-  readonly mediated: readonly PathRequest[];
-  readonly urls: readonly string[];
-}
-
 const isForRepository = ({ offer }: PathRequest): boolean => offer === undefined || offer.version !== undefined;
-
-/** Without the requests that only repeat another. */
-function distinct(requests: readonly PathRequest[]): PathRequest[] {
-  const seen = new Set<string>();
-  return requests.filter((it) => isForRepository(it) && !seen.has(textOf(it)) && seen.add(textOf(it)));
-}
-
-const texts = new WeakMap<PathRequest, string>();
-
-function textOf(request: PathRequest): string {
-  if (!texts.has(request)) texts.set(request, `${request.wanted.kind} ${formatClauses([request.entry])}`);
-  return texts.get(request)!;
-}
 
 /** The Maven artifacts that other projects bring along, in the order of `resolveClasspath`: it decides the mediation. */
 function broughtAlong(direct: readonly PathRequest[]): PathRequest[] {
@@ -58,7 +36,7 @@ function broughtAlong(direct: readonly PathRequest[]): PathRequest[] {
     if (project === undefined || !project.conventions.passesOnClasspath || visited.has(project)) continue;
     if (hasErrors(project.diagnostics) || entry.params.get('transitive') === 'false') continue;
     visited.add(project);
-    found.push(...project.requests.compile.filter(({ isOnClasspath }) => isOnClasspath));
+    for (const request of project.requests.compile) if (request.isOnClasspath) found.push(request);
   }
   return found.slice(direct.length).filter(({ entry }) => entry.name.includes(':'));
 }
@@ -73,35 +51,23 @@ function classpathUrls({ bundles }: Project): string[] {
   return names.filter((name) => /^https?:/i.test(name));
 }
 
-function questionsOf(project: Project, step: Step): Questions {
-  const steps = stepsUpTo(step);
-  const own = steps.flatMap((it) => project.requests[it]);
-  const mediated = project.conventions.bringsDependencies ? own.filter(({ isOnClasspath }) => isOnClasspath) : [];
-  return {
-    alone: distinct(own.filter((it) => !mediated.includes(it))),
-    mediated: distinct([...mediated, ...broughtAlong(mediated)]),
-    urls: steps.includes('bundle') ? classpathUrls(project) : [],
-  };
-}
-
 /** Asks what `findAll` asks, and gives what is left to fetch from Maven. */
-async function dependencyFor(
-  { entry, wanted }: PathRequest,
-  repositories: ProbedRepositories,
-): Promise<MavenDependency[]> {
-  if (wanted.kind === 'maven') return [wanted.dependency];
+async function selected({ entry, wanted }: PathRequest, repositories: ProbedRepositories): Promise<MavenDependency[]> {
   if (wanted.kind === 'pattern') await repositories.listings();
   if (wanted.kind !== 'release') return [];
   const coordinate = (await repositories.select(restricted(wanted.selection, entry, repositories)))?.coordinate;
   return coordinate && entry.name.includes(':') ? [{ coordinate, exclusions: exclusionsOf(entry) }] : [];
 }
 
-async function ask({ alone, mediated, urls }: Questions, repositories: ProbedRepositories): Promise<void> {
-  const dependencies = async (requests: readonly PathRequest[]): Promise<MavenDependency[]> =>
-    (await Promise.all(requests.map((it) => dependencyFor(it, repositories)))).flat();
-  await Promise.all(urls.map((url) => repositories.download(url)));
-  await repositories.fetch(await dependencies(alone));
-  await repositories.classpath(firstMentions(await dependencies(mediated)));
+async function dependenciesFor(
+  requests: readonly PathRequest[],
+  repositories: ProbedRepositories,
+): Promise<MavenDependency[]> {
+  const found: MavenDependency[] = [];
+  for (const request of requests.filter(isForRepository))
+    if (request.wanted.kind === 'maven') found.push(request.wanted.dependency);
+    else found.push(...(await selected(request, repositories)));
+  return found;
 }
 
 /**
@@ -109,31 +75,72 @@ async function ask({ alone, mediated, urls }: Questions, repositories: ProbedRep
  * it fetches the POMs that this machine lacks: a range or a snapshot may lie in any of them.
  */
 export class RepositoryBasis {
-  private readonly probes = new Map<string, { probe: Probe; answers: Map<string, Promise<Basis[]>> }>();
+  private readonly probes = new Map<string, Probe>();
+  private readonly classpaths = new Map<string, Promise<Basis[]>>();
+  private turn: Promise<unknown> = Promise.resolve();
 
-  constructor(private readonly root: string) {}
+  /** With `writtenOnly`, it looks at just the entries that a project names, and not at what those bring along. */
+  constructor(
+    private readonly root: string,
+    private readonly writtenOnly = false,
+  ) {}
 
   async of(project: Project, step: Step, options: WorkspaceOptions): Promise<Basis[]> {
     // Such a project's tasks only report its errors.
     if (hasErrors(project.diagnostics)) return [];
-    const questions = questionsOf(project, step);
-    const { alone, mediated, urls } = questions;
+    const steps = stepsUpTo(step);
+    const requests = steps.flatMap((it) => project.requests[it]);
+    const isMediated = ({ isOnClasspath }: PathRequest): boolean =>
+      isOnClasspath && project.conventions.bringsDependencies && !this.writtenOnly;
+    const mediated = requests.filter(isMediated);
+    const alone = requests.filter((it) => !isMediated(it) && isForRepository(it));
+    const urls = steps.includes('bundle') ? classpathUrls(project) : [];
     if (alone.length + mediated.length + urls.length === 0) return [];
-    const { root } = this;
-    const { instructions } = project.settings;
-    const lockFile = join(root, LOCK_FILE_NAME);
-    const { key, declared } = repositorySetup(root, options, instructions);
-    const { probe, answers } = remembered(this.probes, JSON.stringify([key, options]), () => ({
-      probe: openProbe({
-        ...declared,
-        ...connectionOf(root, options, instructions, () => undefined),
-        lock: { file: lockFile, mode: options.frozen ? 'frozen' : 'use' },
-      }),
-      answers: new Map(),
-    }));
-    const text = [alone.map(textOf), mediated.map(textOf), urls].map((it) => it.join('\n')).join('\0');
-    const basis = await remembered(answers, text, () => probe((repositories) => ask(questions, repositories)));
+
+    const probe = (ask: Parameters<Probe>[0]): Promise<Basis[]> => this.probeFor(project, options)(ask);
+    const ofAlone = async (): Promise<Basis[]> =>
+      alone.length + urls.length === 0
+        ? []
+        : probe(async (repositories) => {
+            await Promise.all(urls.map((url) => repositories.download(url)));
+            await repositories.fetch(await dependenciesFor(alone, repositories));
+          });
+    const ofMediated = async (): Promise<Basis[]> => {
+      // Projects take turns, so that each finds the POMs of those before it read. One that waits for a server holds none up.
+      await (this.turn = this.turn.then(() => setImmediate()));
+      return probe((repositories) =>
+        repositories.classpath(async () =>
+          firstMentions(await dependenciesFor([...mediated, ...broughtAlong(mediated)], repositories)),
+        ),
+      );
+    };
+    // A later step only adds entries, so the same number means the same class path.
+    const key = JSON.stringify([project.folder, mediated.length, options]);
+    const found = await Promise.all([
+      ofAlone(),
+      mediated.length === 0 ? [] : remembered(this.classpaths, key, ofMediated),
+    ]);
     // The lock file is an input of the step only where a path entry needs a repository.
-    return urls.length > 0 ? [...basis, { kind: 'file', path: lockFile }] : basis;
+    return [...found.flat(), ...(urls.length > 0 ? [{ kind: 'file', path: this.lockFile } as const] : [])];
+  }
+
+  private get lockFile(): string {
+    return join(this.root, LOCK_FILE_NAME);
+  }
+
+  private probeFor({ settings: { instructions } }: Project, options: WorkspaceOptions): Probe {
+    try {
+      const { key, declared } = repositorySetup(this.root, options, instructions);
+      return remembered(this.probes, JSON.stringify([key, options]), () =>
+        openProbe({
+          ...declared,
+          ...connectionOf(this.root, options, instructions, () => undefined),
+          lock: { file: this.lockFile, mode: options.frozen ? 'frozen' : 'use' },
+        }),
+      );
+    } catch (thrown) {
+      // One project's broken `-plugin` line must not stop Nx. Its own tasks report it.
+      return async () => [{ kind: 'unknown', what: diagnose(thrown).message }];
+    }
   }
 }

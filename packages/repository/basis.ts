@@ -22,10 +22,24 @@ export function probing<T>(basis: Set<Basis>, work: () => Promise<T>): Promise<T
 /** Ends a probe that would have to ask a server for something that may change there. Its message names that thing. */
 export class Unpinned extends Error {}
 
-/** Starts `work` once for many callers. Each of them rests on all that the work rested on. */
-export function shared<T>(work: () => Promise<T>): () => Promise<T> {
-  const basis = new Set<Basis>();
-  const isProbe = isProbing();
-  const result = isProbe ? probing(basis, work) : work();
-  return () => (isProbe ? result.finally(() => basis.forEach(restsOn)) : result);
+/** Work that is started once for many callers. Each of them rests on all that the work rested on. */
+export class SharedWork<T> {
+  private readonly basis = isProbing() ? new Set<Basis>() : undefined;
+  private readonly promise: Promise<T>;
+  private finished?: { readonly value: T };
+
+  constructor(work: () => Promise<T>) {
+    this.promise = (this.basis ? probing(this.basis, work) : work()).then((value) => (this.finished = { value }).value);
+  }
+
+  result(): Promise<T> {
+    const { basis, promise } = this;
+    return basis ? promise.finally(() => basis.forEach(restsOn)) : promise;
+  }
+
+  /** The result if the work has ended, for loops in which a promise for each step would cost too much. */
+  resultIfFinished(): { readonly value: T } | undefined {
+    if (this.finished) this.basis?.forEach(restsOn);
+    return this.finished;
+  }
 }

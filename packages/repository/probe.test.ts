@@ -10,7 +10,7 @@ const installed = (files) =>
 const classpathOf =
   (...coordinates) =>
   (it) =>
-    it.classpath(wanted(...coordinates));
+    it.classpath('listings' in it ? async () => wanted(...coordinates) : wanted(...coordinates));
 const highest = (name) => (it) => it.select({ name, strategy: 'highest' });
 
 async function setUp(files = {}, declare = (url): unknown[] => [url, `${url}/index.xml`]) {

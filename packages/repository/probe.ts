@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { diagnose } from '@nx-bnd/diagnostics';
 import { isFile, once, remembered } from '@nx-bnd/files';
 import { localPath, toUrl } from './address';
-import { probing, restsOn, shared, Unpinned } from './basis';
+import { probing, restsOn, SharedWork, Unpinned } from './basis';
 import { describeRepositories, isIndexOnServer, type RepositorySpec } from './declarations';
 import { fileNameIn } from './downloads';
 import { hasCode } from './failures';
@@ -26,7 +26,7 @@ function probedRepositories(options: RepositoryOptions): ProbedRepositories {
   // A frozen build takes from Maven only what the lock file names, so no POM need be read to know that all is pinned.
   const isMavenPinned = once(() => isFrozen && !lock.hasSnapshotWithoutDigest());
   const hasLocalIndex = specs.some((it) => it.kind !== 'maven' && !isIndexOnServer(it) && !isSelfContained(it));
-  const selected = new Map<string, () => Promise<Artifact | undefined>>();
+  const selected = new Map<string, SharedWork<Artifact | undefined>>();
 
   const select = async (selection: Selection): Promise<Artifact | undefined> => {
     if (isMavenPinned() && (selection.name.includes(':') || !hasLocalIndex)) return undefined;
@@ -37,9 +37,10 @@ function probedRepositories(options: RepositoryOptions): ProbedRepositories {
   };
   return {
     all: repositories.all,
-    select: (selection) => remembered(selected, JSON.stringify(selection), () => shared(() => select(selection)))(),
+    select: (selection) =>
+      remembered(selected, JSON.stringify(selection), () => new SharedWork(() => select(selection))).result(),
     fetch: async (dependencies) => void (isMavenPinned() || (await repositories.fetch(dependencies))),
-    classpath: async (dependencies) => void (isMavenPinned() || (await repositories.classpath(dependencies))),
+    classpath: async (dependencies) => void (isMavenPinned() || (await repositories.classpath(await dependencies()))),
     async download(address) {
       const url = toUrl(address, options.base);
       if (url.protocol === 'file:') restsOn({ kind: 'file', path: localPath(url) });

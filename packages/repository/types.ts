@@ -157,7 +157,8 @@ export interface ProbedRepositories extends Pick<Repositories, 'all'> {
   /** Undefined also where the answer cannot matter. */
   select(selection: Selection): Promise<Pick<Artifact, 'coordinate'> | undefined>;
   fetch(dependencies: readonly MavenDependency[]): Promise<void>;
-  classpath(dependencies: readonly MavenDependency[]): Promise<void>;
+  /** `dependencies` is called only if the answer can matter. */
+  classpath(dependencies: () => Promise<readonly MavenDependency[]>): Promise<void>;
   download(url: string): Promise<void>;
   /** Stands for `bundles` of every repository. */
   listings(): Promise<void>;

@@ -125,8 +125,8 @@ const artifactOf = (coordinate: string): string =>
 
 /** As in Maven, the first mention of an artifact decides its version. */
 export function firstMentions(wanted: readonly MavenDependency[]): MavenDependency[] {
-  const firsts = new Map(wanted.toReversed().map((it) => [artifactOf(it.coordinate), it]));
-  return wanted.filter((it) => firsts.get(artifactOf(it.coordinate)) === it);
+  const seen = new Set<string>();
+  return wanted.filter(({ coordinate }) => seen.size < seen.add(artifactOf(coordinate)).size);
 }
 
 /** Each artifact takes the place of its entry, and those that come along go to the end. */

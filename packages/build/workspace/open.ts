@@ -19,7 +19,7 @@ export interface OpenOptions {
   readonly download?: boolean;
   /** Disregard the lock file, and ask the servers afresh. */
   readonly update?: boolean;
-  /** Add to the inputs whatever can change on a server, as far as the POMs on this machine tell. */
+  /** Add to the inputs each written entry that can change on a server. */
   readonly findUnpinned?: boolean;
 }
 
@@ -47,7 +47,7 @@ export async function openWorkspace(
 }
 
 async function addUnpinned(root: string, options: WorkspaceOptions, projects: readonly OpenProject[]): Promise<void> {
-  const repositories = new RepositoryBasis(root);
+  const repositories = new RepositoryBasis(root, true);
   const offline = { ...options, offline: true };
   for (const project of projects)
     for (const step of STEP_NAMES)

@@ -1,6 +1,6 @@
 import { once } from '@nx-bnd/files';
 import { homeOf, toPath } from '../address';
-import { shared } from '../basis';
+import { SharedWork } from '../basis';
 import type { RepositorySpec } from '../declarations';
 import { asBundle, withResource, type ListedBundle } from '../jar-facts';
 import { cachedListing } from '../maven/cached-listing';
@@ -40,8 +40,8 @@ export const mavenKind: Kind = (spec, { connection, maven: everywhere, expand })
     );
     return { files, bundles };
   };
-  const started = once(() => shared(readListing));
-  const listing = (): ReturnType<typeof readListing> => started()();
+  const started = once(() => new SharedWork(readListing));
+  const listing = (): ReturnType<typeof readListing> => started().result();
   const listed = byName(async () => Object.values(await listing()).flat());
   const bundles = once(async () => (await listing()).bundles.flatMap((bundle) => withResource(bundle, report)));
   return {

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { at, fail, type Place } from '@nx-bnd/diagnostics';
 import { isFile, isFolder, remembered } from '@nx-bnd/files';
-import { shared } from '../basis';
+import { SharedWork } from '../basis';
 import type { SystemProperties } from './activation';
 import { checked, formatCoordinate, pomOf, type Coordinate } from './coordinate';
 import { interpolated, interpolator } from './interpolation';
@@ -61,8 +61,8 @@ function inherit(child: Pom, parent: Pom): Pom {
 
 /** Builds effective POMs. `trail` names the POMs that led to one, to show a cycle or a missing link. */
 export class Poms {
-  private readonly read = new Map<string, () => Promise<Pom | undefined>>();
-  private readonly built = new Map<string, () => Promise<EffectivePom | undefined>>();
+  private readonly read = new Map<string, SharedWork<Pom | undefined>>();
+  private readonly built = new Map<string, SharedWork<EffectivePom | undefined>>();
   /** Someone else's POM must not be able to put the environment into an address or a message. */
   private readonly publicSystem: SystemProperties = (name) => (name.startsWith('env.') ? undefined : this.system(name));
 
@@ -78,15 +78,20 @@ export class Poms {
     // Only finished work is shared: two BOMs that import each other would otherwise wait for ever.
     const build =
       this.built.get(key) ??
-      shared(async () => {
+      new SharedWork(async () => {
         const pom = await this.published(coordinate);
         if (pom === undefined) return undefined;
         const longer = extended(trail, key);
         return this.complete(await this.withAncestors(pom, longer), this.publicSystem, longer);
       });
-    const effective = await build();
+    const effective = await build.result();
     this.built.set(key, build);
     return effective;
+  }
+
+  /** What `of` has already given. */
+  known(coordinate: Coordinate): EffectivePom | undefined {
+    return this.built.get(formatCoordinate(pomOf(coordinate)))?.resultIfFinished()?.value;
   }
 
   /** A POM that is no artifact. `isOwn` tells that it lies in the workspace, and is not a downloaded copy. */
@@ -105,7 +110,7 @@ export class Poms {
       const file = await this.source.optionalFile(pomOf(coordinate));
       return file && readPom(readFileSync(file.path), file.path, this.system);
     };
-    return remembered(this.read, formatCoordinate(pomOf(coordinate)), () => shared(read))();
+    return remembered(this.read, formatCoordinate(pomOf(coordinate)), () => new SharedWork(read)).result();
   }
 
   private async withAncestors(pom: Pom, trail: readonly string[], ownFile?: string): Promise<Pom> {

@@ -1,5 +1,5 @@
 import { at, warning } from '@nx-bnd/diagnostics';
-import { once } from '@nx-bnd/files';
+import { once, remembered } from '@nx-bnd/files';
 import { parseLooseVersion, ZERO_VERSION, type Version } from '@nx-bnd/osgi';
 import type { Connection } from '../connection';
 import { placed } from '../failures';
@@ -31,6 +31,7 @@ function toDependency({ coordinate, exclusions = [], place }: MavenDependency): 
 /** Artifacts and class paths by their coordinates. */
 export class Maven {
   readonly source: MavenSource;
+  private readonly dependencies = new Map<MavenDependency, Dependency>();
   private readonly poms = once(() => {
     const { env, home } = this.connection.settings();
     return new Poms(this.source, systemProperties(env, home));
@@ -54,16 +55,16 @@ export class Maven {
   }
 
   async fetch(dependencies: readonly MavenDependency[]): Promise<MavenFile[]> {
-    return this.files(dependencies.map(toDependency));
+    return this.files(dependencies.map((it) => this.parsed(it)));
   }
 
   async classpath(dependencies: readonly MavenDependency[]): Promise<MavenFile[]> {
-    const roots = dependencies.map(toDependency);
+    const roots = dependencies.map((it) => this.parsed(it));
     return this.source.mvn.expecting(roots, async () => {
       const mediated = await mediate(roots, this.source, this.poms());
       const files = await this.files(mediated.filter(({ coordinate }) => coordinate.extension === 'jar'));
       for (const { coordinate, place, path } of mediated.filter((it) => it.lacksPom)) {
-        if (coordinate.extension === 'pom') this.source.notFound([{ coordinate, place, path }]);
+        if (coordinate.extension === 'pom') this.source.notFound([{ coordinate, place, path: path() }]);
         const message = `${formatCoordinate(coordinate)} has no POM, so its dependencies are unknown`;
         this.connection.report(
           warning('pom-missing', message, { ...place, help: 'name them yourself, if it has any' }),
@@ -73,10 +74,20 @@ export class Maven {
     });
   }
 
+  /** Projects pass their dependencies on, so the same objects come many times. */
+  private parsed(dependency: MavenDependency): Dependency {
+    return remembered(this.dependencies, dependency, () => toDependency(dependency));
+  }
+
   /** Waits for all, so that one missing file wastes no other download, and all that are missing are named at once. */
   private async files(wanted: readonly (Dependency | Mediated)[]): Promise<MavenFile[]> {
+    const known = wanted.map(({ coordinate, scope }) => {
+      const file = this.source.knownFile(coordinate);
+      return file && { coordinate: formatCoordinate(coordinate), scope, file: file.path };
+    });
+    const open = wanted.filter((_, index) => known[index] === undefined);
     const outcomes = await Promise.allSettled(
-      wanted.map(({ coordinate: written, scope, place }) =>
+      open.map(({ coordinate: written, scope, place }) =>
         placed(place, async (): Promise<MavenFile | undefined> => {
           const coordinate = await this.source.settle(written);
           const file = coordinate && (await this.source.file(coordinate));
@@ -88,7 +99,8 @@ export class Maven {
       if (outcome.status === 'rejected') throw outcome.reason;
       return outcome.value;
     });
-    const missing = wanted.filter((_, index) => files[index] === undefined);
-    return missing.length > 0 ? this.source.notFound(missing) : files.filter((file) => file !== undefined);
+    const missing = open.filter((_, index) => files[index] === undefined);
+    if (missing.length > 0) this.source.notFound(missing.map((it) => ({ ...it, path: 'path' in it ? it.path() : [] })));
+    return known.map((file) => file ?? files.shift()!);
   }
 }

@@ -2,7 +2,7 @@ import { DiagnosticError, fail } from '@nx-bnd/diagnostics';
 import { remembered } from '@nx-bnd/files';
 import { placed } from '../failures';
 import { checked, formatCoordinate, nameOf, type Coordinate } from './coordinate';
-import { extended, type Poms } from './effective-pom';
+import { extended, type EffectivePom, type Poms } from './effective-pom';
 import type { Dependency } from './pom';
 import type { MavenSource } from './source';
 import { isMavenRange, parseMavenRange, rangeAdmits } from './version';
@@ -25,7 +25,7 @@ interface Winner {
 
 export interface Mediated extends Pick<Dependency, 'coordinate' | 'scope' | 'place'> {
   /** The artifacts that led to it. */
-  readonly path: readonly string[];
+  path(): readonly string[];
   readonly lacksPom: boolean;
 }
 
@@ -43,6 +43,7 @@ export function tooManyArtifacts(): never {
 }
 
 function isExcluded({ group, artifact }: Coordinate, exclusions: readonly string[] = []): boolean {
+  if (exclusions.length === 0) return false;
   return [`${group}:${artifact}`, `${group}:*`, `*:${artifact}`, '*:*'].some((it) => exclusions.includes(it));
 }
 
@@ -67,9 +68,14 @@ class Walk {
   /** False if a range ruled out a winner: the walk must then start again, knowing that range. */
   async run(roots: readonly Edge[]): Promise<boolean> {
     for (let level = roots; level.length > 0;) {
-      await this.prefetch(level);
       const next: Edge[] = [];
-      for (const edge of level) if (!(await placed(edge.place, () => this.visit(edge, next, [])))) return false;
+      let isPrefetched = false;
+      for (const edge of level) {
+        if (this.visitAtOnce(edge, next)) continue;
+        if (!isPrefetched) await this.prefetch(level);
+        isPrefetched = true;
+        if (!(await placed(edge.place, () => this.visit(edge, next, [])))) return false;
+      }
       if (this.winners.size > MAX_ARTIFACTS) tooManyArtifacts();
       level = next;
     }
@@ -86,6 +92,24 @@ class Walk {
         if (settled) await this.poms.of(settled);
       }),
     );
+  }
+
+  /** As `visit`, for a plain version whose POM has been read. The walks of a workspace's projects meet little else. */
+  private visitAtOnce(edge: Edge, next: Edge[]): boolean {
+    const { coordinate } = edge;
+    if (isMavenRange(coordinate.version)) return false;
+    const name = nameOf(coordinate);
+    const known = this.winners.get(name);
+    if (known) {
+      if (edge.scope === 'compile') edge.parent?.compilesWith.push(known);
+      return true;
+    }
+    // A known POM vouches for the group, the artifact and the version, but other parts must be checked.
+    const isPlain = !this.ranges.has(name) && coordinate.extension === 'jar' && coordinate.classifier === '';
+    const pom = isPlain ? this.poms.known(coordinate) : undefined;
+    if (pom === undefined || pom.relocation) return false;
+    this.win(name, edge, coordinate, pom, next);
+    return true;
   }
 
   private async visit(edge: Edge, next: Edge[], formerNames: readonly string[]): Promise<boolean> {
@@ -113,14 +137,25 @@ class Walk {
       if (successor) this.winners.set(name, successor);
       return goesOn;
     }
+    this.win(name, edge, coordinate, pom, next);
+    return true;
+  }
+
+  private win(name: string, edge: Edge, coordinate: Coordinate, pom: EffectivePom | undefined, next: Edge[]): void {
     const winner: Winner = { edge, coordinate, lacksPom: pom === undefined, children: [], compilesWith: [] };
     this.winners.set(name, winner);
     (edge.parent?.children ?? this.roots).push(winner);
     if (edge.scope === 'compile') edge.parent?.compilesWith.push(winner);
     for (const it of SELF_CONTAINED.includes(coordinate.extension) ? [] : (pom?.dependencies ?? []))
       if (isTransitive(it) && !it.optional && !isExcluded(it.coordinate, edge.exclusions))
-        next.push({ ...it, parent: winner, place: edge.place, exclusions: [...edge.exclusions, ...it.exclusions] });
-    return true;
+        next.push({
+          coordinate: it.coordinate,
+          scope: it.scope,
+          optional: false,
+          parent: winner,
+          place: edge.place,
+          exclusions: it.exclusions.length === 0 ? edge.exclusions : [...edge.exclusions, ...it.exclusions],
+        });
   }
 
   private noteRange(name: string, edge: Edge): boolean {
@@ -170,12 +205,17 @@ export async function mediate(roots: readonly Dependency[], source: MavenSource,
   while (!(await walk.run(roots)));
   const forCompiling = new Set(walk.roots);
   for (const winner of forCompiling) for (const needed of winner.compilesWith) forCompiling.add(needed);
-  const inOrder = (winner: Winner): Winner[] => [winner, ...winner.children.flatMap(inOrder)];
-  return walk.roots.flatMap(inOrder).map((winner) => ({
+  const inOrder: Winner[] = [];
+  const add = (winner: Winner): void => {
+    inOrder.push(winner);
+    winner.children.forEach(add);
+  };
+  walk.roots.forEach(add);
+  return inOrder.map((winner) => ({
     coordinate: winner.coordinate,
     scope: forCompiling.has(winner) ? 'compile' : 'runtime',
     place: winner.edge.place,
-    path: pathTo(winner.edge),
+    path: () => pathTo(winner.edge),
     lacksPom: winner.lacksPom,
   }));
 }

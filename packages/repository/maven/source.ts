@@ -1,7 +1,7 @@
 import { DiagnosticError, fail, type Place } from '@nx-bnd/diagnostics';
 import { once, remembered } from '@nx-bnd/files';
 import { shown } from '../address';
-import { isProbing, restsOn, shared } from '../basis';
+import { isProbing, restsOn, SharedWork } from '../basis';
 import type { StoredFile } from '../cache';
 import type { Connection } from '../connection';
 import { hasCode } from '../failures';
@@ -48,7 +48,7 @@ export class MavenSource {
   readonly mvn: Mvn;
   readonly remotes: () => readonly RemoteRepository[];
   private readonly local: () => LocalRepository;
-  private readonly files = new Map<string, () => Promise<StoredFile | undefined>>();
+  private readonly files = new Map<string, SharedWork<StoredFile | undefined>>();
 
   constructor(
     readonly connection: Connection,
@@ -125,7 +125,12 @@ export class MavenSource {
   file(coordinate: Coordinate): Promise<StoredFile | undefined> {
     const find = (): Promise<StoredFile | undefined> =>
       coordinate.version.endsWith('-SNAPSHOT') ? this.snapshotFile(coordinate) : this.fixedFile(coordinate);
-    return remembered(this.files, formatCoordinate(coordinate), () => shared(find))();
+    return remembered(this.files, formatCoordinate(coordinate), () => new SharedWork(find)).result();
+  }
+
+  /** What `file` has already found. */
+  knownFile(coordinate: Coordinate): StoredFile | undefined {
+    return this.files.get(formatCoordinate(coordinate))?.resultIfFinished()?.value;
   }
 
   /** As `file`, for one that a build can do without: the lock file then notes its absence. */
