@@ -5,9 +5,12 @@ import { badArgument, type BuiltInCall } from './built-in';
 
 /** Where bnd's macro departs from the reference names. */
 const BND_SPELLINGS: Readonly<Record<string, string>> = { AArch64: 'aarch64,arm64', ARM: 'ARM' };
+/** bnd's macro leaves these as they are written. */
+const UNKNOWN_TO_BND = ['PowerPC-64-LE', 'S390x'];
 
 function processorNames(name: string): string {
   const { osgi } = platformNames(PROCESSORS, name);
+  if (UNKNOWN_TO_BND.includes(osgi[0])) return name;
   const names = BND_SPELLINGS[osgi[0]] ?? osgi.join();
   return names.toLowerCase().split(',').includes(name.toLowerCase()) ? names : name;
 }
