@@ -11,6 +11,7 @@ const LAYERS = [
   'osgi',
   'archive',
   'classfile',
+  'outputs',
   'jdk',
   'instructions',
   'resources',

@@ -11,6 +11,10 @@ const SAME: Record<string, [string, string]> = {
   'line numbers': [A(BASE), A(`\n\n${BASE}`)],
   'a private member': [A(BASE), A(`${BASE} private void help() {} private String name;`)],
   'a private nested class': [A(BASE), A(`${BASE} private static class Helper { int f; }`)],
+  'a private field that hides nothing': [
+    A('public interface I { int X = 1; } public static class N implements I {}'),
+    A('public interface I { int X = 1; } public static class N implements I { private int y; }'),
+  ],
   'a lambda': [A(BASE), edited('return count', 'Runnable r = () -> count++; return count')],
   'an anonymous class': [A(BASE), edited('return count', 'new Object() {}; return count')],
   'a local class': [A(BASE), edited('return count', 'class L {} return count')],
@@ -43,6 +47,14 @@ const DIFFERENT: Record<string, [string, string]> = {
     A(
       'private static class P { public int f; } private static class Q extends P {} public static class N extends Q {}',
     ),
+  ],
+  'a private field that hides an inherited one': [
+    A('public interface I { int X = 1; } public static class N implements I {}'),
+    A('public interface I { int X = 1; } public static class N implements I { private int X; }'),
+  ],
+  'a private class that may hide one from elsewhere': [
+    A('', 'public class A extends java.util.HashMap<A, A>'),
+    A('private class Entry {}', 'public class A extends java.util.HashMap<A, A>'),
   ],
   'an enum constant': [A('X', 'public enum A'), A('X, Y', 'public enum A')],
 };

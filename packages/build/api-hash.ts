@@ -49,7 +49,11 @@ export function apiHash(entries: Entries, described: Described = new Map()): str
   const peek = peeker();
   const all = paths.flatMap((path) => describeOnce(path, entries.get(path)!, peek, described) ?? []);
   const visible = withInheritedPrivates(all);
-  return hashOf([...HEADERS_FOR_JAVAC.map((name) => headers?.get(name) ?? ''), ...visible.map(({ api }) => api)]);
+  return hashOf([
+    ...HEADERS_FOR_JAVAC.map((name) => headers?.get(name) ?? ''),
+    ...visible.map(({ api }) => api),
+    ...hidingMembers(all),
+  ]);
 }
 
 interface Description {
@@ -57,6 +61,49 @@ interface Description {
   readonly api: string;
   /** The name of a private member class. */
   readonly privateName?: string;
+  readonly scope?: MemberScope;
+}
+
+/** The names of a class's fields, as `.name`, and of its member classes, as `$Name`. */
+interface MemberScope {
+  readonly name: string;
+  readonly supertypes: readonly string[];
+  readonly privates: readonly string[];
+  readonly inheritable: readonly string[];
+}
+
+/** These declare no field and no member class that another could hide. */
+const PLAIN_SUPERTYPE = /^java\/(lang\/(Object|Record|Runnable|Comparable|AutoCloseable|Cloneable)|io\/Serializable)$/;
+
+/** A private field or member class hides an inherited one of its name from all subclasses (JLS §8.3, §8.5). */
+function hidingMembers(all: readonly Description[]): string[] {
+  const scopes = new Map(all.flatMap(({ scope }) => (scope ? [[scope.name, scope]] : [])));
+  const mayInherit = (start: MemberScope, member: string): boolean => {
+    const supertypes = new Set(start.supertypes);
+    for (const name of supertypes) {
+      const scope = scopes.get(name);
+      // Nothing is known here of a class from elsewhere.
+      if (scope ? scope.inheritable.includes(member) : !PLAIN_SUPERTYPE.test(name)) return true;
+      for (const further of scope?.supertypes ?? []) supertypes.add(further);
+    }
+    return false;
+  };
+  return [...scopes.values()].flatMap((scope) =>
+    scope.privates.filter((member) => mayInherit(scope, member)).map((member) => scope.name + member),
+  );
+}
+
+function scopeOf(type: ClassFile): MemberScope {
+  const members = [
+    ...type.fields.map(({ name, access }) => ({ name: `.${name}`, access })),
+    ...type.innerClasses
+      .filter(({ outerName }) => outerName === type.name)
+      .map(({ name, access }) => ({ name: name.slice(type.name.length), access })),
+  ].filter(({ access }) => (access & ACCESS.synthetic) === 0);
+  const named = (isPrivate: boolean): string[] =>
+    members.filter(({ access }) => ((access & ACCESS.private) !== 0) === isPrivate).map(({ name }) => name);
+  const supertypes = [...(type.superName ? [type.superName] : []), ...type.interfaces];
+  return { name: type.name, supertypes, privates: named(true), inheritable: named(false) };
 }
 
 /** A private class counts only where a visible one mentions it, as by extending it. */
@@ -93,7 +140,12 @@ function describe(path: string, entry: Entry, bytes: Buffer): Description | unde
     // A local or anonymous class cannot be named elsewhere (JLS §6.7).
     if (nesting && nesting.outerName === undefined) return undefined;
     const isPrivate = nesting !== undefined && (nesting.access & ACCESS.private) !== 0;
-    return { path, api: path + describeClass(type, nesting), privateName: isPrivate ? type.name : undefined };
+    return {
+      path,
+      api: path + describeClass(type, nesting),
+      privateName: isPrivate ? type.name : undefined,
+      scope: scopeOf(type),
+    };
   } catch (thrown) {
     // Whether a damaged class matters is for javac to say.
     if (thrown instanceof DiagnosticError) return whole();

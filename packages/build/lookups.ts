@@ -130,6 +130,12 @@ export function projectsWhere(
 
 const identity = ({ name, args }: Lookup): string => [name, ...args].join(';');
 
+interface AskingOptions {
+  mayAsk?(name: LookupName): boolean;
+  readonly failures?: Report;
+  heard?(answer: string): void;
+}
+
 /** One answer can lead to another question, as in `${repo;${findproviders;…}}`. */
 const MAX_ROUNDS = 8;
 
@@ -142,7 +148,7 @@ export async function answeredScope(
   instructions: Instructions,
   project: Project | undefined,
   read: (settings: Settings) => void,
-  { mayAsk = () => true, failures }: { mayAsk?: (name: LookupName) => boolean; failures?: Report } = {},
+  { mayAsk = () => true, failures, heard }: AskingOptions = {},
 ): Promise<Scope> {
   const answers = new Map<string, Outcome<string>>();
   const dryRun = new DryRun((lookup) => answers.get(identity(lookup))?.value ?? '');
@@ -159,6 +165,7 @@ export async function answeredScope(
       );
     await Promise.all([...open].map(ask));
   }
+  if (heard) for (const key of [...answers.keys()].sort()) heard(`${key}=${answers.get(key)!.value}`);
   if (failures) for (const { diagnostics } of answers.values()) diagnostics.forEach(failures);
   return projectScope((lookup, { report }) => {
     const { value, diagnostics } =

@@ -1,10 +1,10 @@
 import { availableParallelism } from 'node:os';
-import { collect, hasErrors } from '@nx-bnd/diagnostics';
+import { hasErrors } from '@nx-bnd/diagnostics';
 import { remembered } from '@nx-bnd/files';
-import type { Input } from '@nx-bnd/instructions';
 import type { Project, Step } from '@nx-bnd/project';
 import { Batch } from './batch';
 import type { BuildContext } from './context';
+import { runTask } from './run-task';
 import { byStep, dependenciesUpTo, STEP_NAMES, STEPS } from './steps/table';
 import type { Task, TaskResult } from './task';
 
@@ -25,25 +25,6 @@ export function tasksFor(projects: readonly Project[], step: Step): Task[] {
   for (const task of tasks.values())
     for (const needed of prerequisites(task)) if (!tasks.has(keyOf(needed))) tasks.set(keyOf(needed), needed);
   return [...tasks.values()];
-}
-
-async function runTask(task: Task, batch: Batch): Promise<TaskResult> {
-  const startTime = Date.now();
-  const { project, step } = task;
-  const read: Input[] = [];
-  const track = (input: Input): void => void (isOutputOrDownload(input, batch) || read.push(input));
-  const { value, diagnostics } = hasErrors(project.diagnostics)
-    ? { value: undefined, diagnostics: project.diagnostics }
-    : await collect((report) => STEPS[step].run({ task, batch, report, track }));
-  const { isUpToDate, ...result } = value ?? { text: '' };
-  const failed = hasErrors(diagnostics);
-  const status = failed ? 'failed' : isUpToDate ? 'upToDate' : 'ok';
-  const text = failed && step !== 'test' ? '' : result.text;
-  return { ...result, task, status, text, diagnostics, read, startTime, endTime: Date.now() };
-}
-
-function isOutputOrDownload(input: Input, { context }: Batch): boolean {
-  return 'path' in input && context.supplies(input.path);
 }
 
 interface Node {

@@ -26,7 +26,7 @@ export interface TestSummary {
 export interface TaskResult {
   /** The very object that was given. */
   readonly task: Task;
-  /** `upToDate`: there was nothing to compile. `skipped`: a task that it needs has failed. */
+  /** `upToDate`: there was nothing to do. `skipped`: a task that it needs has failed. */
   readonly status: 'ok' | 'upToDate' | 'failed' | 'skipped';
   readonly diagnostics: readonly Diagnostic[];
   /** One line or a few that say what was done. */

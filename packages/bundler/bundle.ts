@@ -15,8 +15,10 @@ import { jarOptions } from './jar-options';
 import { JarWriter } from './jar-writer';
 import { withAnalyserMacros } from './macros';
 import type { Build, Bundle, BundleRequest } from './types';
+import { assembleWritten } from './written';
 
 async function assemble(build: Build, report: Report): Promise<Bundle> {
+  if (build.request.written) return assembleWritten(build.request.written, build, report);
   const content = await gatherContent(build, report);
   const survey = await surveyBundle(content, build, report);
   const calculated = await calculateHeaders(content, survey, build, report);

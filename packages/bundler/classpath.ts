@@ -1,3 +1,4 @@
+import { join } from 'node:path';
 import { Archive, openArchive, type Entry } from '@nx-bnd/archive';
 import { parseClass, slashed, type ClassFile } from '@nx-bnd/classfile';
 import { at, error, type Report } from '@nx-bnd/diagnostics';
@@ -79,7 +80,7 @@ export class Classpath {
 }
 
 function openOwn(
-  { content = [], ownClasses }: BundleRequest,
+  { content = [], ownClasses, leftOut }: BundleRequest,
   settings: Settings,
   outputs: Outputs,
 ): Archive | undefined {
@@ -89,7 +90,11 @@ function openOwn(
   const entries = new Map<string, Entry>();
   for (const folder of folders.toReversed()) {
     const isOutput = outputs.skipIn(folder);
-    const archive = openArchive(folder, (name, path, isFolder) => skip(name) || isOutput(name, path, isFolder));
+    const isLeftOut = (path: string): boolean => !!leftOut?.size && leftOut.has(join(folder, path));
+    const archive = openArchive(
+      folder,
+      (name, path, isFolder) => skip(name) || isOutput(name, path, isFolder) || isLeftOut(path),
+    );
     for (const [path, entry] of archive.entries) entries.set(path, entry);
   }
   return new Archive(folders[0], entries, true);

@@ -22,6 +22,10 @@ export interface BundleRequest {
   readonly content?: readonly string[];
   /** A bnd project's classes. They lead the class path, and all go in when no instruction names any content. */
   readonly ownClasses?: string;
+  /** Files in `content` and `ownClasses` that are not the project's content. */
+  readonly leftOut?: ReadonlySet<string>;
+  /** A bundle whose manifest and files are given. No instruction adds to them. */
+  readonly written?: { readonly manifest: Manifest; readonly entries: Entries };
   readonly sourcepath?: readonly string[];
   readonly mergePlugins?: readonly MergePlugin[];
   /** Gives the local file for a URL that the instructions name. */

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import type { BuildContext, BuiltBundle } from '@nx-bnd/build';
 import { buildBundle, bundleVersionOf, fixUp, symbolicNameOf, writeBundle, type Bundle } from '@nx-bnd/bundler';
-import { fail, hasErrors, info, type Diagnostic, type Outcome, type Report } from '@nx-bnd/diagnostics';
+import { at, fail, hasErrors, info, type Diagnostic, type Outcome, type Report } from '@nx-bnd/diagnostics';
 import { isFile, isFolder } from '@nx-bnd/files';
 import {
   evaluate,
@@ -12,6 +12,7 @@ import {
   type Settings,
   type Track,
 } from '@nx-bnd/instructions';
+import { claimFile, earlierBundle } from '@nx-bnd/outputs';
 import type { WorkspaceOptions } from '@nx-bnd/project';
 import { Outputs } from '@nx-bnd/resources';
 
@@ -108,6 +109,10 @@ export async function buildLoneFile(
   if (bundle === undefined) return undefined;
   const outputs = new Outputs([path]);
   for (const input of inputs) outputs.refuse(input, { file });
+  // A name from `-output` may be that of any JAR. One that comes from the bundle's own must be that bundle's.
+  const isNamed = settings.get('-output')?.trim().endsWith(basename(path)) || bundle.manifest === undefined;
+  const leftovers = earlierBundle(isNamed ? undefined : bundle.symbolicName);
+  if (output === undefined) at({ file }, () => claimFile({ kind: 'file', path, leftovers }));
   await writeBundle(bundle, path);
   return { symbolicName: bundle.symbolicName, version: bundle.version, path };
 }

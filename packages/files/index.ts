@@ -1,4 +1,5 @@
 export * from './file-url';
+export * from './links';
 export * from './memo';
 export * from './scratch';
 export * from './text';

@@ -1,5 +1,6 @@
 import {
   chmodSync,
+  chownSync,
   closeSync,
   mkdirSync,
   openSync,
@@ -9,6 +10,7 @@ import {
   rmSync,
   statSync,
   writeFileSync,
+  type Stats,
 } from 'node:fs';
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import { diagnose, DiagnosticError, fail } from '@nx-bnd/diagnostics';
@@ -56,7 +58,7 @@ export function beginFile(file: string): PendingFile {
       commit: () =>
         naming(() => {
           close();
-          if (existing?.isFile()) chmodSync(temporary, existing.mode);
+          if (existing?.isFile()) inheritOwnerAndMode(temporary, existing);
           renameSync(temporary, target);
           committed = true;
         }),
@@ -66,6 +68,16 @@ export function beginFile(file: string): PendingFile {
       },
     };
   });
+}
+
+/** Gives a file that will replace another the same owner, as far as this user may, and the same permissions. */
+export function inheritOwnerAndMode(file: string, { uid, gid, mode }: Stats): void {
+  try {
+    if (process.getuid) chownSync(file, process.getuid() === 0 ? uid : -1, gid);
+  } catch {
+    // Only root may give a file away, and some file systems have no owners.
+  }
+  chmodSync(file, mode);
 }
 
 /** Afterwards the file is old or new, never partial. Missing folders are made. */

@@ -1,2 +1,3 @@
+export { clean } from './clean';
 export { runApplication } from './launch';
 export { lockArtifacts } from './lock';

@@ -1,12 +1,14 @@
 import { createHash } from 'node:crypto';
-import { readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, writeFileSync } from 'node:fs';
 import { basename, delimiter, join } from 'node:path';
 import { fail, type Report } from '@nx-bnd/diagnostics';
-import { isFile, Scratch, writeAtomically } from '@nx-bnd/files';
+import { isFile, Scratch } from '@nx-bnd/files';
 import { requireJdk, type Jdk } from '@nx-bnd/jdk';
 import { runJava, startJava, superviseJava } from '@nx-bnd/jvm';
+import { lendFolder, replaceFolder } from '@nx-bnd/outputs';
 import type { Application } from '@nx-bnd/resolver';
 import { planLaunch, type LaunchPlan } from './plan';
+import { checkStoragePlace, launcherOutput, storageOutput } from './storage';
 import LAUNCHER_SOURCE from './Launcher.java';
 
 const OLDEST_JDK = 11;
@@ -21,7 +23,8 @@ async function launcherFolder(
   const digest = createHash('sha256')
     .update(LAUNCHER_SOURCE + jdk.version)
     .digest('hex');
-  const folder = join(workFolder, `launcher-${digest.slice(0, 12)}`);
+  const compiled = launcherOutput(workFolder);
+  const folder = join(compiled.path, digest.slice(0, 12));
   if (isFile(join(folder, 'Launcher.class'))) return folder;
   writeFileSync(join(scratch, 'Launcher.java'), LAUNCHER_SOURCE);
   const args = ['-proc:none', '-nowarn', '-cp', framework, 'Launcher.java'];
@@ -38,7 +41,10 @@ async function launcherFolder(
       details: output.split('\n').slice(0, 3),
       help: 'name one in -runfw, such as org.apache.felix.framework or org.eclipse.osgi',
     });
-  writeAtomically(join(folder, 'Launcher.class'), readFileSync(join(scratch, 'Launcher.class')));
+  await replaceFolder(compiled, (staging) => {
+    cpSync(join(scratch, 'Launcher.class'), join(staging, basename(folder), 'Launcher.class'));
+    return true;
+  });
   return folder;
 }
 
@@ -69,6 +75,7 @@ export async function runApplication(application: Application, options: RunOptio
     fail('run-jdk', `running takes a JDK ${OLDEST_JDK} or later, but this one is ${jdk.version}`, {
       help: 'set JAVA_HOME to a newer one',
     });
+  checkStoragePlace(plan.storage, application);
   const scratch = new Scratch();
   try {
     const folder = scratch.folder();
@@ -81,7 +88,11 @@ export async function runApplication(application: Application, options: RunOptio
       cwd: settings.base,
       env: Object.fromEntries(plan.environment),
     };
-    const { isOrderly, status, signal } = await superviseJava(startJava(command, [0, options.quiet ? 2 : 1, 2]));
+    const { isOrderly, status, signal } = await lendFolder(
+      storageOutput(plan.storage, application.workFolder),
+      plan.properties.get('org.osgi.framework.storage.clean') !== 'none',
+      () => superviseJava(startJava(command, [0, options.quiet ? 2 : 1, 2])),
+    );
     const fault = signal ? `was killed by ${signal}` : `ended with status ${status}`;
     if (!isOrderly) fail('run-failed', `the application ${fault}`, { file, help: 'its own output, above, says why' });
   } finally {

@@ -1,22 +1,14 @@
-import { join } from 'node:path';
 import type { BuildContext } from '@nx-bnd/build';
 import { collect, type Report } from '@nx-bnd/diagnostics';
-import { listFiles, readText } from '@nx-bnd/files';
+import { readText } from '@nx-bnd/files';
 import { parseProperties } from '@nx-bnd/instructions';
 import { openApplication } from '@nx-bnd/resolver';
+import { bndrunFiles } from './bndrun-files';
 import { planLaunch } from './plan';
 
 /** Fetches all that the workspace's `.bndrun` files would run, so that the lock file pins it. */
 export async function lockArtifacts(build: BuildContext, report: Report): Promise<void> {
-  const { root, projects } = build.workspace;
-  const outputs = new Set(
-    projects.flatMap(({ outputFolder, main, test }) => [outputFolder, main.classes, test.classes]),
-  );
-  const files = listFiles(root, (name, path, isFolder) =>
-    isFolder
-      ? name.startsWith('.') || name === 'node_modules' || outputs.has(join(root, path))
-      : !name.endsWith('.bndrun'),
-  ).map((path) => join(root, path));
+  const files = bndrunFiles(build.workspace, build.workspace.root);
   const isStandalone = (file: string): boolean =>
     parseProperties(readText(file).text, file, () => {}).some(({ key }) => key === '-standalone');
   for (const [index, file] of files.filter((it) => !isStandalone(it)).entries()) {

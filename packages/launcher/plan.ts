@@ -1,4 +1,4 @@
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { openArchive } from '@nx-bnd/archive';
 import { fail, type Report } from '@nx-bnd/diagnostics';
 import { firstMatch, resolvePath, selectors, type PlacedClause, type Settings } from '@nx-bnd/instructions';
@@ -20,11 +20,14 @@ export interface LaunchPlan {
   readonly classpath: readonly string[];
   readonly bundles: readonly { readonly file: string; readonly startLevel: number }[];
   readonly properties: ReadonlyMap<string, string>;
+  /** The framework's own folder, which it may empty. */
+  readonly storage: string;
   readonly vmArguments: readonly string[];
   readonly programArguments: readonly string[];
   readonly environment: ReadonlyMap<string, string>;
 }
 
+const STORAGE = 'org.osgi.framework.storage';
 const RESOLVING_MODES = ['auto', 'beforelaunch', 'batch', 'cache'];
 
 /** `-runbundles`, unless it is empty or `-resolve` asks for a fresh resolution. */
@@ -66,11 +69,13 @@ function frameworkProperties(
 ): Map<string, string> {
   const storage = settings.get('-runstorage');
   const properties = new Map([
-    ['org.osgi.framework.storage', storage ? resolvePath(settings.base, storage) : join(workFolder, 'storage')],
+    [STORAGE, storage ? resolvePath(settings.base, storage) : join(workFolder, 'storage')],
     ['org.osgi.framework.storage.clean', settings.is('-runkeep') ? 'none' : 'onFirstInit'],
     ['org.osgi.framework.startlevel.beginning', String(topLevel)],
     ...runProperties(settings),
   ]);
+  // -runproperties may name it too, and a framework may start a relative path elsewhere.
+  properties.set(STORAGE, resolve(settings.base, properties.get(STORAGE)!));
   const extend = (key: string, instruction: string, header: string): void => {
     const lent = runpath.map((jar) => openArchive(jar).manifest?.main.get(header));
     const parts = [properties.get(key), formatClauses(settings.merged(instruction)), ...lent].filter(Boolean);
@@ -114,11 +119,13 @@ export async function planLaunch(application: Application, report: Report): Prom
   // Bundles with no start level come after all that have one.
   const levels = runBundles.map(({ clause }) => startLevelOf(clause));
   const topLevel = Math.max(0, ...levels.map((level) => level ?? 0)) + 1;
+  const properties = frameworkProperties(application, runpath, topLevel);
   const debugPort = settings.get('-runjdb')?.trim();
   return {
     classpath: [await framework.file(), ...runpath],
     bundles: files.map((path, index) => ({ file: path, startLevel: levels[index] ?? topLevel })),
-    properties: frameworkProperties(application, runpath, topLevel),
+    properties,
+    storage: properties.get(STORAGE)!,
     vmArguments: [
       ...listOf(settings, '-runvm').flatMap(splitArguments),
       ...(debugPort ? [`-agentlib:jdwp=transport=dt_socket,server=y,suspend=y,address=${debugPort}`] : []),

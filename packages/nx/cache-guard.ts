@@ -1,11 +1,12 @@
 import { resolve } from 'node:path';
-import type { Target, TargetConfiguration } from '@nx/devkit';
-import { inputsUpTo, type TaskResult } from '@nx-bnd/build';
+import type { ExecutorContext, Target, TargetConfiguration } from '@nx/devkit';
+import { inputsUpTo, savedSince, type TaskResult } from '@nx-bnd/build';
 import { displayPath, error, warning, type Diagnostic } from '@nx-bnd/diagnostics';
 import type { Input } from '@nx-bnd/instructions';
 import type { Project } from '@nx-bnd/project';
 import type { GraphView } from './executor';
 import { fingerprintVariable, workspacePath, type NxInput } from './inputs';
+import { PLUGIN } from './options';
 
 /**
  * The last line of defence against a stale cache hit. Nx stores the result of every task that succeeds,
@@ -35,6 +36,14 @@ export async function checkCacheKey(
     ];
 
   const problems: Diagnostic[] = [];
+  const saved = savedSince(hashedAt(context), project, step);
+  if (saved !== undefined)
+    problems.push(
+      error('input-changed', `${displayPath(saved, root)} changed while ${id} was running, so its result is not kept`, {
+        file: project.file,
+        help: 'run it again',
+      }),
+    );
   const known = inputsUpTo(hashed, step);
   for (const input of [...(project === hashed ? [] : inputsUpTo(project, step)), ...read]) {
     if (known.some((it) => covers(it, input)) || (await isDeclared(root, folder, declared, input))) continue;
@@ -65,6 +74,16 @@ export async function checkCacheKey(
       }),
     );
   return problems;
+}
+
+export const RUN_START_VARIABLE = 'NX_BND_RUN_START';
+
+/** From when on a saved file is missing from the key. Another plugin's task may have written inputs before this process. */
+function hashedAt({ taskGraph, projectsConfigurations: { projects } }: ExecutorContext): number {
+  const isOurs = ({ target }: { target: Target }): boolean =>
+    projects[target.project]?.targets?.[target.target]?.executor?.startsWith(`${PLUGIN}:`) === true;
+  const runStart = Object.values(taskGraph?.tasks ?? {}).every(isOurs) && Number(process.env[RUN_START_VARIABLE]);
+  return runStart || performance.timeOrigin;
 }
 
 function expand(inputs: TargetConfiguration['inputs'] = [], named: Readonly<Record<string, NxInput[]>>): NxInput[] {

@@ -19,6 +19,7 @@ import { configuredSteps } from './project-json';
 import { baselineTargets } from './targets/baseline';
 import { bndrunTargets } from './targets/bndrun';
 import { buildTargets } from './targets/build';
+import { cleanTargets } from './targets/clean';
 import { BUNDLE_TAG, type ProjectContext } from './targets/context';
 import { publishTargets } from './targets/publish';
 import { describeToolchain } from './toolchain';
@@ -95,7 +96,13 @@ async function inferProjects(
   }
   for (const [projectRoot, ownFiles] of bndruns) {
     const targets = bndrunTargets({ root, projectRoot, options, names: defaultNames }, ownFiles);
-    add(ownFiles[0], projectRoot, folders.has(projectRoot) ? { targets } : { projectType: 'application', targets });
+    add(
+      ownFiles[0],
+      projectRoot,
+      folders.has(projectRoot)
+        ? { targets }
+        : { projectType: 'application', targets: { ...targets, ...cleanTargets({ names: defaultNames }) } },
+    );
   }
   return { value: results, projects };
 }
@@ -130,7 +137,12 @@ function projectNode(context: ProjectContext, pathOf: (path: string) => string):
   return {
     projectType: 'library',
     tags: project.bundles.length > 0 ? [BUNDLE_TAG] : [],
-    targets: { ...buildTargets(context), ...baselineTargets(context), ...publishTargets(context) },
+    targets: {
+      ...buildTargets(context),
+      ...baselineTargets(context),
+      ...publishTargets(context),
+      ...cleanTargets(context),
+    },
     release: { version: { versionActions: `${PLUGIN}/release` } },
     // Throwing would stop every Nx command in the workspace. This way, only the project's own tasks fail.
     metadata: { technologies: TECHNOLOGIES, bnd, ...(problem && { description: renderText(problem, root) }) },

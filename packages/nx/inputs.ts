@@ -37,6 +37,18 @@ export function fingerprintVariable(projectRoot: string): string {
   return `NX_BND_INPUTS_${createHash('sha1').update(projectRoot).digest('hex').slice(0, 12).toUpperCase()}`;
 }
 
+/** Set, to a value that no cache has seen, where a restore would lose or leave files. See `restore-guard.ts`. */
+export function restoreVariable(projectRoot: string, step: string): string {
+  return `${fingerprintVariable(projectRoot)}_${step.toUpperCase().replaceAll('-', '_')}`;
+}
+
+/** Every file of the project that git does not ignore, but for `excluded` and what is below them. */
+export function projectFiles(folder: string, excluded: readonly string[]): NxInput[] {
+  const below = excluded.flatMap((path) => workspacePath(folder, path) ?? []).filter((path) => path !== '.');
+  const globs = [...new Set(below)].map(escapeGlob).flatMap((path) => [path, `${path}/**/*`]);
+  return ['{projectRoot}/**/*', ...globs.map((glob) => `!{projectRoot}/${glob}`)];
+}
+
 /** Nx's form of `inputs`. Git-ignored files count; what Nx cannot hash is left out. */
 export function toNxInputs(root: string, inputs: readonly Input[]): NxInput[] {
   const filesets = new Set<string>();

@@ -14,9 +14,10 @@ export interface PluginOptions extends WorkspaceOptions {
   readonly resolveTargetName?: string;
   readonly runTargetName?: string;
   readonly publishTargetName?: string;
+  readonly cleanTargetName?: string;
 }
 
-const TARGETS = [...STEP_NAMES, 'baseline', 'resolve', 'run', 'publish'] as const;
+const TARGETS = [...STEP_NAMES, 'baseline', 'resolve', 'run', 'publish', 'clean'] as const;
 
 export type TargetNames = Readonly<Record<(typeof TARGETS)[number], string>>;
 

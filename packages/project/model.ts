@@ -1,6 +1,7 @@
 import type { Diagnostic, Place } from '@nx-bnd/diagnostics';
 import type { Input, Instructions, PlacedClause, Settings } from '@nx-bnd/instructions';
 import type { Manifest, Resource } from '@nx-bnd/osgi';
+import type { Output } from '@nx-bnd/outputs';
 import type { LockMode, Repositories, RepositoryDeclaration } from '@nx-bnd/repository';
 import type { Wanted } from './path-entry';
 import type { Offer } from './project-index';
@@ -80,18 +81,6 @@ export interface ListedContent {
   readonly excludes: readonly string[];
 }
 
-/** What a step writes. */
-export interface Output {
-  readonly kind: 'file' | 'folder';
-  readonly path: string;
-  /** The record that lists what nx-bnd made there. Its own bookkeeping files need none. */
-  readonly record?: string;
-  /** The key that moves it, for messages. */
-  readonly setting?: string;
-  /** Whether a file there that no record lists is what a build tool leaves, and so may be replaced. */
-  isLeftover?(file: string): boolean;
-}
-
 export interface Dependency {
   readonly project: Project;
   /** The first step that needs the other project's bundles: `-buildpath`, `-dependson` or `${repo}`, `-testpath`. */
@@ -145,6 +134,7 @@ export interface Project extends ProjectOutline {
   /** What each step asks of other projects and of the repositories, besides what the earlier steps ask. */
   readonly requests: Readonly<Record<Step, readonly PathRequest[]>>;
   readonly dependencies: readonly Dependency[];
+  readonly hasDependents: boolean;
   /** What each step reads besides its dependencies' outputs and the earlier steps'. Absent files count too. */
   readonly inputs: Readonly<Record<Step, readonly Input[]>>;
   readonly outputs: Readonly<Record<Step, readonly Output[]>>;
@@ -166,6 +156,8 @@ export interface WorkspaceOptions {
 
 export interface Workspace {
   readonly root: string;
+  /** When the reading of its files began, in milliseconds since 1970. */
+  readonly openedAt: number;
   readonly options: WorkspaceOptions;
   /** In the order of their folders. */
   readonly projects: readonly Project[];

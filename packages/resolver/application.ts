@@ -44,15 +44,15 @@ export async function openApplication(
   );
   if (alone === undefined) readFileSync(file);
   const open = alone?.definitions.has('-standalone') ? openStandalone : openInWorkspace;
-  const {
-    settings,
-    supplies,
-    outputFolder = join(dirname(file), 'generated'),
-  } = await open(file, surroundings, noting);
+  const { settings, supplies, outputFolder } = await open(file, surroundings, noting);
   checkInstructions(settings, noting);
   if (hasErrors(seen)) return undefined;
   const stock = await Stock.open(settings, supplies, report);
-  return { file, settings, stock, workFolder: join(outputFolder, 'run', basename(file, extname(file))) };
+  return { file, settings, stock, workFolder: workFolderOf(file, outputFolder) };
+}
+
+export function workFolderOf(file: string, outputFolder = join(dirname(file), 'generated')): string {
+  return join(outputFolder, 'run', basename(file, extname(file)));
 }
 
 async function openStandalone(file: string, { options }: Surroundings, report: Report): Promise<Opened> {

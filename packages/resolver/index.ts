@@ -1,4 +1,4 @@
-export { openApplication, type Application, type Surroundings } from './application';
+export { openApplication, workFolderOf, type Application, type Surroundings } from './application';
 export { environmentName } from './java';
 export { listOf, pairsOf, runProperties } from './properties';
 export { resolveApplication } from './resolution';

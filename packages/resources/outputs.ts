@@ -1,18 +1,8 @@
-import { realpathSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { fail, type Place } from '@nx-bnd/diagnostics';
-import { isInside, type SkipFilter } from '@nx-bnd/files';
+import { isInside, resolveLinks, type SkipFilter } from '@nx-bnd/files';
 
 export const OUTPUT_IS_INPUT = 'output-is-input';
-
-/** The path with its links resolved, as far as it exists. */
-function resolveLinks(path: string): string {
-  try {
-    return realpathSync.native(path);
-  } catch {
-    return dirname(path) === path ? path : join(resolveLinks(dirname(path)), basename(path));
-  }
-}
 
 /** The files and folders that a bundle's build writes. None of them may get into the bundle. */
 export class Outputs {

@@ -1,25 +1,22 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Entries } from '@nx-bnd/archive';
 import { isFile, isFolder, writeAtomically } from '@nx-bnd/files';
 import { formatClause } from '@nx-bnd/osgi';
 import { classFolders, type ClasspathEntry, type Project } from '@nx-bnd/project';
 import { LOCK_FILE_NAME } from '@nx-bnd/repository';
 import { hashOf } from '../api-hash';
-import type { Batch } from '../batch';
+import type { Aspect, Batch, BuiltOutput } from '../batch';
 
 /** Raise it when the same input would give another hash. */
-const FORMAT = 2;
+const FORMAT = 3;
 
 /** The `api` file changes only when dependents must be compiled again. */
-export function fingerprintFile({ recordsFolder }: Pick<Project, 'recordsFolder'>, aspect: 'api' | 'content'): string {
+export function fingerprintFile({ recordsFolder }: Pick<Project, 'recordsFolder'>, aspect: Aspect): string {
   return join(recordsFolder, `bundles.${aspect}-hash`);
 }
 
-interface WrittenJar {
+interface WrittenJar extends BuiltOutput {
   readonly symbolicName: string;
-  readonly path: string;
-  readonly entries: Entries;
 }
 
 /** An artifact's run-time dependencies are not fetched here, but follow from its entry and from the lock file. */
@@ -43,11 +40,13 @@ export function writeFingerprints(
 ): void {
   const { root } = batch.context.workspace;
   const classes = classFolders(project, root).filter(isFolder);
-  const own = [...jars, ...classes.map((path) => ({ path, entries: batch.open(path).entries }))];
+  const own = [...classes.map((path) => ({ path, entries: batch.open(path).entries })), ...jars];
+  batch.noteBuilt(own);
   const passedOn = project.conventions.passesOnClasspath ? classpath : [];
   const names = jars.map(({ symbolicName }) => symbolicName);
-  const api = [...batch.noteBuilt(own), ...passedOn.map((entry) => batch.hashOf(entry, 'api'))];
-  const content = [...own, ...passedOn].map((entry) => batch.hashOf(entry, 'content'));
+  const reachable = [...own.map(({ path }) => ({ path, project })), ...passedOn];
+  const api = reachable.map((entry) => batch.hashOf(entry, 'api'));
+  const content = reachable.map((entry) => batch.hashOf(entry, 'content'));
   // The stamp stands for the sources, which a dependent packs under `-sources`.
   if (project.conventions.content === 'selected' && isFile(project.main.stamp))
     content.push(readFileSync(project.main.stamp, 'utf8'));

@@ -4,7 +4,6 @@ import { parseClass } from '@nx-bnd/classfile';
 import { warning, type Report } from '@nx-bnd/diagnostics';
 import { isFile, isFolder, isInside, listFiles, statOf } from '@nx-bnd/files';
 import { resolvePath, type Input } from '@nx-bnd/instructions';
-import { Headers, MANIFEST_PATH, writeManifest } from '@nx-bnd/osgi';
 import type { ListedContent, Project } from '@nx-bnd/project';
 
 const CLUTTER = /^(\.git.*|\.svn|CVS|\.DS_Store|node_modules)$/;
@@ -69,9 +68,10 @@ function libraryOf(path: string, entry: Entry, { libraries }: ListedContent): st
   return [...libraries].find(([, folders]) => folders.some((it) => isFile(join(it, source))))?.[0] ?? first;
 }
 
-/** The JAR as `build.properties` describes it. The manifest is the project's own: nothing is calculated. */
+/** The files of the JAR, as the project's lists describe them. */
 export async function listedEntries(
   project: Project,
+  leftOut: ReadonlySet<string>,
   options: JarOptions,
   report: Report,
 ): Promise<Map<string, Entry>> {
@@ -80,7 +80,7 @@ export async function listedEntries(
   const compiled = new Map([...listed.libraries.keys()].map((name) => [name, new Map<string, Entry>()]));
   if (compiled.size > 0 && isFolder(project.main.classes))
     for (const [path, entry] of openArchive(project.main.classes).entries)
-      compiled.get(libraryOf(path, entry, listed))!.set(path, entry);
+      if (!leftOut.has(entry.origin)) compiled.get(libraryOf(path, entry, listed))!.set(path, entry);
   for (const [name, content] of compiled) {
     if (!listed.includes.includes(name)) {
       if (content.size > 0)
@@ -94,6 +94,5 @@ export async function listedEntries(
       for (const [path, entry] of content) entries.set(name === '.' ? path : name + path, entry);
     else entries.set(name, bytesEntry(jarBytes(content, options), name));
   }
-  const main = new Headers([['Manifest-Version', '1.0'], ...project.manifest!.main]);
-  return entries.set(MANIFEST_PATH, bytesEntry(writeManifest({ ...project.manifest!, main }), project.file));
+  return entries;
 }

@@ -1,12 +1,14 @@
 import { basename } from 'node:path';
-import { writeJar, type Entries } from '@nx-bnd/archive';
+import type { Entries } from '@nx-bnd/archive';
 import { buildBundle, jarOptions, writeBundle, type Bundle, type BundleRequest } from '@nx-bnd/bundler';
-import { fail, type Report } from '@nx-bnd/diagnostics';
-import { isFolder } from '@nx-bnd/files';
-import { evaluate, resolvePath } from '@nx-bnd/instructions';
+import { displayPath, fail, info, type Report } from '@nx-bnd/diagnostics';
+import { isFile, isFolder, resolveLinks } from '@nx-bnd/files';
+import { evaluate, instructionsOf, resolvePath, type Instructions } from '@nx-bnd/instructions';
 import { defaultName, maskedPath } from '@nx-bnd/kinds';
+import { listed, usersFilesIn } from '@nx-bnd/outputs';
 import {
   classFolders,
+  dryScope,
   readForBundle,
   symbolicNameScope,
   type ClasspathEntry,
@@ -15,6 +17,7 @@ import {
 } from '@nx-bnd/project';
 import { loadMergePlugins } from '@nx-bnd/resources';
 import { Batch } from '../batch';
+import { classesOutput } from '../compile/classes-output';
 import type { BuildContext } from '../context';
 import { answeredScope } from '../lookups';
 import { plainSettings, type StepRun } from '../steps/step';
@@ -24,16 +27,38 @@ import { listedEntries } from './listed-content';
 export interface Jar extends BuiltBundle {
   readonly maskedPath?: string;
   readonly entries: Entries;
-  /** Missing for an Eclipse project, whose manifest is not calculated. */
-  readonly bundle?: Bundle;
+  readonly bundle: Bundle;
   write(): Promise<void>;
+}
+
+/** What lies among a project's classes, and neither compiling nor an earlier tool put there. It is no content. */
+function usersFilesAmongClasses(project: Project, root: string, report: Report): Set<string> {
+  const output = classesOutput(project, project.main);
+  if (project.overrides.classes || !isFile(output.record)) return new Set();
+  const real = resolveLinks(output.path);
+  const files = usersFilesIn(output).map((file) => output.path + file.slice(real.length));
+  if (files.length > 0)
+    report(
+      info('output-kept', `${displayPath(output.path, root)} holds files that nx-bnd did not make`, {
+        file: project.file,
+        details: listed(files.map((file) => displayPath(file, root))),
+        help: 'they stay, and are bundled only if an instruction names them; while they are there, Nx caches no compilation',
+      }),
+    );
+  return new Set(files);
 }
 
 /** What all the bundles of a project are made from. */
 async function projectRequest(
-  { task: { project }, batch: { context }, track }: StepRun,
+  run: StepRun,
   classpath: readonly ClasspathEntry[],
 ): Promise<Omit<BundleRequest, 'instructions'>> {
+  const {
+    task: { project },
+    batch: { context },
+    track,
+    report,
+  } = run;
   const { root, options } = context.workspace;
   const classes = classFolders(project, root);
   const plugins = [...(options.mergePlugins ?? []), ...(project.overrides.mergePlugins ?? [])];
@@ -43,7 +68,14 @@ async function projectRequest(
   const isSelected = project.conventions.content === 'selected';
   // `-sources` also packs the sources of what is copied from other projects.
   const sourcesOf = [project, ...(isSelected ? classpath.flatMap((entry) => entry.project ?? []) : [])];
+  const leftOut = usersFilesAmongClasses(project, root, report);
+  const { manifest, listedContent, recordsFolder, bundles } = project;
+  const entries =
+    listedContent && (await listedEntries(project, leftOut, jarOptions(plainSettings(project, run)), report));
   return {
+    leftOut,
+    written: manifest && entries && { manifest, entries },
+    otherOutputs: [recordsFolder, ...bundles.flatMap(({ maskedPath: masked }) => masked ?? [])],
     track,
     archives: context.archives,
     sourcepath: [...new Set(sourcesOf)].flatMap(({ main }) => main.sources).filter(isFolder),
@@ -58,15 +90,26 @@ async function projectRequest(
   };
 }
 
+/** Where the manifest is written, inherited instructions say only how the JAR is packed. */
+function jarKeysOf(instructions: Instructions): Instructions {
+  const settings = evaluate(instructions, { scope: dryScope() }, () => undefined);
+  const keys = ['Bundle-SymbolicName', 'Bundle-Version', '-compression', '-reproducible'];
+  const kept = instructionsOf(Object.fromEntries(keys.map((key) => [key, settings.get(key)])), {
+    base: instructions.base,
+  });
+  return { ...kept, file: instructions.file };
+}
+
 async function calculatedJar(
   planned: PlannedBundle,
   shared: Omit<BundleRequest, 'instructions'>,
   { task: { project }, batch: { context }, report }: StepRun,
 ): Promise<Jar | undefined> {
-  const { instructions, path } = planned;
+  const { path } = planned;
+  const instructions = shared.written ? jarKeysOf(planned.instructions) : planned.instructions;
   const answered = await answeredScope(context, instructions, project, (it) => readForBundle(it, planned.symbolicName));
   const scope = { ...answered, ...symbolicNameScope(instructions, planned.symbolicName) };
-  const name = defaultName(instructions, instructions !== project.settings.instructions);
+  const name = defaultName(instructions, planned.instructions !== project.settings.instructions);
   const { value, diagnostics } = await buildBundle({ ...shared, instructions, scope, defaultName: name, output: path });
   diagnostics.forEach(report);
   if (value === undefined) return undefined;
@@ -97,12 +140,6 @@ async function calculatedJar(
 
 export async function makeJars(run: StepRun, classpath: readonly ClasspathEntry[]): Promise<(Jar | undefined)[]> {
   const { project } = run.task;
-  if (project.listedContent) {
-    const options = jarOptions(plainSettings(project, run));
-    const entries = await listedEntries(project, options, run.report);
-    const { symbolicName, version, path } = project.bundles[0];
-    return [{ symbolicName, version, path, entries, write: () => writeJar(path, entries, options) }];
-  }
   const shared = await projectRequest(run, classpath);
   const jars = [];
   for (const planned of project.bundles) jars.push(await calculatedJar(planned, shared, run));
@@ -113,5 +150,5 @@ export async function makeJars(run: StepRun, classpath: readonly ClasspathEntry[
 export async function calculateBundles(context: BuildContext, project: Project, report: Report): Promise<Bundle[]> {
   const run = { task: { project, step: 'bundle' }, batch: new Batch(context), report, track: () => undefined } as const;
   const jars = await makeJars(run, await context.classpath(project, 'main', report));
-  return jars.flatMap((jar) => jar?.bundle ?? []);
+  return project.manifest ? [] : jars.flatMap((jar) => jar?.bundle ?? []);
 }

@@ -1,14 +1,19 @@
-import { readFileSync, rmSync } from 'node:fs';
-import { basename, dirname, join, relative, resolve } from 'node:path';
+import { readFileSync } from 'node:fs';
 import { displayPath, fail, hasErrors, type Diagnostic } from '@nx-bnd/diagnostics';
-import { isFile, isFolder, isInside, readText, splitLines, writeAtomically } from '@nx-bnd/files';
-import { portablePath, resolvePath } from '@nx-bnd/instructions';
-import { classFolders, pathInput, readForBundle, type Output, type Project } from '@nx-bnd/project';
+import { isFolder, writeAtomically } from '@nx-bnd/files';
+import { resolvePath, type Input } from '@nx-bnd/instructions';
+import { replaceFiles, type NewFile, type Output } from '@nx-bnd/outputs';
+import { classFolders, pathInput, readForBundle, type Project } from '@nx-bnd/project';
 import { mergePluginFiles } from '@nx-bnd/resources';
+import type { Batch } from '../batch';
 import { fingerprintFile, writeFingerprints } from '../bundle/fingerprints';
+import { jarFolder, jarOutputs } from '../bundle/jar-outputs';
 import { listedInputs } from '../bundle/listed-content';
 import { makeJars } from '../bundle/make-jars';
-import type { Reads, StepDefinition, StepResult, StepRun } from './step';
+import { classpathAnswers } from '../classpath/answers';
+import { answeredScope } from '../lookups';
+import type { Task } from '../task';
+import type { Reads, StepDefinition, StepResult, StepRun, Writer } from './step';
 
 export const bundle: StepDefinition = {
   description: 'Build the OSGi bundle',
@@ -18,13 +23,11 @@ export const bundle: StepDefinition = {
   limit: () => 4,
   appliesTo: () => true,
   reads: declareReads,
-  writes: (project) =>
-    [
-      ...project.bundles.flatMap(({ path, maskedPath }) => (maskedPath === undefined ? [path] : [path, maskedPath])),
-      fingerprintFile(project, 'api'),
-      fingerprintFile(project, 'content'),
-      join(project.recordsFolder, 'bundles.list'),
-    ].map((path): Output => ({ kind: 'file', path })),
+  answers,
+  writes: (project) => [
+    ...project.bundles.flatMap((planned) => jarOutputs(project, planned)),
+    ...[jarFolder(project).record, ...fingerprintFiles(project)].map((path): Output => ({ kind: 'file', path })),
+  ],
   run: runBundle,
 };
 
@@ -47,16 +50,17 @@ function declareReads(project: Project, reads: Reads): void {
   reads.projects('-dependson');
 }
 
-/** Removes the JARs that an earlier build made under other names, such as those of a deleted `-sub` file. */
-function removeStale(project: Project, written: readonly string[]): void {
-  const list = join(project.recordsFolder, 'bundles.list');
-  const earlier = isFile(list) ? splitLines(readText(list).text).filter(Boolean) : [];
-  const { outputFolder } = project;
-  for (const path of earlier.map((it) => resolve(outputFolder, it)))
-    if (!written.includes(path) && isInside(outputFolder, path) && isFile(path))
-      for (const file of [path, join(dirname(path), `.${basename(path)}.ledger`)]) rmSync(file, { force: true });
-  const own = written.filter((path) => isInside(outputFolder, path));
-  writeAtomically(list, own.map((path) => `${portablePath(relative(outputFolder, path))}\n`).join(''));
+/** Hashing a large project's API takes as long as bundling it, so only a dependent is reason enough. */
+function fingerprintFiles(project: Writer): string[] {
+  return project.hasDependents ? [fingerprintFile(project, 'api'), fingerprintFile(project, 'content')] : [];
+}
+
+async function answers({ project }: Task, batch: Batch): Promise<(Input | string)[]> {
+  const answered = await classpathAnswers(project, 'main', batch);
+  const heard = (answer: string): void => void answered.push(answer);
+  for (const { instructions, symbolicName } of project.listedContent ? [] : project.bundles)
+    await answeredScope(batch.context, instructions, project, (it) => readForBundle(it, symbolicName), { heard });
+  return answered;
 }
 
 function requireClasses(project: Project, root: string): void {
@@ -89,15 +93,23 @@ async function runBundle(given: StepRun): Promise<StepResult> {
   const jars = (await makeJars(run, classpath)).filter((jar) => jar !== undefined);
   if (hasErrors(found)) return { text: '' };
 
-  for (const { path, maskedPath: masked, write } of jars) {
-    await write();
-    if (masked) writeAtomically(masked, readFileSync(path));
-  }
-  removeStale(
-    project,
-    jars.flatMap((jar) => (jar.maskedPath ? [jar.path, jar.maskedPath] : [jar.path])),
-  );
-  writeFingerprints(project, jars, classpath, batch);
+  const files = jars.flatMap((jar): NewFile[] => {
+    const [output, ...copies] = jarOutputs(project, jar);
+    const copyTo = (copy: Output): NewFile => ({
+      output: copy,
+      write: () => writeAtomically(copy.path, readFileSync(jar.path)),
+    });
+    return [{ output, write: jar.write }, ...copies.map(copyTo)];
+  });
+  const digests = await replaceFiles(jarFolder(project), files);
+  const digestOf = (path: string): string => digests[files.findIndex(({ output }) => output.path === path)];
+  if (project.hasDependents)
+    writeFingerprints(
+      project,
+      jars.map((jar) => ({ ...jar, digest: digestOf(jar.path) })),
+      classpath,
+      batch,
+    );
   const bundles = jars.map(({ symbolicName, version, path }) => ({ symbolicName, version, path }));
   const lines = bundles.map(
     ({ symbolicName, version, path }) => `${symbolicName} ${version}: ${displayPath(path, root)}`,

@@ -1,30 +1,54 @@
 import type { Diagnostic } from '@nx-bnd/diagnostics';
 import { counted } from '@nx-bnd/files';
-import { checkInstructions, resolvePath } from '@nx-bnd/instructions';
+import { checkInstructions, resolvePath, type Input } from '@nx-bnd/instructions';
 import { leniently, pathInput, readKeys, type Project } from '@nx-bnd/project';
-import { classesOutputs, compileSet } from '../compile/compile';
+import type { Batch } from '../batch';
+import { classpathAnswers } from '../classpath/answers';
+import { reachedFromFile } from '../classpath/reached';
+import { classesOutputs, readStamp } from '../compile/classes-output';
+import { compileSet } from '../compile/compile';
+import { namedProcessorInputs, processorInputs } from '../compile/processors';
+import type { Task } from '../task';
 import { plainSettings, type StepDefinition, type StepResult, type StepRun } from './step';
 
 export const compile: StepDefinition = {
   description: 'Compile the Java sources',
+  upToDateText: 'The classes are up to date',
   after: [],
   covers: [],
   sees: 'api',
   // With a few waiting in the JVM, no thread of it idles while this one bundles.
   limit: (cores) => cores * 2 + 2,
   appliesTo: ({ overrides }) => overrides.classes === undefined,
-  reads({ main, overrides, settings }, reads) {
+  reads(project, reads) {
+    const { main, overrides, settings } = project;
     // What another tool compiled is read by the later steps, and is not there yet when Nx plans this one.
     if (overrides.classes === undefined) {
       reads.folders(...main.sources);
-      reads.inputs(...(overrides.classpath ?? []).map((path) => pathInput(resolvePath(reads.root, path))));
+      const given = (overrides.classpath ?? []).map((path) => resolvePath(reads.root, path));
+      reads.inputs(...given.flatMap((path) => [path, ...reachedFromFile(path)]).map(pathInput));
+      leniently(() => reads.inputs(...namedProcessorInputs(project, settings, reads.root).map(pathInput)));
     }
     reads.settings(settings.instructions, (it) => readKeys(it, (key) => /^javac\b/.test(key)));
     reads.classpath('main');
   },
-  writes: (project) => (project.overrides.classes ? [] : classesOutputs(project, 'main')),
+  mayReadProject: ({ settings, overrides, wiring }) =>
+    settings.keys().some((key) => key.includes('-buildpath')) || !!overrides.classpath || !!wiring,
+  answers,
+  writes: (project) => (project.overrides.classes ? [] : classesOutputs(project, project.main)),
   run: runCompile,
 };
+
+async function answers({ project }: Task, batch: Batch): Promise<(Input | string)[] | undefined> {
+  if (project.overrides.classes) return undefined;
+  const { context } = batch;
+  const classpath = await classpathAnswers(project, 'main', batch);
+  if (!readStamp(project.main)?.runsProcessors) return classpath;
+  // A processor may run any code on the class path.
+  const code = await context.classpath(project, 'main', () => undefined);
+  const read = processorInputs(project, project.main, project.settings, context);
+  return [...code.map(({ path }) => path), ...read.map(({ file }) => file)].map((path) => ({ kind: 'file', path }));
+}
 
 /** The bundler refuses these anyway, but one such as `-generate` makes javac fail first, and for no clear reason. */
 function unsupportedInstructions({ settings }: Project): Diagnostic[] {
@@ -36,14 +60,17 @@ function unsupportedInstructions({ settings }: Project): Diagnostic[] {
 async function runCompile(run: StepRun): Promise<StepResult> {
   const { task, batch, report } = run;
   const { project } = task;
-  if (project.overrides.classes) return { isUpToDate: true, text: 'Its classes are compiled by another tool' };
+  if (project.overrides.classes) return { text: 'Its classes are compiled by another tool' };
   const classpath = await batch.context.classpath(project, 'main', report);
   batch.requireBuilt(classpath);
+  const reached = classpath.flatMap(({ path }) => batch.reachedFrom(path)).map((path) => ({ path }));
+  batch.context.supply(reached);
+  for (const { path } of reached) run.track(pathInput(path));
   const request = { project, set: project.main, classpath, settings: plainSettings(project, run) };
   const { ok, sources, isUpToDate } = await compileSet(request, batch, report);
   if (!ok) unsupportedInstructions(project).forEach(report);
   return {
     isUpToDate,
-    text: isUpToDate ? 'The classes are up to date' : `Compiled ${counted(sources, 'source file')}`,
+    text: `Compiled ${counted(sources, 'source file')}`,
   };
 }

@@ -1,8 +1,8 @@
 import type { Diagnostic, Report } from '@nx-bnd/diagnostics';
 import { evaluate, type Input, type Instructions, type Settings, type Track } from '@nx-bnd/instructions';
+import type { Output } from '@nx-bnd/outputs';
 import {
   projectScope,
-  type Output,
   type Project,
   type ProjectOutline,
   type SourceSetName,
@@ -27,9 +27,13 @@ export interface Reads {
   report(diagnostic: Diagnostic): void;
 }
 
+export type Writer = ProjectOutline & Pick<Project, 'hasDependents'>;
+
 /** A step's one declaration. Scheduling, Nx's targets and keys, the up-to-date check and `clean` follow from it. */
 export interface StepDefinition {
   readonly description: string;
+  /** What it says when there is nothing to do, if not what it said the last time. */
+  readonly upToDateText?: string;
   /** The project's own steps whose outputs it reads. */
   readonly after: readonly Step[];
   /** The earlier steps whose inputs and dependencies count for this one too. */
@@ -41,7 +45,14 @@ export interface StepDefinition {
   /** Whether Nx should offer it for this project. */
   appliesTo(project: Project): boolean;
   reads(project: Project, reads: Reads): void;
-  writes(project: ProjectOutline): Output[];
+  /** Whether it may also read any file of the project that git does not ignore, as annotation processors do. */
+  mayReadProject?(project: Project): boolean;
+  /**
+   * What the names among its inputs stand for now, such as the JARs of the class path. With none, or without this
+   * function, the step is never up to date.
+   */
+  answers?(task: Task, batch: Batch): Promise<(Input | string)[] | undefined>;
+  writes(project: Writer): Output[];
   run(run: StepRun): Promise<StepResult>;
 }
 

@@ -2,11 +2,13 @@ import { error, fail, warning } from '@nx-bnd/diagnostics';
 import { isFolder, listFiles } from '@nx-bnd/files';
 import { requireJdk } from '@nx-bnd/jdk';
 import { lastLines, runJUnit } from '@nx-bnd/jvm';
+import { adopt } from '@nx-bnd/outputs';
 import { classFolders, readKeys, type Project } from '@nx-bnd/project';
-import { classesOutputs, compileSet } from '../compile/compile';
+import { classesOutputs } from '../compile/classes-output';
+import { compileSet } from '../compile/compile';
 import { splitArguments } from '../compile/javac-options';
 import { missingPlatform } from '../test/platform';
-import { describeFailure, hasFailed, writeReports } from '../test/results';
+import { describeFailure, hasFailed, reportsOutput, writeReports } from '../test/results';
 import { plainSettings, type StepDefinition, type StepResult, type StepRun } from './step';
 
 export const test: StepDefinition = {
@@ -23,7 +25,11 @@ export const test: StepDefinition = {
     );
     reads.classpath('test');
   },
-  writes: (project) => [...classesOutputs(project, 'test'), { kind: 'folder', path: project.testReports }],
+  writes: (project) => [
+    ...classesOutputs(project, project.test),
+    reportsOutput(project),
+    { kind: 'file', path: reportsOutput(project).record },
+  ],
   run: runTests,
 };
 
@@ -38,10 +44,12 @@ async function runTests(run: StepRun): Promise<StepResult> {
   const { project, tests = [] } = task;
   const { context } = batch;
   if (!hasTests(project)) {
-    await writeReports(project.testReports, []);
+    await writeReports(reportsOutput(project), []);
     return { text: 'It has no tests' };
   }
   const settings = plainSettings(project, run);
+  // The reports of release 0.1.0 are known by the stamp that compiling is about to replace.
+  adopt(reportsOutput(project));
   const libraries = await context.classpath(project, 'test', report);
   const others = libraries.filter((entry) => entry.project !== project);
   batch.requireBuilt(others);
@@ -57,19 +65,20 @@ async function runTests(run: StepRun): Promise<StepResult> {
   const classpath = [...own, ...others];
   if (!(await compileSet({ project, set: project.test, classpath, settings }, batch, report)).ok) return { text: '' };
 
-  const resources = [...project.test.resources, ...project.main.resources].filter(isFolder);
+  // Resources come first, since another tool may have left older copies of them among the classes.
+  const folders = [...project.test.resources, project.test.classes, ...project.main.resources].filter(isFolder);
   const { cases, output, crash } = await runJUnit(
     {
       jdk: requireJdk(`test ${project.name}`),
       cwd: project.folder,
       classes: project.test.classes,
       tests,
-      classpath: [project.test.classes, ...resources, ...classpath.map(({ path }) => path), ...platform],
+      classpath: [...folders, ...classpath.map(({ path }) => path), ...platform],
       jvmOptions: splitArguments(settings.get('test.jvm.options')),
     },
     batch,
   );
-  await writeReports(project.testReports, cases);
+  await writeReports(reportsOutput(project), cases);
   const failures = cases.filter(hasFailed);
   for (const failure of failures) report(describeFailure(failure, project));
   if (crash)

@@ -1,10 +1,19 @@
-import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
 import { error, redact, type Diagnostic, type Place } from '@nx-bnd/diagnostics';
-import { isFile, remembered, splitLines, writeXml, type XmlNode } from '@nx-bnd/files';
+import {
+  isFile,
+  isFolder,
+  listFiles,
+  remembered,
+  resolveLinks,
+  splitLines,
+  writeXml,
+  type XmlNode,
+} from '@nx-bnd/files';
 import type { TestCase } from '@nx-bnd/jvm';
-import type { Project } from '@nx-bnd/project';
-import { replaceFolder } from '../compile/output-folder';
+import { replaceFolder, type RecordedOutput } from '@nx-bnd/outputs';
+import type { Project, ProjectOutline } from '@nx-bnd/project';
 
 const FRAME = /^\s*at (?:[^\s/]*\/)*([\p{L}\p{N}_$.]+)\.[^.(]+\(([^:()]+):(\d+)\)/u;
 const FRAMEWORK_FRAME =
@@ -71,11 +80,39 @@ function suiteElement(name: string, cases: readonly TestCase[]): XmlNode {
   return { name: 'testsuite', attributes: { name, ...totals, time }, children: cases.map(caseElement) };
 }
 
+const REPORT_NAME = /^TEST-[^/]*\.xml$/;
+
+export function reportsOutput({ testReports, recordsFolder, outputFolder }: ProjectOutline): RecordedOutput {
+  return {
+    kind: 'folder',
+    path: testReports,
+    record: join(recordsFolder, 'test-reports.outputs'),
+    setting: 'target-dir',
+    leftovers: (files) => new Map(files.filter(isReport).map((file) => [file, 'replaceable'])),
+    // Release 0.1.0 replaced this folder whole each time that it compiled the tests, and kept no list.
+    madeEarlier: () =>
+      isFolder(testReports) && isFirstReleaseStamp(join(outputFolder, 'nx-bnd', 'test-classes.stamp'))
+        ? listFiles(testReports)
+            .filter((path) => REPORT_NAME.test(path))
+            .map((path) => join(resolveLinks(testReports), path))
+            .filter(isReport)
+        : [],
+  };
+}
+
+function isReport(file: string): boolean {
+  return REPORT_NAME.test(basename(file)) && readFileSync(file, 'latin1').includes('<testsuite');
+}
+
+function isFirstReleaseStamp(file: string): boolean {
+  return isFile(file) && readFileSync(file, 'latin1').startsWith('{"version":1,');
+}
+
 /** One `TEST-class.xml` for each class, in the format of Ant and Surefire, and none from an earlier run. */
-export async function writeReports(folder: string, cases: readonly TestCase[]): Promise<void> {
+export async function writeReports(output: RecordedOutput, cases: readonly TestCase[]): Promise<void> {
   const suites = new Map<string, TestCase[]>();
   for (const test of cases) remembered(suites, test.className, () => []).push(test);
-  await replaceFolder(folder, async (staging) => {
+  await replaceFolder(output, (staging) => {
     for (const [name, own] of suites) {
       const fileName = name.replace(/[^\p{L}\p{N}_$.-]/gu, '_').slice(-200);
       writeFileSync(join(staging, `TEST-${fileName}.xml`), writeXml(suiteElement(name, own)));

@@ -12,6 +12,7 @@ import {
 } from '@nx-bnd/project';
 import { WorkspaceWiring } from '../classpath/wiring';
 import { RepositoryInputs } from '../repository-inputs';
+import type { Writer } from '../steps/step';
 import { byStep, STEP_NAMES, STEPS } from '../steps/table';
 import { StepReads } from './step-reads';
 
@@ -20,6 +21,8 @@ export interface OpenProject extends Project {
   readonly dependencies: Dependency[];
   readonly diagnostics: Diagnostic[];
   readonly inputs: Record<Step, Input[]>;
+  hasDependents: boolean;
+  outputs: Project['outputs'];
   readonly requests: Record<Step, PathRequest[]>;
 }
 
@@ -40,6 +43,11 @@ export function link(root: string, options: WorkspaceOptions, drafts: readonly D
       }
     }
   });
+  const needed = new Set(projects.flatMap(({ dependencies }) => dependencies.map(({ project }) => project)));
+  for (const project of projects.filter((it) => needed.has(it))) {
+    project.hasDependents = true;
+    project.outputs = outputsOf(project);
+  }
   return projects;
 }
 
@@ -50,6 +58,11 @@ function open({ outline }: Draft): OpenProject {
     diagnostics: [...outline.diagnostics],
     inputs: byStep(() => []),
     requests: byStep(() => []),
-    outputs: byStep((step) => STEPS[step].writes(outline)),
+    hasDependents: false,
+    outputs: outputsOf({ ...outline, hasDependents: false }),
   };
+}
+
+function outputsOf(project: Writer): Project['outputs'] {
+  return byStep((step) => STEPS[step].writes(project));
 }

@@ -12,7 +12,7 @@ import { LOCK_FILE_NAME, openRepositories } from '@nx-bnd/repository';
 import { RepositoryBasis } from '../repository-basis';
 import { inputsUpTo, STEP_NAMES } from '../steps/table';
 import { findCycles } from './cycles';
-import { link, type OpenProject } from './link';
+x;
 
 export interface OpenOptions {
   /** Fetch the URLs of `-include`. Otherwise only cached copies are used. */
@@ -30,6 +30,7 @@ export async function openWorkspace(
   requests?: readonly ProjectRequest[],
   { download = false, update = false, findUnpinned = false }: OpenOptions = {},
 ): Promise<Workspace> {
+  const openedAt = Date.now();
   const root = resolve(folder);
   const lockMode = update ? 'update' : options.frozen ? 'frozen' : 'use';
   // The repositories of the build report the same problems with the connection settings.
@@ -43,7 +44,8 @@ export async function openWorkspace(
   const cycles = findCycles(projects);
   for (const project of projects) if (cycles.has(project)) project.diagnostics.push(cycles.get(project)!);
   if (findUnpinned) await addUnpinned(root, options, projects);
-  return { root, options, projects, lockMode, includes };
+  for (const [project, problem] of misplacedOutputs(root, projects)) (project as OpenProject).diagnostics.push(problem);
+  return { root, openedAt, options, projects, lockMode, includes };
 }
 
 async function addUnpinned(root: string, options: WorkspaceOptions, projects: readonly OpenProject[]): Promise<void> {

@@ -18,11 +18,12 @@ import {
   type Wanted,
   type WorkspaceOptions,
 } from '@nx-bnd/project';
+import { reachedFromFile, reachedFromOffer } from '../classpath/reached';
 import type { WorkspaceWiring } from '../classpath/wiring';
 import { projectsWhere } from '../lookups';
 import type { RepositoryInputs } from '../repository-inputs';
 import type { Reads } from '../steps/step';
-import { dependenciesUpTo, inputsUpTo, stepsUpTo } from '../steps/table';
+import { dependenciesUpTo, inputsUpTo, STEPS, stepsUpTo } from '../steps/table';
 import type { OpenProject } from './link';
 
 interface Shared {
@@ -128,8 +129,9 @@ export class StepReads implements Reads {
       if (offer) this.need(offer.project, entry.place);
       if (offer || wanted.kind !== 'file')
         project.requests[this.step].push({ entry, wanted, offer, isOnClasspath: entries.includes(entry) });
+      if (offer) this.inputs(...reachedFromOffer(offer).map(pathInput));
       if (offer && offer.version === undefined) continue;
-      if (wanted.kind === 'file') this.inputs(pathInput(wanted.path));
+      if (wanted.kind === 'file') this.inputs(...[wanted.path, ...reachedFromFile(wanted.path)].map(pathInput));
       else asksRepository = true;
     }
     for (const { name } of lookups)
@@ -160,13 +162,19 @@ export class StepReads implements Reads {
       project.dependencies.push({ project: other, step, place });
   }
 
+  private comesAfterMakerOf(path: string): boolean {
+    return STEPS[this.step].covers.some((step) => this.project.outputs[step].some((it) => it.path === path));
+  }
+
   /** A file that a project builds is no input: it is a reason to wait for that project. */
   private isMadeHere(input: Input): boolean {
     if (!('path' in input)) return false;
     const { project } = this;
     const maker = this.shared.index.at(input.path)?.project;
     if (maker === undefined || maker.folder === input.path || maker.overrides.classes)
-      return project.outputs.compile.some(({ path }) => input.path.startsWith(path) && isInside(path, input.path));
+      return this.step !== 'compile' && project.outputs.compile.some(({ path }) => isInside(path, input.path));
+    // A step that read its own output would depend on what it is about to replace. That is reported later.
+    if (maker === project && !this.comesAfterMakerOf(input.path)) return false;
     if (maker !== project) this.need(maker, { file: project.file });
     return true;
   }

@@ -1,7 +1,8 @@
-import { join } from 'node:path';
-import { error, type Report } from '@nx-bnd/diagnostics';
-import { isInside } from '@nx-bnd/files';
-import { resolvePath, type Settings } from '@nx-bnd/instructions';
+import { createHash } from 'node:crypto';
+import { lstatSync } from 'node:fs';
+import { basename, dirname, join, relative } from 'node:path';
+import { isFolder, resolveLinks } from '@nx-bnd/files';
+import { portablePath, resolvePath, type Settings } from '@nx-bnd/instructions';
 import { sourceFolders, type ProjectOutline, type ProjectOverrides } from '@nx-bnd/project';
 import type { Site } from '../kind';
 
@@ -18,7 +19,7 @@ export function layoutOf(
     paths?.map((path) => resolvePath(root, path));
   const resources = (set: 'main' | 'test'): string[] => kind.resourceFolders?.(folder, set) ?? [];
   const outputFolder = own('target-dir');
-  const recordsFolder = join(outputFolder, 'nx-bnd');
+  const recordsFolder = recordsFolderOf(folder, outputFolder);
   const record = (name: string): string => join(recordsFolder, name);
   // Where Maven or Gradle compiled the classes, it copied the resources too.
   const isPrecompiled = overrides.classes !== undefined;
@@ -41,27 +42,17 @@ export function layoutOf(
   };
 }
 
-/** A folder of classes is replaced whole, so it must hold nothing else of the project. */
-export function checkLayout(site: Site, layout: Layout, settings: Settings, report: Report): void {
-  const { main, test, outputFolder } = layout;
-  const kept = [
-    site.file,
-    site.folder,
-    outputFolder,
-    ...[main, test].flatMap((it) => [...it.sources, ...it.resources]),
-  ];
-  for (const [key, { classes, sources }, other] of [['bin', main, test] as const, ['testbin', test, main] as const]) {
-    const lost = [...kept, ...(key === 'testbin' ? [other.classes] : [])].find((path) => isInside(classes, path));
-    const around = sources.find((path) => path !== site.folder && isInside(path, classes));
-    if (lost === undefined && around === undefined) continue;
-    const { file = site.file, line } = settings.definition(key) ?? {};
-    const clash = lost === undefined ? `lies among the sources in ${around}` : `holds ${lost}`;
-    report(
-      error('output-folder', `${classes} is emptied at each compilation, but it ${clash}`, {
-        file,
-        line,
-        help: `set ${key} to a folder of its own`,
-      }),
-    );
-  }
+/** Projects may share an output folder, so only one that lies right in its project has the plain name. */
+function recordsFolderOf(folder: string, outputFolder: string): string {
+  const records = join(outputFolder, 'nx-bnd');
+  const way =
+    dirname(outputFolder) === folder && !isLink(outputFolder)
+      ? '..'
+      : portablePath(relative(resolveLinks(outputFolder), resolveLinks(folder)));
+  if (way === '..') return records;
+  return join(records, `${basename(folder)}-${createHash('sha1').update(way).digest('hex').slice(0, 8)}`);
+}
+
+function isLink(path: string): boolean {
+  return isFolder(dirname(path)) && lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink() === true;
 }

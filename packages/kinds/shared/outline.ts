@@ -15,7 +15,7 @@ import { dryScope, type PlannedBundle, type ProjectOutline, type ProjectOverride
 import type { Description, Site } from '../kind';
 import { checkDistinct, planBundle, subFiles } from './bundle-plan';
 import type { Cnf } from './cnf';
-import { checkLayout, layoutOf, type Layout } from './layout';
+import { layoutOf, type Layout } from './layout';
 import type { RemoteIncludes } from './remote-includes';
 
 export interface Surroundings {
@@ -57,7 +57,6 @@ export async function draftProject(site: Site, overrides: ProjectOverrides, arou
     const settings = evaluate(loaded.instructions, loading, errorsOnly(report));
     fixUp(tolerable.splice(0), settings).forEach(report);
     const layout = layoutOf(site, settings, root, overrides);
-    if (overrides.classes === undefined) checkLayout(site, layout, settings, report);
     return { ...loaded, layout };
   });
   const { instructions, layout, ...described } = own.value ?? fallback(site, overrides, around);

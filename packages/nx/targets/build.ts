@@ -3,7 +3,17 @@ import { dependenciesUpTo, inputsUpTo, STEP_NAMES, STEPS } from '@nx-bnd/build';
 import { hasErrors } from '@nx-bnd/diagnostics';
 import type { Step } from '@nx-bnd/project';
 import type { StepOptions } from '../configured';
-import { cacheObstacles, fingerprintVariable, toNxInputs, toNxOutput, withoutOutputs, workspacePath } from '../inputs';
+import {
+  cacheObstacles,
+  fingerprintVariable,
+  toNxInputs,
+  toNxOutput,
+  withoutOutputs,
+  workspacePath,
+  projectFiles,
+  restoreVariable,
+  type NxInput,
+} from '../inputs';
 import { PLUGIN } from '../options';
 import type { ProjectContext, Targets } from './context';
 
@@ -33,7 +43,7 @@ export function buildTargets(context: ProjectContext): Targets {
 
 function stepTarget(context: ProjectContext, step: Step): TargetConfiguration {
   const { root, projectRoot, project, configured, names, toolchain } = context;
-  const { description, covers, sees } = STEPS[step];
+  const { description, covers, sees, mayReadProject } = STEPS[step];
   const inputs = inputsUpTo(project, step);
   const outputs = project.outputs[step].map(({ path }) => path);
   const obstacles = cacheObstacles(root, inputs, outputs);
@@ -49,7 +59,9 @@ function stepTarget(context: ProjectContext, step: Step): TargetConfiguration {
       ...toNxInputs(root, inputs),
       ...withoutOutputs(root, inputs, [project.outputFolder, ...allOutputs]),
       { dependentTasksOutputFiles: SEEN_OUTPUTS[sees] },
+      ...(mayReadProject?.(project) ? processorInputs(context, allOutputs) : []),
       { env: fingerprintVariable(projectRoot) },
+      { env: restoreVariable(projectRoot, step) },
     ],
     outputs: [
       ...outputs.filter((path) => workspacePath(root, path) !== undefined).map((path) => toNxOutput(root, path)),
@@ -59,6 +71,18 @@ function stepTarget(context: ProjectContext, step: Step): TargetConfiguration {
       description: description + (obstacles.length > 0 ? `. Not cached, because of ${obstacles.join('; ')}` : ''),
     },
   };
+}
+
+/** Whether the class path holds an annotation processor is not known before it is fetched. */
+function processorInputs({ root, project }: ProjectContext, outputs: readonly string[]): NxInput[] {
+  const { folder, outputFolder, main, test } = project;
+  return [
+    ...projectFiles(folder, [outputFolder, ...outputs, ...test.sources, ...test.resources]),
+    ...toNxInputs(
+      root,
+      main.resources.map((path) => ({ kind: 'folder', path })),
+    ).filter((it) => typeof it === 'object' && 'fileset' in it),
+  ];
 }
 
 function neededBundles({ project, names, locate }: ProjectContext, step: Step): DependsOn {

@@ -1,0 +1,23 @@
+import { readdirSync, rmSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { isFolder } from '@nx-bnd/files';
+import { isRecorded, removeEmptyFolders, removeOutput } from '@nx-bnd/outputs';
+import type { Project } from '@nx-bnd/project';
+import { jarFolder } from './bundle/jar-outputs';
+
+const BOOKKEEPING = /^[a-z-]+\.(state|stamp|list|api-hash|content-hash)$/;
+
+/** Removes what the project's records list, and then the records. Returns the files. */
+export function cleanProject(project: Project): string[] {
+  const { folder, outputFolder, recordsFolder } = project;
+  const folders = Object.values(project.outputs)
+    .flat()
+    .filter(isRecorded)
+    .filter(({ kind }) => kind === 'folder');
+  const removed = [...folders, jarFolder(project)].flatMap(removeOutput);
+  for (const name of isFolder(recordsFolder) ? readdirSync(recordsFolder) : [])
+    if (BOOKKEEPING.test(name)) rmSync(join(recordsFolder, name), { force: true });
+  for (const { path } of folders) removeEmptyFolders(path, folder);
+  removeEmptyFolders(recordsFolder, dirname(outputFolder));
+  return removed;
+}

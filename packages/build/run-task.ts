@@ -1,0 +1,41 @@
+import { collect, hasErrors, type Diagnostic } from '@nx-bnd/diagnostics';
+import type { Input } from '@nx-bnd/instructions';
+import type { Batch } from './batch';
+import type { StepResult } from './steps/step';
+import { STEPS } from './steps/table';
+import type { Task, TaskResult } from './task';
+import { UpToDateCheck, type LastRun } from './up-to-date/check';
+
+function failure(diagnostics: readonly Diagnostic[]): LastRun {
+  return { result: { text: '' }, diagnostics, read: [] };
+}
+
+async function runUnlessUpToDate(task: Task, batch: Batch): Promise<LastRun> {
+  const check = new UpToDateCheck(task, batch);
+  // Whatever stops the check also stops the step, which then reports it.
+  const { value: last } = await collect(() => check.lastRun());
+  if (last) return { ...last, result: { ...last.result, isUpToDate: true } };
+  const read: Input[] = [];
+  const track = (input: Input): void => {
+    check.track(input);
+    read.push(input);
+  };
+  const { value, diagnostics } = await collect((report) => STEPS[task.step].run({ task, batch, report, track }));
+  const result: StepResult = value ?? { text: '' };
+  if (hasErrors(diagnostics)) return { result, diagnostics, read };
+  const { diagnostics: unsaved } = await collect(() => check.save(result, diagnostics));
+  return { result, diagnostics: [...diagnostics, ...unsaved], read };
+}
+
+export async function runTask(task: Task, batch: Batch): Promise<TaskResult> {
+  const startTime = Date.now();
+  const { project, step } = task;
+  const ended = hasErrors(project.diagnostics) ? failure(project.diagnostics) : await runUnlessUpToDate(task, batch);
+  const { isUpToDate, ...result } = ended.result;
+  const failed = hasErrors(ended.diagnostics);
+  const status = failed ? 'failed' : isUpToDate ? 'upToDate' : 'ok';
+  const text = failed && !result.tests ? '' : (isUpToDate && STEPS[step].upToDateText) || result.text;
+  const read = ended.read.filter((input) => !('path' in input && batch.context.supplies(input.path)));
+  const placed = ended.diagnostics.map((it) => (it.code === 'output-not-ours' ? { file: project.file, ...it } : it));
+  return { ...result, task, status, text, diagnostics: placed, read, startTime, endTime: Date.now() };
+}

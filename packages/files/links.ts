@@ -1,0 +1,31 @@
+import { lstatSync, readlinkSync, realpathSync } from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
+import { remembered } from './memo';
+
+/** The path with its links resolved, as far as it exists. */
+export function resolveLinks(path: string): string {
+  return new LinkResolver().resolve(path);
+}
+
+/** Resolves many paths, and asks the disk about each folder only once. */
+export class LinkResolver {
+  private readonly known = new Map<string, string>();
+
+  resolve(path: string): string {
+    const parent = dirname(path);
+    if (parent === path) return path;
+    return remembered(this.known, path, () => {
+      const plain = join(this.resolve(parent), basename(path));
+      // A loop of links ends here.
+      this.known.set(path, plain);
+      try {
+        const stats = lstatSync(plain, { throwIfNoEntry: false });
+        if (stats?.isSymbolicLink()) return this.resolve(resolve(dirname(plain), readlinkSync(plain)));
+        // Elsewhere a name may be spelt in several ways.
+        return stats && process.platform !== 'linux' ? realpathSync.native(plain) : plain;
+      } catch {
+        return plain;
+      }
+    });
+  }
+}

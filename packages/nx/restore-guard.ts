@@ -1,0 +1,28 @@
+import { randomUUID } from 'node:crypto';
+import { STEP_NAMES } from '@nx-bnd/build';
+import { displayPath } from '@nx-bnd/diagnostics';
+import { LinkResolver } from '@nx-bnd/files';
+import { mayRestore, type Output } from '@nx-bnd/outputs';
+import type { Workspace } from '@nx-bnd/project';
+import { restoreVariable, workspacePath } from './inputs';
+
+/**
+ * On a cache hit Nx removes each output whole, and puts its copy there. Where that would lose a user's file, or leave
+ * one of ours behind, the task gets a key that is in no cache, and so it runs. Variable → value, empty if all is well.
+ */
+export function restoreGuards({ root, projects }: Workspace): [string, string][] {
+  const links = new LinkResolver();
+  const isSafe = (outputs: readonly Output[]): boolean => {
+    try {
+      return mayRestore(outputs, root, links);
+    } catch {
+      return false; // The task then runs, and names the file that cannot be read.
+    }
+  };
+  return projects.flatMap(({ folder, outputs }) =>
+    STEP_NAMES.map((step): [string, string] => [
+      restoreVariable(workspacePath(root, folder) ?? displayPath(folder, root), step),
+      isSafe(outputs[step]) ? '' : randomUUID(),
+    ]),
+  );
+}
