@@ -5,7 +5,7 @@ import { displayPath, error, warning, type Diagnostic } from '@nx-bnd/diagnostic
 import type { Input } from '@nx-bnd/instructions';
 import type { Project } from '@nx-bnd/project';
 import type { GraphView } from './executor';
-import { fingerprintVariable, workspacePath, type NxInput } from './inputs';
+import { fingerprintVariable, RUN_START_VARIABLE, workspacePath, type NxInput } from './inputs';
 import { PLUGIN } from './options';
 
 /**
@@ -75,8 +75,6 @@ export async function checkCacheKey(
     );
   return problems;
 }
-
-export const RUN_START_VARIABLE = 'NX_BND_RUN_START';
 
 /** From when on a saved file is missing from the key. Another plugin's task may have written inputs before this process. */
 function hashedAt({ taskGraph, projectsConfigurations: { projects } }: ExecutorContext): number {

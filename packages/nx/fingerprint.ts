@@ -9,8 +9,9 @@ import type { Input } from '@nx-bnd/instructions';
 import type { Project, Step } from '@nx-bnd/project';
 import type { Basis } from '@nx-bnd/repository';
 import { graphProjects, type StepTarget } from './configured';
-import { filesetOf, fingerprintVariable, isUnwatched } from './inputs';
+import { filesetOf, fingerprintVariable, isUnwatched, RUN_START_VARIABLE } from './inputs';
 import { targetNames, workspaceOptions, type PluginOptions } from './options';
+import { restoreGuards } from './restore-guard';
 import { describeToolchain } from './toolchain';
 
 let lastGraph: readonly ProjectConfiguration[] | undefined;
@@ -28,6 +29,7 @@ export function noteGraph(projects: readonly ProjectConfiguration[]): void {
  * A `runtime` input could do the same, but Nx would start its process once for each level of the task graph.
  */
 export const preTasksExecution: PreTasksExecution<PluginOptions> = async (options, { workspaceRoot, argv }) => {
+  process.env[RUN_START_VARIABLE] = String(Date.now());
   const projects =
     lastGraph ?? Object.values((await import('@nx/devkit')).readCachedProjectGraph().nodes).map((node) => node.data);
   for (const [variable, digest] of await fingerprints(workspaceRoot, projects, options ?? {}, argv))
@@ -42,8 +44,8 @@ export async function fingerprints(
   argv: readonly string[] = [],
 ): Promise<Map<string, string>> {
   const inGraph = graphProjects(configurations, targetNames(options));
-  const { projects } = await openWorkspace(root, workspaceOptions(options), inGraph);
-  const byFolder = new Map(projects.map((project) => [project.folder, project]));
+  const workspace = await openWorkspace(root, workspaceOptions(options), inGraph);
+  const byFolder = new Map(workspace.projects.map((project) => [project.folder, project]));
   const disk = new Disk(root, new Set(configurations.map((it) => resolve(root, it.root))));
   const toolchain = describeToolchain();
   const basisOf = repositoryBasis(root, options, argv);
@@ -74,7 +76,7 @@ export async function fingerprints(
       facts.length === 0 ? '' : sha256(JSON.stringify([...new Set(facts)])),
     ] as const;
   });
-  return new Map(await Promise.all(digests));
+  return new Map([...(await Promise.all(digests)), ...restoreGuards(workspace, argv)]);
 }
 
 /** Asks with the options that the task will have. `--frozen` does not count, since it reaches only some of the tasks. */

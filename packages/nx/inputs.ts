@@ -37,6 +37,9 @@ export function fingerprintVariable(projectRoot: string): string {
   return `NX_BND_INPUTS_${createHash('sha1').update(projectRoot).digest('hex').slice(0, 12).toUpperCase()}`;
 }
 
+/** Holds the time at which the run began, just before Nx hashed its inputs. */
+export const RUN_START_VARIABLE = 'NX_BND_RUN_START';
+
 /** Set, to a value that no cache has seen, where a restore would lose or leave files. See `restore-guard.ts`. */
 export function restoreVariable(projectRoot: string, step: string): string {
   return `${fingerprintVariable(projectRoot)}_${step.toUpperCase().replaceAll('-', '_')}`;

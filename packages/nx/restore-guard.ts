@@ -10,11 +10,13 @@ import { restoreVariable, workspacePath } from './inputs';
  * On a cache hit Nx removes each output whole, and puts its copy there. Where that would lose a user's file, or leave
  * one of ours behind, the task gets a key that is in no cache, and so it runs. Variable → value, empty if all is well.
  */
-export function restoreGuards({ root, projects }: Workspace): [string, string][] {
+export function restoreGuards({ root, projects }: Workspace, argv: readonly string[]): [string, string][] {
   const links = new LinkResolver();
+  // A folder that is named on the command line is not among the outputs that are known here.
+  const movesClasses = argv.some((it) => /^--classes-?folder\b/i.test(it));
   const isSafe = (outputs: readonly Output[]): boolean => {
     try {
-      return mayRestore(outputs, root, links);
+      return !movesClasses && mayRestore(outputs, root, links);
     } catch {
       return false; // The task then runs, and names the file that cannot be read.
     }

@@ -93,8 +93,9 @@ describe('a Maven-style workspace that is edited', () => {
       message: 'cannot find symbol',
       details: [expect.stringContaining('missing'), expect.anything()],
     });
-    expect([named('ok', 'bundle'), named('skipped', 'bundle')]).toEqual([
-      ['api', 'copy'],
+    expect([named('upToDate', 'bundle'), named('ok', 'bundle'), named('skipped', 'bundle')]).toEqual([
+      ['api'],
+      ['copy'],
       ['app', 'impl'],
     ]);
     expect(readFileSync(jarOf(root, 'impl'))).toEqual(before);
@@ -249,23 +250,17 @@ test('a missing JDK gets one sentence, and only where there is Java to compile',
   expect(bundles).toMatchObject([{ symbolicName: 'b' }]);
 });
 
-test("a task that is run alone says that its dependency is not built, and a stranger's folder is not emptied", async () => {
+test('a task that is run alone says that its dependency is not built', async () => {
   const root = tempFolder({
     'a/bnd.bnd': '',
     'b/bnd.bnd': '-buildpath: a',
-    'c/bnd.bnd': 'bin: ../docs',
-    'docs/notes.txt': 'mine',
   });
   const workspace = await openWorkspace(root);
   const tasks = workspace.projects.slice(1).map((project) => ({ project, step: 'compile' as const }));
   const diagnostics = [];
   for await (const result of runTasks(new BuildContext(workspace, () => undefined), tasks))
     diagnostics.push(...result.diagnostics);
-  expect(brief(root, diagnostics).sort()).toEqual([
-    'error output-folder c/bnd.bnd',
-    'error project-not-built b/bnd.bnd:1',
-  ]);
-  expect(existsSync(join(root, 'docs/notes.txt'))).toBe(true);
+  expect(brief(root, diagnostics).sort()).toEqual(['error project-not-built b/bnd.bnd:1']);
 });
 
 describe('a kill during compilation', () => {

@@ -12,7 +12,8 @@ import { LOCK_FILE_NAME, openRepositories } from '@nx-bnd/repository';
 import { RepositoryBasis } from '../repository-basis';
 import { inputsUpTo, STEP_NAMES } from '../steps/table';
 import { findCycles } from './cycles';
-x;
+import { link, type OpenProject } from './link';
+import { misplacedOutputs } from './placement';
 
 export interface OpenOptions {
   /** Fetch the URLs of `-include`. Otherwise only cached copies are used. */
