@@ -1,7 +1,7 @@
 import { cpSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { isInside, listFiles } from '@nx-bnd/files';
-import { build, isolateProcess } from '../packages/workspace/test-support';
+import { build, isolateProcess } from '../packages/build/test-support';
 import { headersOf, tempFolder, writeFiles } from '../test-support';
 import { runBnd, testAgainstAnswers } from '../test-support/answers';
 import { prepareCases, readCases, type Case } from '../test-support/cases';
@@ -53,7 +53,7 @@ testAgainstAnswers({
 
   async askBnd(checks) {
     const args = checks.map(([subject]) => roots.get(subject)!);
-    const answers = runBnd('packages/workspace/test-support/RealBndWorkspace.java', { args });
+    const answers = runBnd('packages/build/test-support/RealBndWorkspace.java', { args });
     for (const [index, answer] of answers.entries()) answer.facts = await factsOf(args[index]);
     return answers;
   },

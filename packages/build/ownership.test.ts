@@ -125,7 +125,7 @@ describe('JARs', () => {
       'a/lib/a.jar': await zipOf(manifest('a')),
       'b/bnd.bnd': bnd,
       'b/lib/b.jar': await zipOf(manifest('other')),
-      'lone/c.bnd': RESOURCE,
+      'lone/c.bnd': `${RESOURCE}Bundle-SymbolicName: c`,
       'lone/c.jar': 'mine',
     });
     expect(await errors(root)).toEqual(['error output-not-ours b/bnd.bnd']);

@@ -3,7 +3,7 @@ import { Archive, openArchive, type Entry } from '@nx-bnd/archive';
 import { parseClass, slashed, type ClassFile } from '@nx-bnd/classfile';
 import { at, error, type Report } from '@nx-bnd/diagnostics';
 import { isFolder, statOf } from '@nx-bnd/files';
-import { resolvePath, type Settings } from '@nx-bnd/instructions';
+import { filePathOf, resolvePath, type Settings } from '@nx-bnd/instructions';
 import type { Jdk } from '@nx-bnd/jdk';
 import { parseClauses, type Clause } from '@nx-bnd/osgi';
 import { doNotCopy, type Outputs } from '@nx-bnd/resources';
@@ -112,7 +112,7 @@ export async function openClasspath(
     const isRemote = /^https?:/i.test(name) && request.download !== undefined;
     const path = isRemote
       ? await request.download(name)
-      : resolvePath(settings.base, name.replace(/^file:(\/\/)?/, ''));
+      : (filePathOf(name, settings.base) ?? resolvePath(settings.base, name));
     outputs.refuse(path, place);
     const stats = statOf(path);
     if (!isRemote) settings.track({ kind: stats?.isDirectory() ? 'folder' : 'file', path });

@@ -46,3 +46,7 @@ export function mayRestore(outputs: readonly Output[], root: string, links = new
     return [...record.files.keys()].every(isCovered) && own.every((it) => usersFilesIn(it, record).length === 0);
   });
 }
+
+export function recordedFiles(output: RecordedOutput): string[] {
+  return [...new OutputRecord(output).files.keys()];
+}

@@ -19,3 +19,4 @@ export {
   type SettingsView,
 } from './inspect';
 export { search, type SearchHit } from './search';
+export { isSynthetic } from './kinds/kind';

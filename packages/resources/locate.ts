@@ -1,10 +1,9 @@
 import { readdirSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import type { Archive } from '@nx-bnd/archive';
 import { fail, nearest } from '@nx-bnd/diagnostics';
 import { isFile, isFolder, statOf } from '@nx-bnd/files';
-import { glob, resolvePath, type Settings } from '@nx-bnd/instructions';
+import { filePathOf, glob, resolvePath, type Settings } from '@nx-bnd/instructions';
 import type { ResourceClause } from './resource-clause';
 import type { Sources } from './sources';
 
@@ -15,12 +14,7 @@ export function isRemote(source: string): boolean {
 }
 
 function pathOf(source: string, base: string): string {
-  if (!source.startsWith('file:/')) return resolvePath(base, source);
-  try {
-    return fileURLToPath(source);
-  } catch {
-    return fail('resource-syntax', `${source} is not the URL of a local file`, { help: 'write a path instead' });
-  }
+  return (source.startsWith('file:/') && filePathOf(source, base)) || resolvePath(base, source);
 }
 
 /** The files or the folder that `source` names. The search is tracked: a file that appears later changes the JAR. */

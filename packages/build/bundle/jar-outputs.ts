@@ -1,6 +1,6 @@
 import { basename, dirname, join, resolve } from 'node:path';
 import { isFile, isInside, readText, resolveLinks, splitLines } from '@nx-bnd/files';
-import { earlierBundle, type Output, type RecordedOutput } from '@nx-bnd/outputs';
+import { earlierBundle, recordedFiles, type Output, type RecordedOutput } from '@nx-bnd/outputs';
 import type { PlannedBundle, ProjectOutline } from '@nx-bnd/project';
 
 /** The output folder, as far as the project's JARs go. */
@@ -13,6 +13,12 @@ export function jarFolder({ outputFolder, recordsFolder }: ProjectOutline): Reco
     return paths.filter((path) => isInside(outputFolder, path) && isFile(path)).map(resolveLinks);
   };
   return { kind: 'folder', path: outputFolder, record: join(recordsFolder, 'bundles.outputs'), madeEarlier };
+}
+
+/** The JARs of the last build which this one replaces or removes. */
+export function earlierJars(project: ProjectOutline): string[] {
+  const folder = resolveLinks(project.outputFolder);
+  return recordedFiles(jarFolder(project)).filter((file) => isInside(folder, file));
 }
 
 /** The JAR, and then its copy under `-outputmask`. */

@@ -22,6 +22,7 @@ import type { BuildContext } from '../context';
 import { answeredScope } from '../lookups';
 import { plainSettings, type StepRun } from '../steps/step';
 import type { BuiltBundle } from '../task';
+import { earlierJars } from './jar-outputs';
 import { listedEntries } from './listed-content';
 
 export interface Jar extends BuiltBundle {
@@ -75,7 +76,11 @@ async function projectRequest(
   return {
     leftOut,
     written: manifest && entries && { manifest, entries },
-    otherOutputs: [recordsFolder, ...bundles.flatMap(({ maskedPath: masked }) => masked ?? [])],
+    otherOutputs: [
+      recordsFolder,
+      ...earlierJars(project),
+      ...bundles.flatMap(({ maskedPath: masked }) => masked ?? []),
+    ],
     track,
     archives: context.archives,
     sourcepath: [...new Set(sourcesOf)].flatMap(({ main }) => main.sources).filter(isFolder),

@@ -1,11 +1,4 @@
-import { Namespace } from '@nx-bnd/osgi';
-import type { Bundle, Repository } from '@nx-bnd/repository';
-
-/** bnd's indexes describe each release inside a multi-release JAR as a resource that has no file. */
-function isSynthetic({ resource }: Bundle): boolean {
-  const identity = resource.capabilities.find(({ namespace }) => namespace === Namespace.identity);
-  return identity?.attributes.get('type') === 'bnd.synthetic';
-}
+import { isSynthetic, type Bundle, type Repository } from '@nx-bnd/repository';
 
 /** The bundles that these repositories list. */
 export async function bundlesIn(repositories: readonly Repository[]): Promise<Bundle[]> {

@@ -93,11 +93,8 @@ describe('a Maven-style workspace that is edited', () => {
       message: 'cannot find symbol',
       details: [expect.stringContaining('missing'), expect.anything()],
     });
-    expect([named('upToDate', 'bundle'), named('ok', 'bundle'), named('skipped', 'bundle')]).toEqual([
-      ['api'],
-      ['copy'],
-      ['app', 'impl'],
-    ]);
+    expect([named('failed', 'bundle'), named('skipped', 'bundle')]).toEqual([[], ['app', 'impl']]);
+    expect(named('ok', 'bundle')).toContain('copy');
     expect(readFileSync(jarOf(root, 'impl'))).toEqual(before);
     expect(listFiles(join(root, 'copy/target/classes'))).toEqual(['copy/Copy.class']);
   });

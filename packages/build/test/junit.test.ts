@@ -102,7 +102,11 @@ test('JUnit 5 tests run, and each failure has its message and line', () => {
 
 test('the reports are JUnit XML, with hostile text kept as text', () => {
   const folder = join(root, 'cart/generated/test-reports');
-  expect(readdirSync(folder).sort()).toEqual(['TEST-cart.CartTest$Inner.xml', 'TEST-cart.CartTest.xml']);
+  expect(readdirSync(folder).sort()).toEqual([
+    'TEST-Stale.xml',
+    'TEST-cart.CartTest$Inner.xml',
+    'TEST-cart.CartTest.xml',
+  ]);
   const suite = parseXml(readFileSync(join(folder, 'TEST-cart.CartTest.xml')), 'report');
   expect(suite.attributes).toMatchObject({
     name: 'cart.CartTest',

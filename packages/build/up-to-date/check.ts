@@ -106,9 +106,13 @@ export class UpToDateCheck {
     if (input.kind === 'env') return `${input.name}=${process.env[input.name]}`;
     if (input.kind === 'untracked') return String((this.isReliable = false));
     const { context, snapshots } = this.batch;
-    // What a repository or another task has just made is complete, however young it is.
     const isSupplied = context.supplies(input.path);
+    // A JAR that is built again often has the same bytes.
+    const maker = isSupplied ? context.index.at(input.path)?.project : undefined;
+    const fingerprint = maker?.hasDependents && maker !== this.task.project && fingerprintFile(maker, 'content');
+    if (fingerprint && isFile(fingerprint)) return `${input.path}\0${readFileSync(fingerprint, 'utf8')}`;
     const { signature, settledAt } = snapshots.ofInput(input.path, isSupplied ? undefined : this.task.project);
+    // What a repository has just given is complete, however young it is.
     // As git does: a file that changed after the instructions were read, or in that very tick, proves nothing.
     if (!isSupplied && settledAt > context.workspace.openedAt) this.isReliable = false;
     return `${input.path}\0${signature}`;

@@ -1,5 +1,5 @@
 import { dirname, relative, sep } from 'node:path';
-import { displayPath, error, type Diagnostic } from '@nx-bnd/diagnostics';
+import { displayPath, error, hasErrors, type Diagnostic } from '@nx-bnd/diagnostics';
 import { LinkResolver, remembered } from '@nx-bnd/files';
 import { VERSION_CONTROL, type Output } from '@nx-bnd/outputs';
 import type { Project } from '@nx-bnd/project';
@@ -87,16 +87,18 @@ function mayShare(output: Output, { output: other }: Claim): boolean {
 /** An error for each output that is or holds an input, a source folder, a project or another output. */
 export function misplacedOutputs(root: string, projects: readonly Project[]): [Project, Diagnostic][] {
   const claims = new Claims(root, projects);
-  return projects.flatMap((project) =>
-    Object.values(project.outputs)
-      .flat()
-      .flatMap((output): [Project, Diagnostic][] => {
-        const clash = output.setting !== undefined && claims.clashOf(output, project);
-        if (!clash) return [];
-        const { file = project.file, line } = project.settings.definition(output.setting!) ?? {};
-        const help = `set ${output.setting} to a ${output.setting === 'output' ? 'file' : 'folder'} of its own`;
-        const message = `${displayPath(output.path, root)} is written by the build, but it ${clash}`;
-        return [[project, error('output-folder', message, { file, line, help })]];
-      }),
-  );
+  return projects
+    .filter(({ diagnostics }) => !hasErrors(diagnostics))
+    .flatMap((project) =>
+      Object.values(project.outputs)
+        .flat()
+        .flatMap((output): [Project, Diagnostic][] => {
+          const clash = output.setting !== undefined && claims.clashOf(output, project);
+          if (!clash) return [];
+          const { file = project.file, line } = project.settings.definition(output.setting!) ?? {};
+          const help = `set ${output.setting} to a ${output.setting === 'output' ? 'file' : 'folder'} of its own`;
+          const message = `${displayPath(output.path, root)} is written by the build, but it ${clash}`;
+          return [[project, error('output-folder', message, { file, line, help })]];
+        }),
+    );
 }
