@@ -1,75 +1,138 @@
-import { cpSync } from 'node:fs';
-import { basename } from 'node:path';
-import fc from 'fast-check';
-import { cliJson } from '../test-support';
+import { createHash } from 'node:crypto';
+import { cpSync, readdirSync, readFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { listFiles } from '@nx-bnd/files';
+import { CLI, run, tempFolder } from '../test-support';
+import { seededRandom } from '../test-support/fuzz';
 import { NxWorkspace } from './support';
-import { jarDigests, SHOP } from './support/shop';
+import { EDITS, REPOSITORY } from './support/edits';
+import { SHOP } from './support/shop';
 
 const SEED = Number(process.env.SEED ?? 8);
-const ROUNDS = Number(process.env.ROUNDS ?? 8);
+/** In each pass every kind of edit is drawn once, in a random order, over several rounds. */
+const PASSES = Number(process.env.PASSES ?? 2);
+const ROUNDS_IN_A_PASS = 3;
 const PROJECTS = ['util', 'api', 'app', 'fat'];
-const TAX = 'libs/util/src/main/java/util/Tax.java';
 
-type Edit = (workspace: NxWorkspace, project: string, value: number) => void;
+const commandLine = ({ root, env }: NxWorkspace, ...args: string[]) =>
+  run(process.execPath, [CLI, ...args], { cwd: root, env });
 
-const rewrite = (workspace: NxWorkspace, file: string, from: RegExp, to: string) =>
-  workspace.write({ [file]: workspace.read(file).replace(from, to) });
-
-/** Deletes the file for a value of 0. */
-const fileEdit =
-  (path: (project: string) => string, text: (project: string, value: number) => string): Edit =>
-  (workspace, project, value) => {
-    if (value > 0 || !workspace.exists(path(project))) workspace.write({ [path(project)]: text(project, value) });
-    else workspace.remove(path(project));
-  };
-
-// Values are few, so that earlier states come back and are restored from the cache over later outputs.
-const EDITS: Record<string, Edit> = {
-  body: (workspace, _, value) => rewrite(workspace, TAX, /net \/ \d/, `net / ${value + 5}`),
-  constant: (workspace, _, value) => rewrite(workspace, TAX, /RATE = \d+/, `RATE = ${value + 19}`),
-  signature: (workspace, _, value) => rewrite(workspace, TAX, /on\(\w+ net\) \{ return (\(int\) )?/, `on(${['int', 'long'][value % 2]} net) { return (int) `),
-  version: (workspace, _, value) => rewrite(workspace, 'libs/util/bnd.bnd', /version=1\.\d/, `version=1.${value}`),
-  embedding: (workspace, _, value) =>
-    rewrite(workspace, 'libs/fat/bnd.bnd', /-conditionalpackage: .*/, `-conditionalpackage: ${['util', '!*'][value % 2]}`),
-  source: fileEdit(
-    (project) => `libs/${project}/src/main/java/${project}/Extra.java`,
-    (project, value) => `package ${project}; public class Extra { class Inner${value} {} }`,
-  ),
-  resource: fileEdit(
-    (project) => `libs/${project}/src/main/resources/${project}/note.txt`,
-    (_, value) => `${value}`,
-  ),
-  include: fileEdit(
-    () => 'shared.bnd',
-    (_, value) => `Bundle-Vendor: ${value}\njavac.debug: ${value % 2 === 0}\n`,
-  ),
+/** Each builds one project, or all. */
+const FRONT_ENDS = {
+  'the command line': (workspace: NxWorkspace, project?: string) =>
+    commandLine(workspace, 'build', project ? `libs/${project}` : '.'),
+  Nx: (workspace: NxWorkspace, project?: string) =>
+    workspace.tryNx(project ? `run ${project}:bundle` : 'run-many -t bundle'),
 };
 
-test(`after random edits, the cached build equals a clean one (seed ${SEED})`, async () => {
-  const workspace = new NxWorkspace(SHOP);
-  for (const project of ['util', 'app']) workspace.edit(`libs/${project}/bnd.bnd`, /^/, '-include: -../../shared.bnd\n');
-  await workspace.nx('run-many -t bundle');
-
-  const edit = fc.tuple(fc.constantFrom(...Object.keys(EDITS)), fc.constantFrom(...PROJECTS), fc.integer({ min: 0, max: 2 }));
-  const rounds = fc.sample(fc.array(edit, { minLength: 1, maxLength: 3 }), { seed: SEED, numRuns: ROUNDS, unbiased: true });
-  const history = [workspace];
-  for (const [index, edits] of rounds.entries()) {
-    if (index % 4 === 3) {
-      // As after `git checkout` of an earlier commit, all sources go back while the outputs stay.
-      for (const project of PROJECTS) workspace.remove(`libs/${project}/src`);
-      copySources(history.at(-3)!, workspace);
-    } else for (const [kind, project, value] of edits) EDITS[kind](workspace, project, value);
-    await workspace.nx('run-many -t bundle');
-
-    const clean = new NxWorkspace({}, { install: false });
-    copySources(workspace, clean);
-    expect(await cliJson(clean.root, ['build', '.'])).toMatchObject({ ok: true });
-    expect({ index, edits, jars: jarDigests(workspace) }).toEqual({ index, edits, jars: jarDigests(clean) });
-    history.push(clean);
-  }
-}, 60_000 * ROUNDS);
-
-function copySources(from: NxWorkspace, to: NxWorkspace) {
-  const filter = (path: string) => !['target', 'node_modules', '.nx'].includes(basename(path));
-  cpSync(from.root, to.root, { recursive: true, filter });
+/** The workspaces share a home folder, and so their repositories, but no cache. */
+function newWorkspace(home: string) {
+  const env = { HOME: home, USERPROFILE: home, PENDING_SAVE: join(tempFolder(), 'pending') };
+  return new NxWorkspace({}, { env, plugin: { repositories: [`maven+${pathToFileURL(join(home, REPOSITORY))}`] } });
 }
+
+async function setUp(workspace: NxWorkspace) {
+  const setUpEdits = async (locked: boolean) => {
+    for (const edit of Object.values(EDITS))
+      if (edit.shownBy && !!edit.locked === locked)
+        await edit.apply({ workspace, value: 0, round: 0, project: '', tryBuild: async () => {} });
+  };
+  workspace.write(SHOP);
+  for (const project of ['util', 'app']) workspace.edit(`libs/${project}/bnd.bnd`, /^/, '-include: -../shared.bnd\n');
+  await setUpEdits(true);
+  expect(await commandLine(workspace, 'lock')).toMatchObject({ status: 0 });
+  await setUpEdits(false);
+}
+
+/** As with `git checkout`, all the sources become those of `from`, while the outputs stay. */
+function checkOut(from: NxWorkspace, to: NxWorkspace) {
+  const isSource = (path: string) => basename(path) !== 'target';
+  if (to.exists('libs'))
+    for (const entry of readdirSync(to.path('libs'), { withFileTypes: true })) {
+      const path = `libs/${entry.name}`;
+      const parts = entry.isDirectory() ? readdirSync(to.path(path)).map((name) => `${path}/${name}`) : [path];
+      for (const part of parts.filter(isSource)) to.remove(part);
+    }
+  for (const path of ['libs', 'nx-bnd.lock'])
+    cpSync(from.path(path), to.path(path), { recursive: true, filter: isSource });
+}
+
+/** The path and the SHA-256 of each JAR that was made. */
+async function jarsAfter(build: (typeof FRONT_ENDS)[keyof typeof FRONT_ENDS], workspace: NxWorkspace) {
+  const result = await build(workspace);
+  if (result.status !== 0) throw new Error('output' in result ? result.output : result.stderr);
+  const digest = (path: string) =>
+    createHash('sha256')
+      .update(readFileSync(workspace.path(`libs/${path}`)))
+      .digest('hex');
+  const jars = listFiles(workspace.path('libs')).filter((path) => /\/target\/.*\.jar$/.test(path));
+  return new Map(jars.map((path) => [path, digest(path)]));
+}
+
+const differing = (one: Map<string, string>, other: Map<string, string>) =>
+  [...new Set([...one.keys(), ...other.keys()])].filter((path) => one.get(path) !== other.get(path));
+
+test(
+  `after random edits, incremental and cached builds equal a clean one (seed ${SEED})`,
+  async () => {
+    const random = seededRandom(SEED);
+    const home = tempFolder({ [`${REPOSITORY}/.keep`]: '' });
+    const subjects = Object.entries(FRONT_ENDS).map(([name, build]) => ({
+      name,
+      build,
+      workspace: newWorkspace(home),
+    }));
+    const history: { workspace: NxWorkspace; jars: Map<string, string> }[] = [];
+    const stale: string[] = [];
+
+    async function compareWithClean(occasion: string) {
+      const workspace = newWorkspace(home);
+      checkOut(subjects[0].workspace, workspace);
+      const [jars, ...others] = await Promise.all([
+        jarsAfter(FRONT_ENDS['the command line'], workspace),
+        ...subjects.map((it) => jarsAfter(it.build, it.workspace)),
+      ]);
+      for (const [index, { name }] of subjects.entries()) {
+        const paths = differing(jars, others[index]);
+        if (paths.length > 0) stale.push(`round ${history.length} (${occasion}), through ${name}: ${paths.join(', ')}`);
+      }
+      history.push({ workspace, jars });
+    }
+
+    for (const { workspace } of subjects) await setUp(workspace);
+    await compareWithClean('the first build');
+
+    for (let pass = 0; pass < PASSES; pass++) {
+      const waiting = Object.keys(EDITS);
+      for (let roundsLeft = ROUNDS_IN_A_PASS; roundsLeft > 0; roundsLeft--) {
+        const drawn = Array.from({ length: Math.ceil(waiting.length / roundsLeft) }, () => ({
+          kind: waiting.splice(random(waiting.length), 1)[0],
+          value: pass === 0 ? 1 + random(2) : random(3),
+          project: PROJECTS[random(PROJECTS.length)],
+        }));
+        for (const { kind, ...rest } of drawn)
+          for (const { workspace, build } of subjects)
+            await EDITS[kind].apply({
+              ...rest,
+              workspace,
+              round: history.length,
+              tryBuild: (it) => build(workspace, it),
+            });
+        await compareWithClean(drawn.map(({ kind, value }) => `${kind}: ${value}`).join('; '));
+
+        // An edit that changed no JAR would prove nothing. Only in the first pass is its value sure to be new.
+        const changed = differing(history.at(-1)!.jars, history.at(-2)!.jars).map((path) => path.split('/')[0]);
+        if (pass === 0)
+          expect(changed).toEqual(expect.arrayContaining(drawn.flatMap(({ kind }) => EDITS[kind].shownBy ?? [])));
+      }
+      expect(waiting).toEqual([]);
+
+      const earlier = pass === 0 ? 0 : random(history.length - 1);
+      for (const { workspace } of subjects) checkOut(history[earlier].workspace, workspace);
+      await compareWithClean(`back to round ${earlier}`);
+    }
+    expect(stale).toEqual([]);
+  },
+  400_000 * PASSES,
+);
