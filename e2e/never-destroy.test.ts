@@ -191,8 +191,7 @@ class Draw {
     const isFree = free || this.random(3) === 0;
     const folder = this.pick(isFree ? FREE_FOLDERS : takenFolders(this.layout)).replace('KEY', key.replace(/^-/, ''));
     if (!key.startsWith('-output')) return folder;
-    // The last test has the case of `-output` and a JAR that is no input.
-    const files = takenFiles(this.layout).filter((path) => key !== '-output' || !/(manual|old)\.jar$/.test(path));
+    const files = takenFiles(this.layout);
     if (!isFree && this.random(2) === 0) return this.pick(files);
     return key === '-output' && this.random(2) === 0 ? folder : `${folder}/named.jar`;
   }
@@ -274,8 +273,7 @@ test(
   20_000 * DRAWS,
 );
 
-// This states what is wanted. Today the JAR is replaced, as docs/robustness.md says.
-test.failing('`-output` keeps a JAR that is neither ours nor an earlier build of the bundle', async () => {
+test('`-output` keeps a JAR that is neither ours nor an earlier build of the bundle', async () => {
   const folder = new PlantedFolder();
   folder.plant({ 'manual.jar': given.anyJar, 'a.bnd': '-includeresource: a;literal=a\n-output: manual.jar\n' });
   await cliJson(folder.root, ['build', 'a.bnd'], CACHES);

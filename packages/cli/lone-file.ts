@@ -12,7 +12,7 @@ import {
   type Settings,
   type Track,
 } from '@nx-bnd/instructions';
-import { claimFile, earlierBundle } from '@nx-bnd/outputs';
+import { claimFile, earlierJar } from '@nx-bnd/outputs';
 import type { WorkspaceOptions } from '@nx-bnd/project';
 import { Outputs } from '@nx-bnd/resources';
 
@@ -109,9 +109,10 @@ export async function buildLoneFile(
   if (bundle === undefined) return undefined;
   const outputs = new Outputs([path]);
   for (const input of inputs) outputs.refuse(input, { file });
-  // A name from `-output` may be that of any JAR. One that comes from the bundle's own must be that bundle's.
-  const isNamed = settings.get('-output')?.trim().endsWith(basename(path)) || bundle.manifest === undefined;
-  const leftovers = earlierBundle(isNamed ? undefined : bundle.symbolicName);
+  // Where `-output` gives the file's name, the bundle there may since have been renamed.
+  const isNamed = settings.get('-output')?.trim().endsWith(basename(path)) === true;
+  const own = bundle.manifest?.main.has('Bundle-SymbolicName') ? bundle.symbolicName : undefined;
+  const leftovers = earlierJar((name) => name === own || (isNamed && name !== undefined));
   if (output === undefined) at({ file }, () => claimFile({ kind: 'file', path, leftovers }));
   await writeBundle(bundle, path);
   return { symbolicName: bundle.symbolicName, version: bundle.version, path };

@@ -2,7 +2,7 @@ export { removeOutput } from './clean';
 export { listed, VERSION_CONTROL } from './contents';
 export { isIntact, isRecorded, mayRestore, recordedFiles, usersFilesIn } from './inspect';
 export { lendFolder } from './lend-folder';
-export { earlierBundle, earlierClasses } from './leftovers';
+export { earlierClasses, earlierJar } from './leftovers';
 export type * from './output';
 export { adopt, digestOfFile, removeEmptyFolders } from './record';
 export { claimFile, replaceFiles, type NewFile } from './replace-files';

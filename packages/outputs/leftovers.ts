@@ -43,11 +43,9 @@ export function earlierClasses(classes: string, project: string, originals: read
   };
 }
 
-/** A JAR of the same bundle. Without a symbolic name, any JAR. */
-export function earlierBundle(symbolicName?: string): Judge {
-  const isEarlier = (file: string): boolean => {
-    const header = openArchive(file).manifest?.main.get('Bundle-SymbolicName');
-    return symbolicName === undefined || parseClauses(header)[0]?.name === symbolicName;
-  };
+/** A JAR whose symbolic name, or lack of one, passes the test. */
+export function earlierJar(accepts: (symbolicName: string | undefined) => boolean): Judge {
+  const isEarlier = (file: string): boolean =>
+    accepts(parseClauses(openArchive(file).manifest?.main.get('Bundle-SymbolicName'))[0]?.name);
   return (files) => new Map(files.filter((it) => holds(() => isEarlier(it))).map((it) => [it, 'replaceable']));
 }

@@ -1,6 +1,6 @@
 import { basename, dirname, join, resolve } from 'node:path';
 import { isFile, isInside, readText, resolveLinks, splitLines } from '@nx-bnd/files';
-import { earlierBundle, recordedFiles, type Output, type RecordedOutput } from '@nx-bnd/outputs';
+import { earlierJar, recordedFiles, type Output, type RecordedOutput } from '@nx-bnd/outputs';
 import type { PlannedBundle, ProjectOutline } from '@nx-bnd/project';
 
 /** The output folder, as far as the project's JARs go. */
@@ -40,7 +40,7 @@ export function jarOutputs(
     record,
     setting: overrides.output === undefined ? 'target-dir' : 'output',
     // Where build tools write, any JAR of this name is the work of one.
-    leftovers: earlierBundle(isUsualFolder && dirname(file) === outputFolder ? undefined : symbolicName),
+    leftovers: earlierJar((name) => name === symbolicName || (isUsualFolder && dirname(file) === outputFolder)),
     madeEarlier,
   }));
 }
