@@ -3,6 +3,7 @@ export * from './clauses';
 export * from './describe';
 export * from './filter';
 export * from './manifest';
+export * from './matching';
 export * from './namespaces';
 export * from './platforms';
 export * from './range';
