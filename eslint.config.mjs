@@ -11,6 +11,7 @@ const LAYERS = [
   'osgi',
   'archive',
   'classfile',
+  'compare',
   'outputs',
   'jdk',
   'instructions',
