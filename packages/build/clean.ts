@@ -1,6 +1,6 @@
-import { readdirSync, rmSync } from 'node:fs';
+import { readdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { isFolder } from '@nx-bnd/files';
+import { isFolder, removeFile } from '@nx-bnd/files';
 import { isRecorded, removeEmptyFolders, removeOutput } from '@nx-bnd/outputs';
 import type { Project } from '@nx-bnd/project';
 import { jarFolder } from './bundle/jar-outputs';
@@ -16,7 +16,7 @@ export function cleanProject(project: Project): string[] {
     .filter(({ kind }) => kind === 'folder');
   const removed = [...folders, jarFolder(project)].flatMap(removeOutput);
   for (const name of isFolder(recordsFolder) ? readdirSync(recordsFolder) : [])
-    if (BOOKKEEPING.test(name)) rmSync(join(recordsFolder, name), { force: true });
+    if (BOOKKEEPING.test(name)) removeFile(join(recordsFolder, name));
   for (const { path } of folders) removeEmptyFolders(path, folder);
   removeEmptyFolders(recordsFolder, dirname(outputFolder));
   return removed;

@@ -1,7 +1,8 @@
 import { createHash } from 'node:crypto';
-import { lstatSync, mkdtempSync, readdirSync, readlinkSync, rmSync } from 'node:fs';
+import { lstatSync, mkdtempSync, readdirSync, readlinkSync } from 'node:fs';
 import { hostname, tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { removeTree } from './held';
 import { once } from './memo';
 import { isRunning } from './write';
 
@@ -30,7 +31,7 @@ function removeAbandoned(parent: string): void {
       const { mtimeMs, uid } = lstatSync(join(parent, name));
       const isAbandoned =
         space === processSpace() ? !isRunning(Number(pid)) : Date.now() - mtimeMs > STRANGERS_ABANDONED_AFTER_MS;
-      if (isAbandoned && uid === (process.getuid?.() ?? uid)) rmSync(join(parent, name), { recursive: true });
+      if (isAbandoned && uid === (process.getuid?.() ?? uid)) removeTree(join(parent, name));
     } catch {
       // Another run is removing it.
     }
@@ -50,7 +51,7 @@ export class Scratch {
   }
 
   remove(): void {
-    if (this.root !== undefined) rmSync(this.root, { recursive: true, force: true, maxRetries: 3 });
+    if (this.root !== undefined) removeTree(this.root);
     this.root = undefined;
   }
 }

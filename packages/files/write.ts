@@ -6,14 +6,13 @@ import {
   openSync,
   readdirSync,
   realpathSync,
-  renameSync,
-  rmSync,
   statSync,
   writeFileSync,
   type Stats,
 } from 'node:fs';
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import { diagnose, DiagnosticError, fail } from '@nx-bnd/diagnostics';
+import { movePath, removeFile } from './held';
 
 /** A file being written. Its final name shows the old content until `commit`. */
 export interface PendingFile {
@@ -59,12 +58,12 @@ export function beginFile(file: string): PendingFile {
         naming(() => {
           close();
           if (existing?.isFile()) inheritOwnerAndMode(temporary, existing);
-          renameSync(temporary, target);
+          movePath(temporary, target);
           committed = true;
         }),
       discard: () => {
         close();
-        if (!committed) rmSync(temporary, { force: true });
+        if (!committed) removeFile(temporary);
       },
     };
   });
@@ -103,7 +102,7 @@ function sweepAbandoned(folder: string): void {
     const owner = TEMPORARY_NAME.exec(name)?.[1];
     if (owner === undefined || isRunning(Number(owner))) continue;
     const modified = statSync(join(folder, name), { throwIfNoEntry: false })?.mtimeMs ?? Infinity;
-    if (Date.now() - modified > ABANDONED_AFTER_MS) rmSync(join(folder, name), { force: true });
+    if (Date.now() - modified > ABANDONED_AFTER_MS) removeFile(join(folder, name));
   }
 }
 

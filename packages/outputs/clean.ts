@@ -1,6 +1,5 @@
-import { rmSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { resolveLinks } from '@nx-bnd/files';
+import { removeFile, resolveLinks } from '@nx-bnd/files';
 import type { RecordedOutput } from './output';
 import { OutputRecord, removeEmptyFolders } from './record';
 import { removeLedgers } from './replace-files';
@@ -11,7 +10,7 @@ export function removeOutput(output: RecordedOutput): string[] {
   const record = new OutputRecord(output);
   const removed = record.remove([...record.files.keys()]);
   removeLedgers(removed.filter((file) => !file.endsWith('.class')));
-  rmSync(output.record, { force: true });
+  removeFile(output.record);
   const parent = dirname(resolveLinks(output.path));
   removeAbandonedStaging(parent);
   for (const folder of new Set(removed.map(dirname))) removeEmptyFolders(folder, parent);

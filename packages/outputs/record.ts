@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
-import { closeSync, lstatSync, openSync, readFileSync, readSync, rmdirSync, rmSync } from 'node:fs';
+import { closeSync, lstatSync, openSync, readFileSync, readSync, rmdirSync } from 'node:fs';
 import { dirname, join, relative, sep } from 'node:path';
-import { compareText, isFile, isInside, LinkResolver, resolveLinks, writeAtomically } from '@nx-bnd/files';
+import { compareText, isFile, isInside, LinkResolver, removeFile, resolveLinks, writeAtomically } from '@nx-bnd/files';
 import type { RecordedOutput } from './output';
 
 const VERSION = 1;
@@ -60,7 +60,7 @@ export class OutputRecord {
     const links = new LinkResolver();
     // A folder on the way may since have become a link to a place that is not ours.
     const removed = files.filter((file) => links.resolve(dirname(file)) === dirname(file) && this.vouchesFor(file));
-    for (const file of removed) rmSync(file, { force: true });
+    for (const file of removed) removeFile(file);
     for (const file of files) this.files.delete(file);
     return removed;
   }

@@ -1,6 +1,5 @@
-import { rmSync } from 'node:fs';
 import { isLedger, ledgerFile } from '@nx-bnd/archive';
-import { isInside, resolveLinks } from '@nx-bnd/files';
+import { isInside, removeFile, resolveLinks } from '@nx-bnd/files';
 import { contentsOf, leftoversAmong, refuse } from './contents';
 import type { Output, RecordedOutput } from './output';
 import { digestOfFile, OutputRecord } from './record';
@@ -21,7 +20,7 @@ export function claimFile(output: Output, record?: OutputRecord): void {
 
 /** A JAR's ledger goes with it. */
 export function removeLedgers(removed: readonly string[]): void {
-  for (const ledger of removed.map(ledgerFile)) if (isLedger(ledger)) rmSync(ledger, { force: true });
+  for (const ledger of removed.map(ledgerFile)) if (isLedger(ledger)) removeFile(ledger);
 }
 
 /**

@@ -1,13 +1,19 @@
-import { existsSync, mkdirSync, readdirSync, renameSync, rmSync, statSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, statSync } from 'node:fs';
 import { basename, dirname, join, sep } from 'node:path';
-import { inheritOwnerAndMode, isRunning, listFiles, resolveLinks } from '@nx-bnd/files';
+import {
+  inheritOwnerAndMode,
+  isRunning,
+  listFiles,
+  movePath,
+  removeFile,
+  removeTree,
+  resolveLinks,
+} from '@nx-bnd/files';
 import { contentsOf, leftoversAmong, refuse, VERSION_CONTROL, type Contents } from './contents';
 import type { RecordedOutput } from './output';
 import { digestOfFile, OutputRecord, removeEmptyFolders } from './record';
 
 const STAGING_NAME = /^\.nx-bnd-(\d+)-.*\.(new|old)$/;
-
-const removeWhole = (path: string): void => rmSync(path, { recursive: true, force: true, maxRetries: 3 });
 
 let stagings = 0;
 
@@ -15,7 +21,7 @@ let stagings = 0;
 export function removeAbandonedStaging(parent: string): void {
   for (const name of existsSync(parent) ? readdirSync(parent) : []) {
     const owner = STAGING_NAME.exec(name)?.[1];
-    if (owner !== undefined && !isRunning(Number(owner))) removeWhole(join(parent, name));
+    if (owner !== undefined && !isRunning(Number(owner))) removeTree(join(parent, name));
   }
 }
 
@@ -32,13 +38,13 @@ export async function replaceFolder(
   removeAbandonedStaging(dirname(target));
   try {
     // In a container, a killed process may have had the same id.
-    removeWhole(staging);
+    removeTree(staging);
     mkdirSync(staging, { recursive: true });
     if (!(await fill(staging))) return false;
     moveIn(staging, target, output);
     return true;
   } finally {
-    removeWhole(staging);
+    removeTree(staging);
   }
 }
 
@@ -66,17 +72,17 @@ function moveIn(staging: string, target: string, output: RecordedOutput): void {
   for (const [file, digest] of made) record.files.set(file, digest);
   record.save();
   const stale = present.files.filter((file) => !made.has(file) && mayGo(file));
-  for (const file of stale) rmSync(file, { force: true });
+  for (const file of stale) removeFile(file);
   for (const folder of new Set(stale.map(dirname))) removeEmptyFolders(folder, target);
   // These lie where the output was before.
   record.remove(earlier);
-  if (present.folders.length === 0) renameSync(staging, target);
+  if (present.folders.length === 0) movePath(staging, target);
   else
     for (const [file, digest] of made) {
       if (digests.get(file) === digest) continue;
       if (digests.has(file)) inheritOwnerAndMode(staged(file), statSync(file));
       else mkdirSync(dirname(file), { recursive: true });
-      renameSync(staged(file), file);
+      movePath(staged(file), file);
     }
   record.save();
 }

@@ -1,10 +1,10 @@
 import { createHash, randomBytes } from 'node:crypto';
-import { existsSync, mkdirSync, readdirSync, readlinkSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readlinkSync, statSync, utimesSync, writeFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fail } from '@nx-bnd/diagnostics';
-import { isRunning } from '@nx-bnd/files';
+import { isRunning, removeFile } from '@nx-bnd/files';
 
 const TICKET = /^\.nx-bnd-([\da-f]+)-(\d+)-[\da-f]+\.lock$/;
 const HEARTBEAT_MS = 5_000;
@@ -26,7 +26,7 @@ function rivalTicket(folder: string, own: string, machine: string): string | und
     if (pid === undefined || name === own) return false;
     const touched = statSync(join(folder, name), { throwIfNoEntry: false })?.mtimeMs ?? -Infinity;
     const isAlive = now - touched < SILENT_TOO_LONG_MS && (itsMachine !== machine || isRunning(Number(pid)));
-    if (!isAlive) rmSync(join(folder, name), { force: true });
+    if (!isAlive) removeFile(join(folder, name));
     return isAlive;
   });
 }
@@ -54,7 +54,7 @@ export async function withLock<T>(folder: string, work: () => T | Promise<T>): P
         });
     } finally {
       clearInterval(heartbeat);
-      rmSync(ticket, { force: true });
+      removeFile(ticket);
     }
     await sleep(Math.random() * Math.min(10 * attempt, 250));
   }

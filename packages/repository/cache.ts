@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
-import { readFileSync, rmSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { DiagnosticError } from '@nx-bnd/diagnostics';
-import { isFile, resolveInside, writeAtomically } from '@nx-bnd/files';
+import { isFile, removeFile, removeTree, resolveInside, writeAtomically } from '@nx-bnd/files';
 import { homeOf } from './address';
 
 /** A release that changes the layout takes a new folder, so that old and new can share a machine. */
@@ -81,8 +81,8 @@ export class Cache {
   /** Removes what `url` gave, and tells whether there was anything. */
   forget(url: URL): boolean {
     const record = this.recordOf(url);
-    rmSync(this.recordPath('addresses', addressKey(url)), { force: true });
-    if (record?.sha256) rmSync(join(this.root, 'files', record.sha256), { force: true, recursive: true });
+    removeFile(this.recordPath('addresses', addressKey(url)));
+    if (record?.sha256) removeTree(join(this.root, 'files', record.sha256));
     return record !== undefined;
   }
 

@@ -1,8 +1,8 @@
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { setTimeout as pause } from 'node:timers/promises';
-import { isFile, splitLines, writeAtomically, writeXml, type XmlNode } from '@nx-bnd/files';
+import { isFile, removeTree, splitLines, writeAtomically, writeXml, type XmlNode } from '@nx-bnd/files';
 import type { ConnectionSettings } from '../settings/model';
 import { formatCoordinate, type Coordinate } from './coordinate';
 import type { Dependency } from './pom';
@@ -120,7 +120,7 @@ export class Mvn {
       const errors = splitLines(await this.run(program, folder)).filter((line) => /^\[ERROR\] \S/.test(line));
       this.complaints = errors.slice(0, SHOWN_ERROR_LINES).map((line) => `mvn: ${line.slice('[ERROR] '.length, 500)}`);
     } finally {
-      rmSync(folder, { recursive: true, force: true });
+      removeTree(folder);
     }
   }
 
