@@ -1,51 +1,39 @@
-import { existsSync, readdirSync, readFileSync, realpathSync } from 'node:fs';
-import { basename, delimiter, dirname, join, resolve } from 'node:path';
+import { realpathSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
 import { fail } from '@nx-bnd/diagnostics';
-import { executableName, Jdk } from './jdk';
+import { programsOnPath } from '@nx-bnd/files';
+import { installedJdks, preferredInstalledJdk } from './installed';
+import type { Jdk } from './jdk';
+import { jdkAround } from './jdk-at';
+import { jdkBehind } from './shim';
 
-const MACOS_JDKS = '/Library/Java/JavaVirtualMachines';
-const jdksByHome = new Map<string, Jdk>();
-
-function jdkAt(home: string): Jdk | undefined {
-  const release = join(home, 'release');
-  if (!jdksByHome.has(home) && existsSync(release)) {
-    const version = /^JAVA_VERSION="?(\d[^"\r\n]*)/m.exec(readFileSync(release, 'latin1'))?.[1];
-    if (version) jdksByHome.set(home, new Jdk(home, version));
+function jdkOnPath(tool: 'java' | 'javac', env: NodeJS.ProcessEnv): Jdk | undefined {
+  for (const program of programsOnPath(tool, env)) {
+    const jdk = jdkAround(dirname(dirname(realpathSync(program)))) ?? jdkBehind(program, tool, env);
+    if (jdk) return jdk;
   }
-  return jdksByHome.get(home);
-}
-
-/** Also takes Java 8's `jre` inside a JDK, and a macOS bundle. */
-function jdkAround(folder: string): Jdk | undefined {
-  const outer = basename(folder) === 'jre' ? jdkAt(dirname(folder)) : undefined;
-  return outer ?? jdkAt(folder) ?? jdkAt(join(folder, 'Contents/Home'));
-}
-
-function jdkOnPath(path: string): Jdk | undefined {
-  for (const tool of ['javac', 'java'])
-    for (const folder of path.split(delimiter).filter(Boolean)) {
-      const executable = join(folder, executableName(tool));
-      const jdk = existsSync(executable) ? jdkAround(dirname(dirname(realpathSync(executable)))) : undefined;
-      if (jdk) return jdk;
-    }
   return undefined;
 }
 
-/** On macOS, /usr/bin/java is a stub that starts the newest of these. */
-function newestMacosJdk(): Jdk | undefined {
-  if (process.platform !== 'darwin' || !existsSync(MACOS_JDKS)) return undefined;
-  const jdks = readdirSync(MACOS_JDKS).flatMap((name) => jdkAround(join(MACOS_JDKS, name)) ?? []);
-  return jdks.sort((a, b) => b.feature - a.feature)[0];
-}
-
 /**
- * The JDK that JAVA_HOME names, else the first on PATH. A wrong JAVA_HOME finds none: the user chose it, so
- * PATH is no substitute.
+ * The default JDK: the one that JAVA_HOME names, else the first on PATH, else one that the user has installed.
+ * A wrong JAVA_HOME finds none: the user chose it, so PATH is no substitute.
  */
 export function findJdk(env: NodeJS.ProcessEnv = process.env): Jdk | undefined {
   const home = env.JAVA_HOME?.trim().replace(/^"(.*)"$/, '$1');
   if (home) return jdkAround(resolve(home));
-  return jdkOnPath(env.PATH ?? env.Path ?? '') ?? newestMacosJdk();
+  return jdkOnPath('javac', env) ?? preferredInstalledJdk(env) ?? jdkOnPath('java', env);
+}
+
+/**
+ * The JDK for code of this Java release: the default one if it is new enough, else the latest update of the oldest
+ * installed one that is. Where none is, it is the default one all the same, and javac says what it lacks.
+ */
+export function findJdkFor(release: number | undefined, env: NodeJS.ProcessEnv = process.env): Jdk | undefined {
+  const usual = findJdk(env);
+  if (usual === undefined || release === undefined || !(usual.feature < release)) return usual;
+  const able = installedJdks(env).filter(({ feature }) => feature >= release);
+  return able.find(({ feature }) => feature === able.at(-1)?.feature) ?? usual;
 }
 
 /** As `findJdk`, but having none is an error. `purpose` completes "a JDK is needed to …". */
@@ -59,4 +47,9 @@ export function requireJdk(purpose: string, env: NodeJS.ProcessEnv = process.env
       help: 'install a JDK, and set JAVA_HOME to the folder that holds its `bin` and its `release` file',
     })
   );
+}
+
+/** As `findJdkFor`, but having none at all is an error. */
+export function requireJdkFor(release: number | undefined, purpose: string, env: NodeJS.ProcessEnv = process.env): Jdk {
+  return findJdkFor(release, env) ?? requireJdk(purpose, env);
 }

@@ -1,2 +1,3 @@
-export { findJdk, requireJdk } from './find-jdk';
+export { findJdk, findJdkFor, requireJdk, requireJdkFor } from './find-jdk';
+export { installedJdks } from './installed';
 export { Jdk } from './jdk';
