@@ -1,5 +1,7 @@
 import { spawn, type ChildProcess, type StdioOptions } from 'node:child_process';
+import { Scratch } from '@nx-bnd/files';
 import type { Jdk } from '@nx-bnd/jdk';
+import { shortened } from './argument-file';
 import { withLocale } from './locale';
 
 export interface JavaCommand {
@@ -23,13 +25,16 @@ export interface JavaExit {
 const KEPT_OUTPUT = 4 << 20;
 const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
-/** Every JVM starts here. */
+/** Every JVM starts here. The arguments may be of any length. */
 export function startJava(command: JavaCommand, stdio: StdioOptions = 'pipe'): ChildProcess {
   const { jdk, tool = 'java', args, cwd } = command;
   const { CLASSPATH: _, ...inherited } = process.env;
   const { env, options } = withLocale({ ...inherited, ...command.env });
   const forJvm = [...options, ...(command.options ?? [])].map((option) => (tool === 'java' ? option : `-J${option}`));
-  return spawn(jdk.tool(tool), [...forJvm, ...args], { cwd, env, stdio });
+  const program = jdk.tool(tool);
+  const scratch = new Scratch();
+  const child = spawn(program, shortened({ jdk, tool, options: forJvm, args }, scratch), { cwd, env, stdio });
+  return child.once('exit', () => scratch.remove()).once('error', () => scratch.remove());
 }
 
 /** Runs it to its end, and keeps the last of what it printed. Its input closes when this process dies. */

@@ -1,5 +1,5 @@
 import { fail, warning } from '@nx-bnd/diagnostics';
-import { remembered } from '@nx-bnd/files';
+import { cmdCall, remembered } from '@nx-bnd/files';
 import { LIMITS } from '../limits';
 import { type BuiltInCall, type BuiltInMacro, type MacroTable } from './built-in';
 import { gitHead } from './git-head';
@@ -15,12 +15,14 @@ function run(
   mayFail: boolean,
   { settings, session, report, place }: BuiltInCall,
 ): string {
-  const [program = '', ...args] = process.platform === 'win32' ? ['cmd', '/c', command] : splitQuoted(command, ' \t');
+  const [program = '', ...args] = splitQuoted(command, ' \t');
+  const call = process.platform === 'win32' ? cmdCall(command) : { program, args, options: {} };
   if (program === '' || command.includes('\0'))
     fail('system-command', 'the command is empty or holds a NUL', { help: 'write ${system;PROGRAM ARGUMENTS}' });
   const { status, signal, error, stdout, stderr } = process
     .getBuiltinModule('node:child_process')
-    .spawnSync(program, args, {
+    .spawnSync(call.program, call.args, {
+      ...call.options,
       cwd: settings.base,
       env: session.env,
       input,
