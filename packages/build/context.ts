@@ -2,7 +2,14 @@ import { dirname, join } from 'node:path';
 import { ArchiveCache, fixUp } from '@nx-bnd/bundler';
 import { collect, DiagnosticError, type Outcome, type Report } from '@nx-bnd/diagnostics';
 import { remembered } from '@nx-bnd/files';
-import { evaluate, loadInstructions, type Instructions, type Scope, type Settings } from '@nx-bnd/instructions';
+import {
+  beginRun,
+  evaluate,
+  loadInstructions,
+  type Instructions,
+  type Scope,
+  type Settings,
+} from '@nx-bnd/instructions';
 import { CnfFinder, loadCnf, mavenDefaults, urlFetcher, type Cnf } from '@nx-bnd/kinds';
 import {
   connectionOf,
@@ -35,7 +42,10 @@ export class BuildContext {
   constructor(
     readonly workspace: Workspace,
     private readonly report: Report,
+    /** What programs have printed in another process of this run. */
+    known?: Iterable<readonly [string, string]>,
   ) {
+    beginRun(known);
     this.index = new ProjectIndex(workspace.root, workspace.projects);
     this.cnfFinder = new CnfFinder(workspace.root);
   }

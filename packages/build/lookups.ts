@@ -153,7 +153,7 @@ export async function answeredScope(
   const answers = new Map<string, Outcome<string>>();
   const dryRun = new DryRun((lookup) => answers.get(identity(lookup))?.value ?? '');
   for (let round = 0; round < MAX_ROUNDS; round++) {
-    const { lookups } = dryRun.of(instructions, read);
+    const lookups = dryRun.lookupsOf(instructions, read);
     const open = new Map(lookups.filter((it) => mayAsk(it.name)).map((it) => [identity(it), it]));
     for (const key of answers.keys()) open.delete(key);
     if (open.size === 0) break;

@@ -4,6 +4,7 @@ import type { Batch } from './batch';
 import type { StepResult } from './steps/step';
 import { STEPS } from './steps/table';
 import type { Task, TaskResult } from './task';
+import { uncachedReasons } from './uncached';
 import { UpToDateCheck, type LastRun } from './up-to-date/check';
 
 function failure(diagnostics: readonly Diagnostic[]): LastRun {
@@ -37,5 +38,6 @@ export async function runTask(task: Task, batch: Batch): Promise<TaskResult> {
   const text = failed && !result.tests ? '' : (isUpToDate && STEPS[step].upToDateText) || result.text;
   const read = ended.read.filter((input) => !('path' in input && batch.context.supplies(input.path)));
   const placed = ended.diagnostics.map((it) => (it.code === 'output-not-ours' ? { file: project.file, ...it } : it));
+  if (status === 'ok') placed.push(...uncachedReasons(project, [step]));
   return { ...result, task, status, text, diagnostics: placed, read, startTime, endTime: Date.now() };
 }

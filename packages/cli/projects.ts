@@ -10,7 +10,11 @@ export const REPOSITORY_OPTIONS: Readonly<Record<string, Option>> = {
 };
 
 export function workspaceOptions({ flag }: Invocation): WorkspaceOptions {
-  return { offline: flag('offline') || undefined, frozen: flag('frozen') || undefined };
+  return {
+    offline: flag('offline') || undefined,
+    frozen: flag('frozen') || undefined,
+    freshTimestamp: flag('fresh-timestamp') || undefined,
+  };
 }
 
 /** The workspace around `folder`, and the projects at or below it. From inside a project, that project. */

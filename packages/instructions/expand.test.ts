@@ -75,18 +75,18 @@ describe('inputs', () => {
     ['${findfile;dir}', 'folder dir'],
     ['${env;FLAVOUR}', 'env FLAVOUR'],
     ['${env.FLAVOUR}', 'env FLAVOUR'],
-    ['${tstamp}', 'env SOURCE_DATE_EPOCH, untracked ${tstamp}'],
+    ['${tstamp}', 'env SOURCE_DATE_EPOCH, clock ${tstamp}'],
     ['${tstamp;yyyy;UTC;0}', ''],
     ['${tstamp}\n_@tstamp: 0', ''],
-    ['${currenttime}', 'untracked ${currenttime}'],
+    ['${currenttime}', 'clock ${currenttime}'],
     ['${rand;9}', 'untracked ${rand}'],
     ['${fmodified;dir/b.txt}', 'untracked ${fmodified}'],
-    ['${user.name}', 'untracked ${user.name}'],
-    ['${githead}', 'untracked ${githead}'],
+    ['${user.name}', 'fact ${user.name}'],
+    ['${githead}', 'fact ${githead}'],
     ['plain\nunused: ${env;FLAVOUR}', ''],
   ])('of %j', async (text, expected) => {
     const { inputs, folder } = await valueOf(`it: ${text}`, files);
-    const shown = inputs.slice(1).map((input) => Object.values(input).join(' ').replace(`${folder}/`, ''));
+    const shown = inputs.slice(1).map((input) => Object.values(input).slice(0, 2).join(' ').replace(`${folder}/`, ''));
     expect(shown.join(', ')).toBe(expected);
   });
 });
@@ -133,7 +133,7 @@ describe('${system}', () => {
   test('runs once, in the base, with its input and without a shell', async () => {
     const { value, inputs } = await withStatus('0', 'out: ${system;node s.js $HOME |wc;in}\nit: ${out} ${out}');
     expect(value).toBe('xin$HOME,|wc xin$HOME,|wc');
-    expect(inputs).toContainEqual({ kind: 'untracked', what: '${system}' });
+    expect(inputs).toContainEqual(expect.objectContaining({ kind: 'fact', what: '${system}', input: 'in' }));
   });
 
   test('fails with its program, unless that is allowed', async () => {

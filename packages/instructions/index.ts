@@ -1,4 +1,8 @@
 export { checkInstructions } from './check';
+export { beginRun, runMemo } from './commands';
+export { identityOf, valueOfFact } from './facts';
+export { commandFact } from './macros/machine';
+export { CLOCK_VARIABLE } from './macros/time';
 export { explain, type Explanation, type Fate, type KeyHistory } from './explain';
 export { glob, globSource } from './glob';
 export { javaRegex, type JavaRegex } from './java/regex';

@@ -1,5 +1,6 @@
 import { at, type Place, type Report } from '@nx-bnd/diagnostics';
 import { parseClauses } from '@nx-bnd/osgi';
+import { runMemo } from './commands';
 import { decorate, mergedKeys } from './merge';
 import { Expander, type Evaluation } from './expand';
 import { placeClauses } from './place';
@@ -24,7 +25,8 @@ export function evaluate(instructions: Instructions, options: EvaluateOptions, r
     return Object.hasOwn(env, name) ? env[name] : undefined;
   };
   const spent = { depth: 0, calls: 0, characters: 0 };
-  const evaluation = { report, env, track, variable, onUse: options.onUse, memo: new Map(), open: [], spent };
+  const memo = (env === process.env && runMemo()) || new Map<string, string>();
+  const evaluation = { report, env, track, variable, onUse: options.onUse, memo, open: [], spent };
   return new ScopedSettings(instructions, options.scope ?? {}, evaluation);
 }
 

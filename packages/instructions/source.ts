@@ -72,7 +72,11 @@ async function open(
         ...place,
         help: 'include a local copy',
       });
-    track?.({ kind: 'untracked', what: `-include from ${new URL(location).host}` });
+    track?.({
+      kind: 'untracked',
+      what: `-include from ${new URL(location).host}`,
+      place: { file: place.file, line: place.line },
+    });
     bytes = await fetchUrl(location);
   } else {
     const [, jar, entry] = /^(.*\.(?:jar|zip))![/\\](.*)$/is.exec(location) ?? [];

@@ -12,7 +12,7 @@ type Property = (session: Session) => string | undefined;
 function ofMachine(name: string, read: Property): Record<string, Property> {
   return {
     [name]: (session) => {
-      session.track({ kind: 'untracked', what: `\${${name}}` });
+      session.track({ kind: 'fact', what: `\${${name}}` });
       return read(session);
     },
   };
@@ -48,7 +48,8 @@ function properties(): Readonly<Record<string, Property>> {
     'file.encoding': () => 'UTF-8',
     'user.home': (session) => session.variable(process.platform === 'win32' ? 'USERPROFILE' : 'HOME') ?? homedir(),
     ...ofMachine('user.name', userName),
-    ...ofMachine('user.dir', () => process.cwd()),
+    // The processes of one run differ in it.
+    'user.dir': ({ track }) => (track({ kind: 'untracked', what: '${user.dir}' }), process.cwd()),
     ...ofMachine('java.io.tmpdir', tmpdir),
     ...ofMachine('os.name', () => javaPlatform().name),
     ...ofMachine('os.arch', () => javaPlatform().arch),

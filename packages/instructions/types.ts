@@ -32,7 +32,21 @@ export interface Instructions {
 export type Input =
   | { readonly kind: 'file' | 'folder'; readonly path: string }
   | { readonly kind: 'env'; readonly name: string }
-  | { readonly kind: 'untracked'; readonly what: string };
+  | Fact
+  /** It is in no key: a bundle keeps its time stamp until something else changes, or a fresh one is asked for. */
+  | { readonly kind: 'clock'; readonly what: string }
+  | { readonly kind: 'untracked'; readonly what: string; readonly place?: Place };
+
+/** What a program prints, the commit, or a property of the machine. `valueOfFact` tells what it is now. */
+export interface Fact {
+  readonly kind: 'fact';
+  /** The macro, without its arguments. */
+  readonly what: string;
+  readonly folder?: string;
+  /** These two may hold a secret, so they are never shown or stored. */
+  readonly command?: string;
+  readonly input?: string;
+}
 
 export type Track = (input: Input) => void;
 

@@ -1,9 +1,9 @@
 import { resolve } from 'node:path';
 import type { ExecutorContext, Target, TargetConfiguration } from '@nx/devkit';
 import { inputsUpTo, savedSince, type TaskResult } from '@nx-bnd/build';
-import { displayPath, error, warning, type Diagnostic } from '@nx-bnd/diagnostics';
-import type { Input } from '@nx-bnd/instructions';
-import type { Project } from '@nx-bnd/project';
+import { displayPath, error, info, warning, type Diagnostic } from '@nx-bnd/diagnostics';
+import { identityOf, type Input } from '@nx-bnd/instructions';
+import type { Project, Step } from '@nx-bnd/project';
 import type { GraphView } from './executor';
 import { fingerprintVariable, RUN_START_VARIABLE, workspacePath, type NxInput } from './inputs';
 import { PLUGIN } from './options';
@@ -24,6 +24,7 @@ export async function checkCacheKey(
   const { configuration, steps } = view.projects.get(folder)!;
   const nxTask = context.taskGraph?.tasks[id];
   const isInferred = configuration.metadata?.bnd !== undefined && steps[step]?.name === target.target;
+  if (isInferred && !nxTask?.cache) return unsaidObstacles(id, steps[step]?.metadata?.description, project, step);
   if (!isInferred || !nxTask?.cache || process.env.NX_SKIP_NX_CACHE === 'true') return [];
 
   const namedInputs = { ...context.nxJsonConfiguration.namedInputs, ...configuration.namedInputs };
@@ -46,7 +47,12 @@ export async function checkCacheKey(
     );
   const known = inputsUpTo(hashed, step);
   for (const input of [...(project === hashed ? [] : inputsUpTo(project, step)), ...read]) {
-    if (known.some((it) => covers(it, input)) || (await isDeclared(root, folder, declared, input))) continue;
+    if (
+      input.kind === 'clock' ||
+      known.some((it) => covers(it, input)) ||
+      (await isDeclared(root, folder, declared, input))
+    )
+      continue;
     problems.push(
       error('input-not-tracked', `${id} read ${describe(root, input)}, which is not part of its cache key`, {
         file: project.file,
@@ -76,6 +82,13 @@ export async function checkCacheKey(
   return problems;
 }
 
+/** The task tells of its own instructions. Only the graph knows of entries that can change on a server, and of outputs. */
+function unsaidObstacles(id: string, description: string | undefined, project: Project, step: Step): Diagnostic[] {
+  const obstacles = description?.split('. Not cached, because of ')[1];
+  if (obstacles === undefined || inputsUpTo(project, step).some(({ kind }) => kind === 'untracked')) return [];
+  return [info('not-cached', `${id} is not cached, because of ${obstacles}`, { file: project.file })];
+}
+
 /** From when on a saved file is missing from the key. Another plugin's task may have written inputs before this process. */
 function hashedAt({ taskGraph, projectsConfigurations: { projects } }: ExecutorContext): number {
   const isOurs = ({ target }: { target: Target }): boolean =>
@@ -90,7 +103,7 @@ function expand(inputs: TargetConfiguration['inputs'] = [], named: Readonly<Reco
 
 function covers(known: Input, input: Input): boolean {
   if (input.kind === 'env') return known.kind === 'env' && known.name === input.name;
-  if (input.kind === 'untracked') return known.kind === 'untracked';
+  if (!('path' in input)) return known.kind === 'untracked' || identityOf(known) === identityOf(input);
   if (known.kind === 'folder') return workspacePath(known.path, input.path) !== undefined;
   return known.kind === 'file' && known.path === input.path;
 }
@@ -98,7 +111,7 @@ function covers(known: Input, input: Input): boolean {
 async function isDeclared(root: string, folder: string, declared: readonly NxInput[], input: Input): Promise<boolean> {
   const objects = declared.map((it) => (typeof it === 'string' ? { fileset: it } : it));
   if (input.kind === 'env') return objects.some((it) => 'env' in it && it.env === input.name);
-  const path = input.kind === 'untracked' ? undefined : workspacePath(root, input.path);
+  const path = 'path' in input ? workspacePath(root, input.path) : undefined;
   // What Nx cannot hash, only a command can stand for.
   if (path === undefined) return objects.some((it) => 'runtime' in it);
   const { minimatch } = await import('minimatch');
@@ -111,5 +124,5 @@ async function isDeclared(root: string, folder: string, declared: readonly NxInp
 
 function describe(root: string, input: Input): string {
   if (input.kind === 'env') return `the variable ${input.name}`;
-  return input.kind === 'untracked' ? input.what : displayPath(input.path, root);
+  return 'path' in input ? displayPath(input.path, root) : input.what;
 }

@@ -5,13 +5,14 @@ import type { PreTasksExecution, ProjectConfiguration } from '@nx/devkit';
 import { inputsUpTo, openWorkspace, RepositoryBasis, STEP_NAMES } from '@nx-bnd/build';
 import { displayPath } from '@nx-bnd/diagnostics';
 import { isFile, isFolder, listFiles } from '@nx-bnd/files';
-import type { Input } from '@nx-bnd/instructions';
-import type { Project, Step } from '@nx-bnd/project';
+import { beginRun, type Input } from '@nx-bnd/instructions';
+import { wantsFreshTimestamp, type Project, type Step } from '@nx-bnd/project';
 import type { Basis } from '@nx-bnd/repository';
 import { graphProjects, type StepTarget } from './configured';
-import { filesetOf, fingerprintVariable, isUnwatched, RUN_START_VARIABLE } from './inputs';
+import { filesetOf, fingerprintVariable, isUnwatched, restoreVariable, RUN_START_VARIABLE } from './inputs';
 import { targetNames, workspaceOptions, type PluginOptions } from './options';
 import { restoreGuards } from './restore-guard';
+import { factsDigest, noteRenamedOutputs, packRunMemo, RUN_MEMO_VARIABLE } from './run-facts';
 import { describeToolchain } from './toolchain';
 
 let lastGraph: readonly ProjectConfiguration[] | undefined;
@@ -34,6 +35,8 @@ export const preTasksExecution: PreTasksExecution<PluginOptions> = async (option
     lastGraph ?? Object.values((await import('@nx/devkit')).readCachedProjectGraph().nodes).map((node) => node.data);
   for (const [variable, digest] of await fingerprints(workspaceRoot, projects, options ?? {}, argv))
     if (digest !== '' || variable in process.env) process.env[variable] = digest;
+  const memo = packRunMemo();
+  if (memo !== '' || RUN_MEMO_VARIABLE in process.env) process.env[RUN_MEMO_VARIABLE] = memo;
 };
 
 /** Variable → digest, which is empty where Nx sees all that the project reads. */
@@ -43,6 +46,7 @@ export async function fingerprints(
   options: PluginOptions,
   argv: readonly string[] = [],
 ): Promise<Map<string, string>> {
+  beginRun();
   const inGraph = graphProjects(configurations, targetNames(options));
   const workspace = await openWorkspace(root, workspaceOptions(options), inGraph);
   const byFolder = new Map(workspace.projects.map((project) => [project.folder, project]));
@@ -76,7 +80,20 @@ export async function fingerprints(
       facts.length === 0 ? '' : sha256(JSON.stringify([...new Set(facts)])),
     ] as const;
   });
-  return new Map([...(await Promise.all(digests)), ...restoreGuards(workspace, argv)]);
+  const variables = new Map([...(await Promise.all(digests)), ...restoreGuards(workspace, argv)]);
+  // Each step has these in a variable of its own, so that a new commit costs no compilation.
+  const freshTimestamp = argv.some((it) => /^--fresh-?timestamp(=true)?$/i.test(it)) || undefined;
+  for (const { folder, steps } of inGraph) {
+    const project = byFolder.get(resolve(root, folder));
+    for (const step of STEP_NAMES) {
+      const variable = restoreVariable(folder, step);
+      if (!project || !steps[step]?.cache || variables.get(variable)) continue;
+      const given = workspaceOptions(workspaceOptions(options, steps[step].options), { freshTimestamp });
+      variables.set(variable, factsDigest(inputsUpTo(project, step), wantsFreshTimestamp(given)));
+    }
+  }
+  noteRenamedOutputs(workspace);
+  return variables;
 }
 
 /** Asks with the options that the task will have. `--frozen` does not count, since it reaches only some of the tasks. */
@@ -100,6 +117,7 @@ function unseenFacts(target: StepTarget, inputs: readonly Input[], disk: Disk): 
   const variables = new Set(declared.map((it) => 'env' in it && it.env));
   return inputs.flatMap((input) => {
     if (input.kind === 'untracked') return [randomUUID()];
+    if (input.kind === 'fact' || input.kind === 'clock') return [];
     if (input.kind === 'env') return variables.has(input.name) ? [] : [`${input.name}=${process.env[input.name]}`];
     const isDeclared = filesets.has(filesetOf(disk.root, input) ?? '');
     try {

@@ -52,11 +52,14 @@ test('what the instructions read is an input', async () => {
   expect(bundle.inputs).toEqual(expect.arrayContaining([{ env: 'ONE' }, { env: 'TWO' }, { env: 'SOURCE_DATE_EPOCH' }]));
 });
 
-test.each(['${tstamp}', '${system;date}'])('%s turns caching off, and the description says why', async (macro) => {
-  const { bundle, compile } = (await infer({ 'a/bnd.bnd': `X-Built: ${macro}` })).projects.a.targets;
-  expect([compile.cache, bundle.cache]).toEqual([true, false]);
-  expect(bundle.metadata.description).toContain('Not cached');
-});
+test.each(['${random}', '${fmodified;bnd.bnd}'])(
+  '%s turns caching off, and the description says why',
+  async (macro) => {
+    const { bundle, compile } = (await infer({ 'a/bnd.bnd': `X-Built: ${macro}` })).projects.a.targets;
+    expect([compile.cache, bundle.cache]).toEqual([true, false]);
+    expect(bundle.metadata.description).toContain('Not cached');
+  },
+);
 
 test('tests may use a project that builds on theirs', async () => {
   const { projects } = await infer({
@@ -148,7 +151,7 @@ describe('a remembered graph', () => {
 
   test.each([
     ['a new included file', { 'local.bnd': 'uses: y' }],
-    ['a new file in cnf/ext', { 'cnf/ext/more.bnd': 'X: ${tstamp}' }],
+    ['a new file in cnf/ext', { 'cnf/ext/more.bnd': 'X: ${random}' }],
     ['a new sub-bundle', { 'y/part.bnd': '' }],
     ['a preprocessed file', { 'app/docs/deep/note.txt': '${env;OTHER}' }],
     ['a first test', { 'app/test/ATest.java': '' }],

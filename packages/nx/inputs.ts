@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { sep } from 'node:path';
 import type { TargetConfiguration } from '@nx/devkit';
-import { displayPath } from '@nx-bnd/diagnostics';
+import { displayPath, type Place } from '@nx-bnd/diagnostics';
 import type { Input } from '@nx-bnd/instructions';
 
 export type NxInput = NonNullable<TargetConfiguration['inputs']>[number];
@@ -40,7 +40,7 @@ export function fingerprintVariable(projectRoot: string): string {
 /** Holds the time at which the run began, just before Nx hashed its inputs. */
 export const RUN_START_VARIABLE = 'NX_BND_RUN_START';
 
-/** Set, to a value that no cache has seen, where a restore would lose or leave files. See `restore-guard.ts`. */
+/** A digest of the step's facts, or a value that no cache has seen where a restore would do harm. See `restore-guard.ts`. */
 export function restoreVariable(projectRoot: string, step: string): string {
   return `${fingerprintVariable(projectRoot)}_${step.toUpperCase().replaceAll('-', '_')}`;
 }
@@ -80,13 +80,16 @@ export function withoutOutputs(root: string, inputs: readonly Input[], outputs: 
 }
 
 /** Nx's form of an output. */
-export function toNxOutput(root: string, path: string): string {
-  return `{workspaceRoot}/${escapeGlob(workspacePath(root, path) ?? displayPath(path, root))}`;
+export function toNxOutput(root: string, path: string, isPattern = false): string {
+  const glob = escapeGlob(workspacePath(root, path) ?? displayPath(path, root));
+  return `{workspaceRoot}/${isPattern ? glob.replace('\\*', '*') : glob}`;
 }
 
 /** Why a task with these inputs and outputs cannot be cached. Empty if it can. */
 export function cacheObstacles(root: string, inputs: readonly Input[], outputs: readonly string[] = []): string[] {
-  const untracked = inputs.flatMap((input) => (input.kind === 'untracked' ? [input.what] : []));
+  const where = ({ file, line }: Place = {}): string =>
+    file === undefined ? '' : ` (${[displayPath(file, root), line].filter(Boolean).join(':')})`;
+  const untracked = inputs.flatMap((input) => (input.kind === 'untracked' ? [input.what + where(input.place)] : []));
   const writesOutside = outputs.some((path) => workspacePath(root, path) === undefined);
   return [...new Set(untracked), ...(writesOutside ? ['an output outside the workspace'] : [])];
 }

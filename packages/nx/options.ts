@@ -33,6 +33,7 @@ const OPTION_TYPES: Readonly<Record<string, string>> = {
     connectionSettings: 'string',
     offline: 'boolean',
     frozen: 'boolean',
+    freshTimestamp: 'boolean',
   } satisfies Record<keyof WorkspaceOptions, string>),
   ...Object.fromEntries(TARGETS.map((target) => [`${target}TargetName`, 'string'])),
 };
@@ -67,6 +68,7 @@ export function workspaceOptions(plugin: WorkspaceOptions, executor: WorkspaceOp
     connectionSettings: executor.connectionSettings ?? plugin.connectionSettings,
     offline: executor.offline ?? plugin.offline,
     frozen: executor.frozen ?? plugin.frozen,
+    freshTimestamp: executor.freshTimestamp ?? plugin.freshTimestamp,
     mergePlugins: plugin.mergePlugins,
   };
 }

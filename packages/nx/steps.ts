@@ -6,6 +6,7 @@ import { checkCacheKey } from './cache-guard';
 import { chosenStep, overridesOf, type StepOptions } from './configured';
 import { GraphView, inDependencyOrder, needsAny, print, renderOutput, SKIPPED, type BatchResult } from './executor';
 import { workspaceOptions } from './options';
+import { unpackRunMemo } from './run-facts';
 import { ownVariables, withVariables, type Variables } from './task-env';
 
 /** A task of Nx, with all that decides how its workspace is opened. */
@@ -54,7 +55,9 @@ async function* runBatch(
 ): AsyncGenerator<BatchResult> {
   const view = new GraphView(context);
   // Nx gives a flag only to the tasks that were named, but `--offline` is meant for what they need too.
-  const flags = (['offline', 'frozen'] as const).filter((flag) => Object.values(options).some((it) => it[flag]));
+  const flags = (['offline', 'frozen', 'freshTimestamp'] as const).filter((flag) =>
+    Object.values(options).some((it) => it[flag]),
+  );
   const shared = Object.fromEntries(flags.map((flag) => [flag, true]));
 
   // Tasks that are set up alike run together. Nearly always, that is all of them.
@@ -114,7 +117,7 @@ async function* runRound(view: GraphView, jobs: readonly Job[]): AsyncGenerator<
       ]),
     );
     const general: Diagnostic[] = [];
-    const build = new BuildContext(workspace, (diagnostic) => general.push(diagnostic));
+    const build = new BuildContext(workspace, (diagnostic) => general.push(diagnostic), unpackRunMemo());
     for await (const result of runTasks(build, [...tasks.keys()])) {
       const job = tasks.get(result.task)!;
       const isDone = result.status === 'ok' || result.status === 'upToDate';

@@ -4,6 +4,7 @@ export { isIntact, isRecorded, mayRestore, recordedFiles, usersFilesIn } from '.
 export { lendFolder } from './lend-folder';
 export { earlierClasses, earlierJar } from './leftovers';
 export type * from './output';
+export { fitsPattern, pathsOf, sweeperOf } from './pattern';
 export { adopt, digestOfFile, removeEmptyFolders } from './record';
 export { claimFile, replaceFiles, type NewFile } from './replace-files';
 export { replaceFolder } from './replace-folder';

@@ -1,6 +1,7 @@
-import { isInside, LinkResolver } from '@nx-bnd/files';
+import { isInside, LinkResolver, resolveLinks } from '@nx-bnd/files';
 import { contentsOf, leftoversAmong } from './contents';
 import type { Output, RecordedOutput } from './output';
+import { filesFitting, pathsOf } from './pattern';
 import { OutputRecord } from './record';
 
 export function isRecorded(output: Output): output is RecordedOutput {
@@ -22,6 +23,7 @@ export function isIntact(output: RecordedOutput): boolean {
 
 /** What lies in an output and is neither listed in its record nor a leftover that may be removed. */
 export function usersFilesIn(output: RecordedOutput, record = new OutputRecord(output)): string[] {
+  if (output.isPattern) return filesFitting(resolveLinks(output.path)).filter((file) => !record.files.has(file));
   const { files, others } = contentsOf(output);
   const unlisted = files.filter((file) => !record.files.has(file));
   const leftovers = leftoversAmong(output, unlisted);
@@ -38,7 +40,7 @@ export function mayRestore(outputs: readonly Output[], root: string, links = new
   const records = new Map(outputs.filter(isRecorded).map((output) => [output.record, output]));
   const realRoot = links.resolve(root);
   if (outputs.some(({ path }) => links.resolve(path) !== realRoot + path.slice(root.length))) return false;
-  const paths = outputs.map(({ path }) => links.resolve(path));
+  const paths = outputs.flatMap(pathsOf).map((path) => links.resolve(path));
   const isCovered = (file: string): boolean => paths.some((path) => file.startsWith(path) && isInside(path, file));
   return [...records.values()].every((first) => {
     const record = new OutputRecord(first);

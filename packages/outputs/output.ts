@@ -5,6 +5,8 @@ export type Leftover = 'stale' | 'replaceable';
 export interface Output {
   readonly kind: 'file' | 'folder';
   readonly path: string;
+  /** Its name differs from build to build, and `path` has one `*` for that part. */
+  readonly isPattern?: boolean;
   /** The file that lists what nx-bnd made there. Its own bookkeeping files need none. */
   readonly record?: string;
   /** The key that moves it, for messages. */

@@ -1,4 +1,5 @@
 export * from './dry-run';
+export * from './late-values';
 export * from './macros';
 export type * from './model';
 export * from './path-entry';

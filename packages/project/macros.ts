@@ -83,8 +83,8 @@ export function projectScope(answer: Answer = () => ''): Scope {
   return { macros };
 }
 
-const runsNothing: Macro = ({ name, settings }) => {
-  settings.track({ kind: 'untracked', what: `\${${name}}` });
+const runsNothing: Macro = ({ name, settings, place }) => {
+  settings.track({ kind: 'untracked', what: `\${${name}}`, place });
   return '';
 };
 

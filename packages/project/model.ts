@@ -49,6 +49,8 @@ export interface PlannedBundle {
   readonly path: string;
   /** With `-outputmask`, the JAR is written here too. */
   readonly maskedPath?: string;
+  /** Where that name holds the time or a program's output: the path with a `*` for that part. */
+  readonly maskedPattern?: string;
   /** Those of a `-sub` file, or else the project's. */
   readonly instructions: Instructions;
 }
@@ -152,6 +154,8 @@ export interface WorkspaceOptions {
   readonly offline?: boolean;
   /** Refuse any download that the lock file does not pin. */
   readonly frozen?: boolean;
+  /** Build again each bundle that holds the time, though nothing else of it has changed. */
+  readonly freshTimestamp?: boolean;
 }
 
 export interface Workspace {

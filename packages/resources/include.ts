@@ -95,7 +95,7 @@ export async function includeResources(request: IncludeRequest, report: Report):
 /** The clause with a local file in place of its URL. Undefined if it is optional and cannot be had. */
 async function downloaded(clause: ResourceClause, request: IncludeRequest): Promise<ResourceClause | undefined> {
   if (clause.kind !== 'unroll' || !isRemote(clause.source)) return clause;
-  request.settings.track({ kind: 'untracked', what: `the download of ${clause.source}` });
+  request.settings.track({ kind: 'untracked', what: `the download of ${clause.source}`, place: clause.place });
   try {
     if (request.download) return { ...clause, source: await request.download(clause.source) };
     return fail('resource-not-found', `${clause.source} cannot be downloaded here`, { help: 'name a local file' });
@@ -127,7 +127,8 @@ function quietly(work: () => void): void {
 
 function trackClause(clause: ResourceClause, settings: Settings): void {
   if (clause.kind === 'literal' || clause.kind === 'class') return;
-  if (isRemote(clause.source)) settings.track({ kind: 'untracked', what: `the download of ${clause.source}` });
+  if (isRemote(clause.source))
+    settings.track({ kind: 'untracked', what: `the download of ${clause.source}`, place: clause.place });
   else if (clause.kind === 'unroll' || !clause.preprocess) locateOnDisk(clause.source, settings);
   else {
     // The macros in these files may read further files and variables.

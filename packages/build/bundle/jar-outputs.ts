@@ -24,7 +24,12 @@ export function earlierJars(project: ProjectOutline): string[] {
 /** The JAR, and then its copy under `-outputmask`. */
 export function jarOutputs(
   project: ProjectOutline,
-  { symbolicName, path, maskedPath }: Pick<PlannedBundle, 'symbolicName' | 'path' | 'maskedPath'>,
+  {
+    symbolicName,
+    path,
+    maskedPath,
+    maskedPattern,
+  }: Pick<PlannedBundle, 'symbolicName' | 'path' | 'maskedPath' | 'maskedPattern'>,
 ): Output[] {
   const { folder, outputFolder, overrides } = project;
   // The user named this file, so it may be replaced, and is theirs afterwards.
@@ -34,9 +39,10 @@ export function jarOutputs(
     ];
   const { record, madeEarlier } = jarFolder(project);
   const isUsualFolder = dirname(outputFolder) === folder && /^(target|generated)$/.test(basename(outputFolder));
-  return [path, ...(maskedPath === undefined ? [] : [maskedPath])].map((file) => ({
+  return [path, ...(maskedPath === undefined ? [] : [maskedPattern ?? maskedPath])].map((file) => ({
     kind: 'file',
     path: file,
+    isPattern: file === maskedPattern,
     record,
     setting: overrides.output === undefined ? 'target-dir' : 'output',
     // Where build tools write, any JAR of this name is the work of one.

@@ -2,8 +2,9 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { redact, type Diagnostic } from '@nx-bnd/diagnostics';
 import { isFile, once, writeAtomically } from '@nx-bnd/files';
-import type { Input } from '@nx-bnd/instructions';
+import { identityOf, valueOfFact, type Input } from '@nx-bnd/instructions';
 import { findJdk } from '@nx-bnd/jdk';
+import { wantsFreshTimestamp } from '@nx-bnd/project';
 import { hashOf } from '../api-hash';
 import type { Batch } from '../batch';
 import { fingerprintFile } from '../bundle/fingerprints';
@@ -53,13 +54,18 @@ export class UpToDateCheck {
       state.key === this.key &&
       state.outputs === hashOf([this.batch.snapshots.lookAtOutputs(project, step)]) &&
       state.readKey === hashOf(state.read.map((input) => this.observe(input)));
-    return isUpToDate && this.isReliable ? state : undefined;
+    if (!isUpToDate || !this.isReliable) return undefined;
+    const isStamped = state.read.some(({ kind }) => kind === 'clock');
+    return isStamped && wantsFreshTimestamp(this.batch.context.workspace.options) ? undefined : state;
   }
 
   /** To be told each input as the step comes to it, before it is read. */
   track(input: Input): void {
-    const identity = JSON.stringify(input);
-    if (this.key !== undefined && !this.read.has(identity)) this.read.set(identity, [input, this.observe(input)]);
+    const identity = identityOf(input);
+    // A command is never stored, so only one that the step has declared can be checked.
+    if (input.kind === 'fact' && input.command !== undefined)
+      this.isReliable &&= inputsUpTo(this.task.project, this.task.step).some((it) => identityOf(it) === identity);
+    else if (this.key !== undefined && !this.read.has(identity)) this.read.set(identity, [input, this.observe(input)]);
   }
 
   /** After a run that ended well. */
@@ -85,7 +91,8 @@ export class UpToDateCheck {
   private async currentKey(): Promise<string | undefined> {
     const { task, batch } = this;
     const { project, step } = task;
-    const { root, options } = batch.context.workspace;
+    const { root } = batch.context.workspace;
+    const { freshTimestamp: _, ...options } = batch.context.workspace.options;
     const { after, sees, answers } = STEPS[step];
     const answered = await answers?.(task, batch);
     if (answered === undefined || project.outputs[step].length === 0) return undefined;
@@ -104,6 +111,8 @@ export class UpToDateCheck {
 
   private observe(input: Input): string {
     if (input.kind === 'env') return `${input.name}=${process.env[input.name]}`;
+    if (input.kind === 'fact') return valueOfFact(input);
+    if (input.kind === 'clock') return '';
     if (input.kind === 'untracked') return String((this.isReliable = false));
     const { context, snapshots } = this.batch;
     const isSupplied = context.supplies(input.path);

@@ -1,5 +1,6 @@
 import { sep } from 'node:path';
 import { remembered } from '@nx-bnd/files';
+import { pathsOf } from '@nx-bnd/outputs';
 import type { Project, Step } from '@nx-bnd/project';
 import { takeSnapshot, type Snapshot } from './snapshot';
 
@@ -26,7 +27,10 @@ export class Snapshots {
   }
 
   lookAtOutputs(project: Project, step: Step): string {
-    const signature = project.outputs[step].map(({ path }) => takeSnapshot(path).signature).join('\n');
+    const signature = project.outputs[step]
+      .flatMap(pathsOf)
+      .map((path) => takeSnapshot(path).signature)
+      .join('\n');
     this.outputs.set(step + project.folder, signature);
     return signature;
   }

@@ -8,7 +8,7 @@ import type { ProjectOverrides, ProjectRequest, Workspace, WorkspaceOptions } fr
 import { LOCK_FILE_NAME } from '@nx-bnd/repository';
 import { openWorkspace, type OpenOptions } from './open';
 
-const OPTION_NAMES = ['repositories', 'connectionSettings', 'mergePlugins', 'offline', 'frozen'];
+const OPTION_NAMES = ['repositories', 'connectionSettings', 'mergePlugins', 'offline', 'frozen', 'freshTimestamp'];
 
 /** What marks the root, strongest first. */
 const ROOT_MARKS: readonly ((folder: string) => boolean)[] = [

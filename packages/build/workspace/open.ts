@@ -1,10 +1,12 @@
 import { join, resolve } from 'node:path';
+import type { Place } from '@nx-bnd/diagnostics';
 import { isInside } from '@nx-bnd/files';
 import { draftProjects, RemoteIncludes, searchFolders } from '@nx-bnd/kinds';
 import {
   connectionOf,
   type Project,
   type ProjectRequest,
+  type Step,
   type Workspace,
   type WorkspaceOptions,
 } from '@nx-bnd/project';
@@ -57,8 +59,17 @@ async function addUnpinned(root: string, options: WorkspaceOptions, projects: re
       for (const basis of await repositories.of(project, step, offline)) {
         if (basis.kind !== 'untracked') continue;
         const isKnown = inputsUpTo(project, step).some((it) => it.kind === 'untracked' && it.what === basis.what);
-        if (!isKnown) project.inputs[step].push({ kind: 'untracked', what: basis.what });
+        if (!isKnown)
+          project.inputs[step].push({
+            kind: 'untracked',
+            what: basis.what,
+            place: placeOfEntry(project, step, basis.what),
+          });
       }
+}
+
+function placeOfEntry({ requests }: Project, step: Step, what: string): Place | undefined {
+  return requests[step].find(({ entry }) => what.includes(entry.name.split(':', 2).join(':')))?.entry.place;
 }
 
 /** The innermost project that holds `path`. */

@@ -1,6 +1,6 @@
 import { error, nearest, type Diagnostic, type Place } from '@nx-bnd/diagnostics';
 import { isInside } from '@nx-bnd/files';
-import { firstMatch, selectors, type Input, type Instructions, type Settings } from '@nx-bnd/instructions';
+import { firstMatch, identityOf, selectors, type Input, type Instructions, type Settings } from '@nx-bnd/instructions';
 import { clause } from '@nx-bnd/osgi';
 import {
   DryRun,
@@ -34,10 +34,6 @@ interface Shared {
   wiring(): WorkspaceWiring;
 }
 
-function identity(input: Input): string {
-  return input.kind + ('path' in input ? input.path : 'name' in input ? input.name : input.what);
-}
-
 /** Turns what one step says that it reads into the project's inputs and dependencies. */
 export class StepReads implements Reads {
   readonly root: string;
@@ -52,7 +48,7 @@ export class StepReads implements Reads {
   ) {
     this.root = shared.root;
     this.options = shared.options;
-    this.seen = new Set(inputsUpTo(project, step).map(identity));
+    this.seen = new Set(inputsUpTo(project, step).map(identityOf));
     this.dryRun = new DryRun(({ name, args }) =>
       name === 'projectswhere' ? projectsWhere(shared.index.visibleTo(project), args[0], args[1]) : '',
     );
@@ -60,8 +56,8 @@ export class StepReads implements Reads {
 
   inputs(...inputs: Input[]): void {
     for (const input of inputs) {
-      if (this.seen.has(identity(input))) continue;
-      this.seen.add(identity(input));
+      if (this.seen.has(identityOf(input))) continue;
+      this.seen.add(identityOf(input));
       if (!this.isMadeHere(input)) this.project.inputs[this.step].push(input);
     }
   }
@@ -134,8 +130,9 @@ export class StepReads implements Reads {
       if (wanted.kind === 'file') this.inputs(...[wanted.path, ...reachedFromFile(wanted.path)].map(pathInput));
       else asksRepository = true;
     }
-    for (const { name } of lookups)
-      if (name === 'findproviders' || name === 'projectswhere') this.inputs({ kind: 'untracked', what: `\${${name}}` });
+    for (const { name, place } of lookups)
+      if (name === 'findproviders' || name === 'projectswhere')
+        this.inputs({ kind: 'untracked', what: `\${${name}}`, place });
     if (asksRepository) this.inputs(...repositories.of(project));
   }
 

@@ -55,6 +55,7 @@ const build: Command = {
       value: 'PATH',
       multiple: true,
     },
+    'fresh-timestamp': { description: 'Build again each bundle that holds the time' },
     ...REPOSITORY_OPTIONS,
   },
   emptyFields: { bundles: [] },

@@ -40,6 +40,8 @@ function showKey({ key, value, definitions }: KeyHistory, cwd: string): ShownKey
 
 function showInput(input: Input, cwd: string): string {
   if (input.kind === 'untracked') return `${input.what}, which cannot be tracked`;
+  if (input.kind === 'clock') return `the clock, for ${input.what}`;
+  if (input.kind === 'fact') return `the value of ${input.what}`;
   return input.kind === 'env' ? `the variable ${input.name}` : `the ${input.kind} ${displayPath(input.path, cwd)}`;
 }
 

@@ -120,8 +120,8 @@ export const FILE_MACROS: MacroTable = {
       checkLength(size);
     }).toString('base64'),
   'digest;ALGORITHM;PATH': ([algorithm, name], call) => digest(algorithm, read(tracked(name, call), call)),
-  'fmodified;LIST…': (lists, { session, settings }) => {
-    session.track({ kind: 'untracked', what: '${fmodified}' });
+  'fmodified;LIST…': (lists, { session, settings, place }) => {
+    session.track({ kind: 'untracked', what: '${fmodified}', place });
     const times = items(lists).map((name) => statOf(resolvePath(settings.base, name))?.mtimeMs ?? 0);
     return Math.floor(times.reduce((latest, time) => Math.max(latest, time), 0));
   },

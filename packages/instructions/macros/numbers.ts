@@ -21,8 +21,8 @@ function byteSize(text: string): string {
   return `${size < 0 ? '-' : ''}${fixedNotation(size, 1)} ${UNITS[unit]}`;
 }
 
-function chance({ name, session }: BuiltInCall): number {
-  session.track({ kind: 'untracked', what: `\${${name}}` });
+function chance({ name, session, place }: BuiltInCall): number {
+  session.track({ kind: 'untracked', what: `\${${name}}`, place });
   return Math.random();
 }
 

@@ -5,10 +5,13 @@ import { isLong, parseInteger } from '../java/numbers';
 import { findZone, utc, zonedTime, type Zone } from '../java/time';
 import { type BuiltInCall, type MacroTable } from './built-in';
 
+/** A variable that stands in for the clock, in milliseconds. No macro can name it. */
+export const CLOCK_VARIABLE = ';clock';
+
 /** Read once, so that every value of a build shows the same time. */
-function clock({ name, session }: BuiltInCall): number {
-  session.track({ kind: 'untracked', what: `\${${name}}` });
-  return Number(remembered(session.memo, 'clock', () => String(Date.now())));
+function clock({ name, session, settings }: BuiltInCall): number {
+  session.track({ kind: 'clock', what: `\${${name}}` });
+  return Number(settings.get(CLOCK_VARIABLE) ?? remembered(session.memo, 'clock', () => String(Date.now())));
 }
 
 /** The time that the build is pinned to, or else the clock. */

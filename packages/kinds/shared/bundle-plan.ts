@@ -4,7 +4,7 @@ import { bundleVersionOf, symbolicNameOf } from '@nx-bnd/bundler';
 import { at, error, fail, type Report } from '@nx-bnd/diagnostics';
 import { isFile } from '@nx-bnd/files';
 import { firstMatch, resolvePath, selectors, type Instructions, type Settings, type Track } from '@nx-bnd/instructions';
-import { symbolicNameScope, type PlannedBundle } from '@nx-bnd/project';
+import { programsPrint, sampleClock, symbolicNameScope, type PlannedBundle } from '@nx-bnd/project';
 import { BND_FILE } from './find-cnf';
 
 /** The files that `-sub` selects. `included` are those that the project's own file includes, which make no bundle. */
@@ -49,18 +49,42 @@ export function jarPath(folder: string, symbolicName: string): string {
   });
 }
 
+/** The path of `-outputmask` with a `*` for the part that the time or a program decides, if there is one. */
+function maskedPattern(own: Settings, project: Settings, folder: string, name: string): string | undefined {
+  const sample = (which: 0 | 1): string => {
+    const vary = (settings: Settings): Settings =>
+      settings.with(sampleClock(which)).with(programsPrint(`${which + 1}`));
+    const version = bundleVersionOf(vary(own).with(symbolicNameScope(own.instructions, name)));
+    return maskedPath(vary(project), folder, name, version) ?? '';
+  };
+  const [first, second] = [sample(0), sample(1)].map((path) => path.split(/([^A-Za-z0-9])/));
+  const start = first.findIndex((part, position) => part !== second[position]);
+  if (start < 0) return undefined;
+  const end = first.findLastIndex((part, position) => part !== second[position + second.length - first.length]);
+  // A version whose qualifier comes out empty loses the dot before it too.
+  const head = first
+    .slice(0, start)
+    .join('')
+    .replace(/(?<=\d)\.$/, '');
+  return `${head}*${first.slice(Math.max(start, end) + 1).join('')}`;
+}
+
 /** `own` are the bundle's settings, and `project` those of its project. */
 export function planBundle(own: Settings, project: Settings, folder: string, output?: string): PlannedBundle {
   const fallback = defaultName(own.instructions, own !== project);
   const symbolicName = symbolicNameOf(own.with(symbolicNameScope(own.instructions, fallback)), fallback);
-  const version = bundleVersionOf(own.with(symbolicNameScope(own.instructions, symbolicName)));
+  // The bundle step declares these programs as its inputs.
+  const silent = programsPrint('');
+  const version = bundleVersionOf(own.with(silent).with(symbolicNameScope(own.instructions, symbolicName)));
+  const masked = output === undefined ? maskedPath(project.with(silent), folder, symbolicName, version) : undefined;
   const { file, line } = own.definition('Bundle-Version') ?? {};
   return {
     symbolicName,
     version,
     versionPlace: file === undefined ? undefined : { file, line },
     path: output ?? at(own.definition('Bundle-SymbolicName'), () => jarPath(folder, symbolicName)),
-    maskedPath: output === undefined ? maskedPath(project, folder, symbolicName, version) : undefined,
+    maskedPath: masked,
+    maskedPattern: masked && maskedPattern(own, project, folder, symbolicName),
     instructions: own.instructions,
   };
 }

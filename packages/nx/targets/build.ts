@@ -64,7 +64,9 @@ function stepTarget(context: ProjectContext, step: Step): TargetConfiguration {
       { env: restoreVariable(projectRoot, step) },
     ],
     outputs: [
-      ...outputs.filter((path) => workspacePath(root, path) !== undefined).map((path) => toNxOutput(root, path)),
+      ...project.outputs[step]
+        .filter(({ path }) => workspacePath(root, path) !== undefined)
+        .map(({ path, isPattern }) => toNxOutput(root, path, isPattern)),
       ...(isCached && MOVABLE[step] ? [MOVABLE[step]] : []),
     ],
     metadata: {
