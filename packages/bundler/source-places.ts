@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import { isSafePath } from '@nx-bnd/archive';
 import type { ClassFile, Member } from '@nx-bnd/classfile';
 import type { Place } from '@nx-bnd/diagnostics';
-import { isFile, isFolder, readText } from '@nx-bnd/files';
-import { declarationOf, outlineJava, type JavaOutline } from './api-description/java-outline';
+import { isFile, isFolder, readText, remembered } from '@nx-bnd/files';
+import { declarationOf, outlineJava, type JavaOutline, type SourceDeclaration } from './api-description/java-outline';
 import { tokenize } from './api-description/java-tokens';
 
 interface Source {
@@ -26,11 +26,20 @@ export class SourcePlaces {
   /** Without the source, the place is the source file's path in its package, as in a stack trace. */
   placeOf(type: ClassFile, member?: Member): Place {
     const path = type.sourcePath;
-    if (!this.sources.has(path)) this.sources.set(path, this.read(path));
-    const source = this.sources.get(path);
+    const source = this.sourceAt(path);
     if (source === undefined) return { file: path, line: member?.line };
     const declaration = declarationOf(source.outline, type, member) ?? declarationOf(source.outline, type);
     return { file: source.file, line: declaration?.line ?? source.firstAnnotation };
+  }
+
+  /** Undefined without the source, and for what the compiler wrote. */
+  declarationOf(type: ClassFile, member?: Member): SourceDeclaration | undefined {
+    const source = this.sourceAt(type.sourcePath);
+    return source && declarationOf(source.outline, type, member);
+  }
+
+  private sourceAt(path: string): Source | undefined {
+    return remembered(this.sources, path, () => this.read(path));
   }
 
   private read(path: string): Source | undefined {

@@ -2,6 +2,7 @@ export type { Annotation, ElementValue } from './annotation';
 export { ClassFile, parseClass, type InnerClass } from './class-file';
 export type { Constant, Cursor } from './constant-pool';
 export type { ClassOrigin } from './kernel';
+export { findLinks, namedClasses, type Link } from './links';
 export { ACCESS, Declaration, Member } from './member';
 export * from './names';
 export { findMentions, typesInSignature, type Mention } from './mentions';

@@ -87,6 +87,13 @@ test("the bundle carries its sources' Javadoc tags in Eclipse's format", async (
   ]);
 });
 
+test('the tags also come from -sourcepath', async () => {
+  const keys = { 'Bundle-SymbolicName': 'shop', 'Bundle-Version': '1.2.3', '-exportcontents': 'shop' };
+  const instructions = instructionsOf({ ...keys, '-sourcepath': 'src' }, { base: folder });
+  const { value } = await buildBundle({ instructions, content: [join(folder, 'classes')] });
+  expect(value!.entries.get('.api_description')?.read()).toEqual(await descriptionOf('shop'));
+});
+
 test('a bundle whose exported packages use no tag has no such file', async () => {
   expect(await descriptionOf('plain')).toBeUndefined();
 });

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { bytesEntry, type Entries } from '@nx-bnd/archive';
 import { ACCESS, parseClass, slashed, type ClassFile } from '@nx-bnd/classfile';
 import { decodeText, isFile, isFolder, writeXml, type XmlNode } from '@nx-bnd/files';
+import { resolvePath } from '@nx-bnd/instructions';
 import type { Analysis, Build, Draft } from '../types';
 import { declarationOf, outlineJava, type JavaOutline } from './java-outline';
 
@@ -74,7 +75,10 @@ function describePackage(name: string, entries: Entries, sourcepath: readonly st
 export function addApiDescription({ entries, main }: Draft, analysis: Analysis, build: Build): void {
   if (entries.has(PATH)) return;
   const exported = [...new Set(analysis.exports.map(({ name }) => name))].sort();
-  const packages = exported.flatMap((name) => describePackage(name, entries, build.sourcepath));
+  const { settings } = build;
+  const written = settings.clauses('-sourcepath').map(({ name }) => resolvePath(settings.base, name));
+  const sourcepath = [...new Set([...build.sourcepath, ...written])];
+  const packages = exported.flatMap((name) => describePackage(name, entries, sourcepath));
   if (packages.length === 0) return;
   const id = `${build.symbolicName}_${main.get('Bundle-Version') ?? '0.0.0'}`;
   const children = [{ name: 'plugin', attributes: { id } }, ...packages];
