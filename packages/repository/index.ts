@@ -18,5 +18,6 @@ export {
   type EntryView,
   type SettingsView,
 } from './inspect';
+export { findMaven, mavenCall, readMavenConfig, type MavenConfig } from './settings/maven-config';
 export { search, type SearchHit } from './search';
 export { isSynthetic } from './kinds/kind';

@@ -13,7 +13,7 @@ import { parseCoordinate } from './maven/coordinate';
 import { Maven } from './maven/maven';
 import { isPinnedDocument, pinnedDocument } from './pinned-document';
 import { best, selectInMaven, selectOnServers } from './selection';
-import { remotesOfSettings } from './settings/match';
+import { namesCentral, remotesOfSettings } from './settings/match';
 import type { Remote } from './settings/model';
 import { requireFolders, strictly } from './strict';
 import type { Artifact, Repositories, Repository, RepositoryKind, RepositoryOptions } from './types';
@@ -57,7 +57,8 @@ export function openRepositories(
   const specs = describeRepositories(options);
   const ofSettings = (): Remote[] => remotesOfSettings(connection.settings());
   const allRemotes = (): Remote[] => [...specs.flatMap(remotesOf), ...ofSettings()];
-  const maven = new Maven(connection, { remotes: allRemotes });
+  const lacksCentral = (): boolean => specs.flatMap(remotesOf).length === 0 && !namesCentral(connection.settings());
+  const maven = new Maven(connection, { remotes: allRemotes, lacksCentral });
   const members = specs.map((spec) => ({
     spec,
     ...(isSkipped(spec) ? NO_CONTENTS : KINDS[spec.kind](spec, { connection, maven, expand: options.expand })),

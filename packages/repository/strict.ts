@@ -5,7 +5,7 @@ import type { RepositorySpec } from './declarations';
 
 // The baseline passes when it finds no release, so for it a search must fail rather than skip what it cannot read.
 
-const PASSED_OVER = ['bundle-unreadable', 'listing-incomplete', 'stale-copy'];
+const PASSED_OVER = ['bundle-unreadable', 'listing-incomplete', 'repository-passed-over', 'stale-copy'];
 
 /** Turns the warnings about what a search passes over into failures. */
 export function strictly(report: Report): Report {

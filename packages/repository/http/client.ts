@@ -1,11 +1,11 @@
 import { appendFileSync, mkdirSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { setTimeout as pause } from 'node:timers/promises';
-import { DiagnosticError, fail, redact, type Report } from '@nx-bnd/diagnostics';
+import { fail, redact, type Report } from '@nx-bnd/diagnostics';
 import { remembered } from '@nx-bnd/files';
 import { shown, toUrl } from '../address';
 import type { ConnectionSettings } from '../settings/model';
-import { faultOfError, faultOfStatus, type Fault } from './faults';
+import { errorOf, faultOfError, faultOfStatus, shownReason, type Fault } from './faults';
 import { limiter, type Limiter } from './limiter';
 import { describeRoute, redirectedRoute, routeTo, type Route } from './route';
 import { openTransport, type Request, type Transport } from './transport';
@@ -25,7 +25,7 @@ const ANSWERS = { GET: [304, 404, 410], PUT: [409, 412] };
 interface Channel {
   readonly transport: Promise<Transport>;
   readonly limit: Limiter;
-  /** By method. Queued requests give up on it, so that a wrong password is not tried hundreds of times. */
+  /** By method and repository. Queued requests give up on it, so that a wrong password is not tried hundreds of times. */
   readonly faults: Map<string, { readonly fault: Fault; readonly time: number }>;
 }
 
@@ -67,16 +67,17 @@ export class Client implements HttpClient {
   private sendWithRetries(route: Route, request: Request): Promise<HttpReply> {
     const channel = this.channelOf(route);
     const queued = performance.now();
+    const kind = `${request.method} ${route.id}`;
     return channel.limit(async () => {
       for (let attempt = 1; ; attempt++) {
-        const known = channel.faults.get(request.method);
-        if (known && known.time > queued) throw new DiagnosticError(known.fault.diagnostic);
+        const known = channel.faults.get(kind);
+        if (known && known.time > queued) throw errorOf(known.fault);
         const outcome = await this.attempt(await channel.transport, route, request);
         if ('status' in outcome) return outcome;
         const wait = outcome.retryAfterMs ?? FIRST_BACK_OFF_MS * 2 ** (attempt - 1) * (0.75 + Math.random() / 2);
         if (!outcome.retryable || attempt === ATTEMPTS || wait > LONGEST_RETRY_AFTER_MS) {
-          if (outcome.affectsRoute) channel.faults.set(request.method, { fault: outcome, time: performance.now() });
-          throw new DiagnosticError(outcome.diagnostic);
+          if (outcome.affectsRoute) channel.faults.set(kind, { fault: outcome, time: performance.now() });
+          throw errorOf(outcome);
         }
         await pause(wait);
       }
@@ -91,7 +92,8 @@ export class Client implements HttpClient {
     if (!('status' in outcome)) return outcome;
     const { status } = outcome;
     const isAnswer = status < 300 || REDIRECTS.includes(status) || ANSWERS[request.method].includes(status);
-    return isAnswer ? outcome : faultOfStatus(route, outcome);
+    if (!isAnswer) return faultOfStatus(route, outcome);
+    return request.method === 'PUT' && status >= 400 ? { ...outcome, reason: shownReason(route, outcome) } : outcome;
   }
 
   private channelOf(route: Route): Channel {

@@ -1,5 +1,6 @@
-import { DiagnosticError, error, type Diagnostic } from '@nx-bnd/diagnostics';
+import { DiagnosticError, error, redact, type Diagnostic } from '@nx-bnd/diagnostics';
 import { shown } from '../address';
+import { reasonOf } from './reason';
 import { describeRoute, type Route } from './route';
 import type { HttpReply } from './types';
 
@@ -10,6 +11,31 @@ export interface Fault {
   /** Every other request on this route would fail in the same way. */
   readonly affectsRoute?: boolean;
   readonly retryAfterMs?: number;
+  /** What the server answered. */
+  readonly httpStatus?: number;
+}
+
+/** A request that the server answered with a fault. */
+export class StatusError extends DiagnosticError {
+  constructor(
+    diagnostic: Diagnostic,
+    readonly status: number,
+  ) {
+    super(diagnostic);
+  }
+}
+
+export function errorOf({ diagnostic, httpStatus }: Fault): DiagnosticError {
+  return httpStatus === undefined ? new DiagnosticError(diagnostic) : new StatusError(diagnostic, httpStatus);
+}
+
+/** A server may repeat the request, with the token in its query. */
+export function shownReason({ url }: Route, reply: HttpReply): string | undefined {
+  return reasonOf(reply, (text) =>
+    [url.search.slice(1), ...url.searchParams.values()]
+      .filter((sent) => sent.length > 3)
+      .reduce((rest, sent) => rest.replaceAll(sent, '***'), redact(text)),
+  );
 }
 
 function diagnosticFor(route: Route, code: string, message: string, help: string): Diagnostic {
@@ -54,17 +80,21 @@ const STATUS_NAMES: Readonly<Record<number, string>> = {
 };
 const RETRYABLE_STATUSES = [408, 429, 500, 502, 503, 504];
 
-export function faultOfStatus(route: Route, { status, headers, body }: HttpReply): Fault {
+export function faultOfStatus(route: Route, reply: HttpReply): Fault {
+  const { status, headers, body } = reply;
   // tinyproxy answers a wrong login with 401, and signs it.
   const isFromProxy = route.proxy && route.url.protocol === 'http:' && /proxy/i.test(headers['www-authenticate'] ?? '');
   if (status === 407 || (status === 401 && isFromProxy)) return proxyRefusal(route, status);
-  const answer = `${shown(route.url)} answered ${status} ${STATUS_NAMES[status] ?? ''}`.trimEnd();
+  const reason = shownReason(route, reply);
+  const named = `${shown(route.url)} answered ${status} ${STATUS_NAMES[status] ?? ''}`.trimEnd();
+  const answer = reason ? `${named}: ${reason}` : named;
   if (status === 401 || status === 403) {
     const code = status === 401 ? 'login-refused' : 'access-denied';
     const sentLogin = route.server?.password !== undefined && !route.anonymous;
     return {
       diagnostic: diagnosticFor(route, code, answer, loginHelp(route)),
       affectsRoute: status === 401 && sentLogin,
+      httpStatus: status,
     };
   }
   // nginx completes the handshake, and only then says what it lacked.
@@ -73,8 +103,11 @@ export function faultOfStatus(route: Route, { status, headers, body }: HttpReply
   const retryable = RETRYABLE_STATUSES.includes(status);
   const wait = retryAfterMs(headers['retry-after']);
   const later = wait ? `the server asks for a pause of ${Math.ceil(wait / 1000)} s: try again then` : 'try again later';
-  const diagnostic = diagnosticFor(route, 'http-status', answer, retryable ? later : "check the repository's address");
-  return { diagnostic, retryable, retryAfterMs: wait };
+  const advice = reason
+    ? "do what the server's reason asks, or use another repository"
+    : "check the repository's address";
+  const diagnostic = diagnosticFor(route, 'http-status', answer, retryable ? later : advice);
+  return { diagnostic, retryable, retryAfterMs: wait, httpStatus: status };
 }
 
 const TLS_HELP: readonly (readonly [code: RegExp, help: string])[] = [

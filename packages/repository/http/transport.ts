@@ -22,6 +22,13 @@ export type Transport = (route: Route, request: Request) => Promise<HttpReply>;
 const CONNECT_TIMEOUT_MS = 15_000;
 const SILENCE_TIMEOUT_MS = 60_000;
 const MAX_REPLY_BYTES = 1 << 30;
+const UPLOAD_PIECE_BYTES = 1 << 16;
+
+/** undici's wait for a reply starts anew with each piece that it sends. Sent whole, an upload would count as silence. */
+function* piecesOf(bytes: Uint8Array): Generator<Uint8Array> {
+  for (let start = 0; start < bytes.length; start += UPLOAD_PIECE_BYTES)
+    yield bytes.subarray(start, start + UPLOAD_PIECE_BYTES);
+}
 
 const proxyAddress = ({ protocol, host, port }: Proxy): string =>
   `${protocol === 'socks' ? 'socks5' : protocol === 'tls' ? 'https' : 'http'}://${host}:${port}`;
@@ -83,9 +90,12 @@ export async function openTransport(first: Route, settings: ConnectionSettings, 
   const timeout = first.server?.timeout ?? SILENCE_TIMEOUT_MS;
   return async (route, { method, headers, body, received }) => {
     const { origin, host, pathname, search } = route.url;
+    const bytes = typeof body === 'string' ? Buffer.from(body) : body;
+    const isLarge = bytes !== undefined && bytes.length > UPLOAD_PIECE_BYTES;
     const response = await dispatcher.request({
       method,
-      body,
+      // undici documents iterables as bodies, but its types lack them.
+      body: (isLarge ? piecesOf(bytes) : bytes) as Uint8Array | undefined,
       origin: forwarder ? proxyAddress(forwarder) : origin,
       path: `${forwarder ? origin : ''}${pathname}${search}`,
       headersTimeout: timeout,
@@ -95,6 +105,7 @@ export async function openTransport(first: Route, settings: ConnectionSettings, 
         'accept-encoding': 'identity',
         ...headersFor(route, settings, report),
         ...headers,
+        ...(isLarge && { 'content-length': String(bytes.length) }),
         ...(forwarder && { host }),
         ...(forwarder && proxyLogin && { 'proxy-authorization': authorization(proxyLogin) }),
       },
@@ -104,7 +115,7 @@ export async function openTransport(first: Route, settings: ConnectionSettings, 
 }
 
 async function readReply(
-  { statusCode: status, headers: given, body }: Undici.Dispatcher.ResponseData,
+  { statusCode: status, statusText, headers: given, body }: Undici.Dispatcher.ResponseData,
   url: URL,
   received: Request['received'],
 ): Promise<HttpReply> {
@@ -121,5 +132,10 @@ async function readReply(
   const bytes = Buffer.concat(pieces, size);
   // Some servers compress unasked; others call a file that is itself gzipped an encoding.
   const isEncoded = status === 200 && headers['content-encoding'] === 'gzip' && !/\.t?gz$/.test(url.pathname);
-  return { status, headers, body: isEncoded ? gunzipSync(bytes, { maxOutputLength: MAX_REPLY_BYTES }) : bytes };
+  return {
+    status,
+    statusText,
+    headers,
+    body: isEncoded ? gunzipSync(bytes, { maxOutputLength: MAX_REPLY_BYTES }) : bytes,
+  };
 }

@@ -6,6 +6,10 @@ export interface RequestOptions {
 
 export interface HttpReply {
   readonly status: number;
+  /** The rest of the status line. */
+  readonly statusText?: string;
+  /** Of an upload that was refused: why, in the server's own words and fit to be shown. */
+  readonly reason?: string;
   /** Names are in lower case. */
   readonly headers: Readonly<Record<string, string | undefined>>;
   readonly body: Buffer;

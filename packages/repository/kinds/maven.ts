@@ -26,8 +26,8 @@ export const mavenKind: Kind = (spec, { connection, maven: everywhere, expand })
   const own = remotesOf(spec);
   const maven = once(() => {
     const localRepository = spec.local && toPath(spec.local, base, homeOf(settings().env));
-    const remotes = own.length > 0 ? () => own : everywhere.source.options.remotes;
-    return own.length > 0 || localRepository ? new Maven(connection, { remotes, localRepository }) : everywhere;
+    const options = own.length > 0 ? { remotes: () => own } : everywhere.source.options;
+    return own.length > 0 || localRepository ? new Maven(connection, { ...options, localRepository }) : everywhere;
   });
   const readListing = async (): Promise<{ files: Artifact[]; bundles: ListedBundle[] }> => {
     if (spec.listing === undefined) return { files: [], bundles: [] };

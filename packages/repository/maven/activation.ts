@@ -11,7 +11,12 @@ export type SystemProperties = (name: string) => string | undefined;
 
 const OS_FAMILIES: Partial<Record<NodeJS.Platform, string[]>> = { win32: ['windows', 'dos'], darwin: ['mac', 'unix'] };
 
-export function systemProperties(env: NodeJS.ProcessEnv, home: string): SystemProperties {
+/** `defined` are those of `-D`. */
+export function systemProperties(
+  env: NodeJS.ProcessEnv,
+  home: string,
+  defined?: ReadonlyMap<string, string>,
+): SystemProperties {
   // eslint-disable-next-line @typescript-eslint/no-require-imports -- few files ask about Java
   const jdk = once(() => (require('@nx-bnd/jdk') as typeof JdkPackage).findJdk(env));
   const known = new Map<string, () => string | undefined>([
@@ -24,7 +29,8 @@ export function systemProperties(env: NodeJS.ProcessEnv, home: string): SystemPr
     ['java.specification.version', () => /^(1\.)?\d+/.exec(jdk()?.version ?? '')?.[0]],
   ]);
   return (name) => {
-    const value = name.startsWith('env.') ? env[name.slice('env.'.length)] : known.get(name)?.();
+    const value =
+      defined?.get(name) ?? (name.startsWith('env.') ? env[name.slice('env.'.length)] : known.get(name)?.());
     return typeof value === 'string' ? value : undefined;
   };
 }

@@ -62,12 +62,11 @@ describe('releases', () => {
     expect(readFileSync((await fetch()).file)).toEqual(server.files[JAR]);
   });
 
-  test('a 404 moves on to the next repository, and a 401 does not', async () => {
+  test('a 404 and a 401 move on to the next repository, and the 401 is shown if none has the file', async () => {
     const [empty, locked] = [await repositoryServer(), await repositoryServer({ authorization: 'x' })];
     const { server, fetch } = await served({});
-    expect((await failure(fetch('g:a:1.0', { repositories: [locked.url, server.url] }))).code).toBe('login-refused');
-    expect(server.requests).toEqual([]);
-    await fetch('g:a:1.0', { repositories: [empty.url, server.url] });
+    expect((await failure(fetch('g:a:1.0', { repositories: [locked.url, empty.url] }))).code).toBe('login-refused');
+    await fetch('g:a:1.0', { repositories: [locked.url, empty.url, server.url] });
     expect(empty.requests.map((it) => it.path)).toContain(JAR);
   });
 

@@ -94,7 +94,7 @@ async function record(
 export async function cachedListing(spec: RepositorySpec, input: ListingInput, source: MavenSource): Promise<Listing> {
   const { connection, options } = source;
   const { lock, downloads, settings } = connection;
-  const system = systemProperties(settings().env, settings().home);
+  const system = systemProperties(settings().env, settings().home, settings().maven.properties);
   // A probe opens no JAR, so its listing is not one to keep.
   if (isProbing()) return buildListing(spec, input, source, new Poms(source, system));
   const places = [options.localRepository ?? settings().localRepository, source.remotes().map(({ remote }) => remote)];

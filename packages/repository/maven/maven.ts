@@ -33,8 +33,8 @@ export class Maven {
   readonly source: MavenSource;
   private readonly dependencies = new Map<MavenDependency, Dependency>();
   private readonly poms = once(() => {
-    const { env, home } = this.connection.settings();
-    return new Poms(this.source, systemProperties(env, home));
+    const { env, home, maven } = this.connection.settings();
+    return new Poms(this.source, systemProperties(env, home, maven.properties));
   });
 
   constructor(

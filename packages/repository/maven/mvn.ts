@@ -1,8 +1,7 @@
-import { mkdtempSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { delimiter, join } from 'node:path';
+import { join } from 'node:path';
 import { setTimeout as pause } from 'node:timers/promises';
-import { isFile, removeTree, splitLines, writeAtomically, writeXml, type XmlNode } from '@nx-bnd/files';
+import { Scratch, splitLines, writeAtomically, writeXml, type XmlNode } from '@nx-bnd/files';
+import { findMaven, mavenCall } from '../settings/maven-config';
 import type { ConnectionSettings } from '../settings/model';
 import { formatCoordinate, type Coordinate } from './coordinate';
 import type { Dependency } from './pom';
@@ -53,7 +52,7 @@ function intoModules(requests: readonly MvnRequest[]): MvnRequest[][] {
   return modules;
 }
 
-/** The user's own `mvn`, which knows where to look when nx-bnd has been told of no repository. */
+/** The user's own `mvn`, or the project's `mvnw`. It knows the default repository, of which nx-bnd has no address. */
 export class Mvn {
   /** The first errors of its last run. */
   complaints: readonly string[] = [];
@@ -70,10 +69,8 @@ export class Mvn {
   ) {}
 
   get program(): string | undefined {
-    const { PATH, Path } = this.settings().env;
-    const name = process.platform === 'win32' ? 'mvn.cmd' : 'mvn';
-    const folders = (PATH ?? Path ?? '').split(delimiter).filter(Boolean);
-    return folders.map((folder) => join(folder, name)).find(isFile);
+    const { maven, env } = this.settings();
+    return findMaven(maven, env);
   }
 
   /** If `mvn` is called while `work` runs, that call also brings `roots` and all that they depend on. */
@@ -106,8 +103,9 @@ export class Mvn {
       `Asking mvn for ${this.files.length === 1 ? formatCoordinate(this.files[0].coordinate) : `${this.files.length} files`}`,
     );
     [this.files, this.trees, this.next] = [[], [], undefined];
-    const folder = mkdtempSync(join(tmpdir(), 'nx-bnd-mvn-'));
+    const scratch = new Scratch();
     try {
+      const folder = scratch.folder();
       const names = modules.map((requests, index) => {
         const name = `module${index}`;
         writeAtomically(
@@ -120,22 +118,27 @@ export class Mvn {
       const errors = splitLines(await this.run(program, folder)).filter((line) => /^\[ERROR\] \S/.test(line));
       this.complaints = errors.slice(0, SHOWN_ERROR_LINES).map((line) => `mvn: ${line.slice('[ERROR] '.length, 500)}`);
     } finally {
-      removeTree(folder);
+      scratch.remove();
     }
   }
 
-  private async run(program: string, cwd: string): Promise<string> {
+  private async run(maven: string, folder: string): Promise<string> {
     const { execFile } = await import('node:child_process');
-    const { env, files } = this.settings();
-    const settingsFile = files.find((file) => !file.endsWith('connection-settings.xml'));
-    const args = ['-B', '-q', '-fae', `-Dmaven.repo.local=${this.localRepository()}`];
-    args.push(...(settingsFile ? ['-s', settingsFile] : []), GOAL);
-    // Windows starts a .cmd file only through its shell. These are all paths, which cannot hold quotes there.
-    const shell = process.platform === 'win32';
-    const [command, ...rest] = [program, ...args].map((arg) => (shell ? `"${arg}"` : arg));
-    const options = { cwd, env, shell, timeout: LONGEST_RUN_MS, maxBuffer: 1 << 26 };
+    const { env, files, maven: config } = this.settings();
+    const settingsFile = files.find((it) => !it.endsWith('connection-settings.xml') && it !== config.globalSettings);
+    const given = ['-B', '-q', '-fae', '-f', join(folder, 'pom.xml'), `-Dmaven.repo.local=${this.localRepository()}`];
+    const {
+      program,
+      args,
+      options: forSystem,
+    } = mavenCall(maven, [...given, ...(settingsFile ? ['-s', settingsFile] : []), GOAL]);
+    // Maven looks for `.mvn` around the POM unless it is told, and the paths in there start at the current folder.
+    const where = config.root
+      ? { cwd: config.root, env: { ...env, MAVEN_BASEDIR: config.root } }
+      : { cwd: folder, env };
+    const options = { ...forSystem, ...where, timeout: LONGEST_RUN_MS, maxBuffer: 1 << 26 };
     return new Promise((done) =>
-      execFile(command, rest, options, (failure, stdout, stderr) =>
+      execFile(program, args, options, (failure, stdout, stderr) =>
         // eslint-disable-next-line no-control-regex -- some installations colour their output even in batch mode
         done(`${stdout}\n${failure && stderr.trim() ? `[ERROR] ${stderr}` : ''}`.replace(/\x1b\[[\d;]*m/g, '')),
       ),

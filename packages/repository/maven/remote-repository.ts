@@ -12,11 +12,14 @@ import { faultOfContent, knownChecksum, type Checksum, type ChecksumLookup } fro
 import { scanTree } from '../xml-scanner';
 import { isSnapshot, pathOf, type Coordinate } from './coordinate';
 import { readMetadata, type Metadata } from './metadata';
+import { isRefusal } from './refusals';
 
 const HEX_DIGITS: Readonly<Record<string, number>> = { sha1: 40, sha512: 128, sha256: 64, md5: 32 };
 
 /** One repository in Maven's layout, on a server or in a folder. */
 export class RemoteRepository {
+  private outage?: DiagnosticError;
+
   constructor(
     readonly remote: MirroredRemote,
     private readonly connection: Connection,
@@ -34,6 +37,15 @@ export class RemoteRepository {
 
   /** `pinned` takes the place of the repository's own checksum. */
   async download(coordinate: Coordinate, pinned?: Checksum): Promise<StoredFile | undefined> {
+    // The search goes on past a profile's repository that is down, and must not wait for it at every file.
+    if (this.outage) throw this.outage;
+    return this.transfer(coordinate, pinned).catch((thrown) => {
+      if (this.remote.isOfProfile && hasCode(thrown, 'connection-failed')) this.outage = thrown;
+      throw thrown;
+    });
+  }
+
+  private async transfer(coordinate: Coordinate, pinned?: Checksum): Promise<StoredFile | undefined> {
     const { downloads, report } = this.connection;
     const url = this.address(pathOf(coordinate));
     const checksum = this.checksumOf(url, pinned);
@@ -102,7 +114,7 @@ export class RemoteRepository {
       return isMissing(reply) ? undefined : reply.body;
     } catch (thrown) {
       // Object stores answer 403 for a file that they lack.
-      if (hasCode(thrown, 'access-denied')) return undefined;
+      if (isRefusal(thrown)) return undefined;
       throw thrown;
     }
   }

@@ -22,12 +22,15 @@ import {
 import { LocalRepository } from './local-repository';
 import { lastBuildIn, versionsIn, type SnapshotBuild } from './metadata';
 import { Mvn } from './mvn';
+import { Refusals } from './refusals';
 import { RemoteRepository } from './remote-repository';
 import { compareMavenVersions, isMavenRange, parseMavenRange, rangeAdmits } from './version';
 
 export interface SourceOptions {
   /** The remote repositories as declared, before mirrors replace them. */
   readonly remotes: () => readonly Remote[];
+  /** Whether they only add to Maven's default repository, whose address `mvn` alone knows. */
+  readonly lacksCentral?: () => boolean;
   readonly localRepository?: string;
   /** Told of each local file that was read and may change. */
   readonly watch?: (path: string) => void;
@@ -43,7 +46,7 @@ export interface Missing {
 /** What a probe gets in place of a JAR that cannot change. */
 const NOT_FETCHED: StoredFile = { path: '', sha256: '' };
 
-/** Finds Maven artifacts: in the local repository, then in the remote ones or, where there are none, through `mvn`. */
+/** Finds Maven artifacts: in the local repository, then in the remote ones, then through `mvn` if it may know of more. */
 export class MavenSource {
   readonly mvn: Mvn;
   readonly remotes: () => readonly RemoteRepository[];
@@ -68,25 +71,24 @@ export class MavenSource {
   /** What the remote repositories have or, where there are none, the local one. Lowest first. */
   async publishedVersions(coordinate: Coordinate): Promise<string[]> {
     if (this.remotes().length === 0) return ordered(this.local().versions(coordinate));
-    const lists = this.remotes().map(async (remote) =>
-      versionsIn(await remote.metadata(artifactFolder(coordinate))).filter((it) => isVersion(it) && remote.serves(it)),
-    );
-    return ordered((await Promise.all(lists)).flat());
+    const refusals = this.refusals();
+    return this.concluded(await this.listedVersions(coordinate, refusals), refusals);
   }
 
-  /** The versions that `admits`, lowest first. Where there is none and no remote either, `mvn` is asked for `fallbacks`. */
+  /** The versions that `admits`, lowest first. Where there is none, `mvn` may be asked for `fallbacks`. */
   async versions(
     coordinate: Coordinate,
     admits: (version: string) => boolean,
     fallbacks: readonly string[],
   ): Promise<string[]> {
     const local = (): string[] => this.local().versions(coordinate).filter(admits);
-    const published = await this.publishedVersions(coordinate).catch((thrown) => orOffline(thrown, local()));
-    const found = ordered([...published, ...this.local().installedVersions(coordinate)].filter(admits));
-    if (found.length > 0) return found;
-    if (this.remotes().length === 0)
+    const refusals = this.refusals();
+    const published = await this.listedVersions(coordinate, refusals).catch((thrown) => orOffline(thrown, local()));
+    const atHand = [...this.local().installedVersions(coordinate), ...(this.asksMvn ? local() : [])];
+    const found = ordered([...published, ...atHand].filter(admits));
+    if (found.length === 0 && this.asksMvn)
       await Promise.all(fallbacks.map((version) => this.mvn.fetch({ ...coordinate, version })));
-    return ordered(local());
+    return this.concluded(found.length > 0 ? found : ordered(local()), refusals);
   }
 
   /** The highest version in all of `ranges`. */
@@ -110,11 +112,14 @@ export class MavenSource {
   lastBuild(coordinate: Coordinate): Promise<string> {
     return choose(this.connection.lock, formatCoordinate(coordinate), async () => {
       const local = [this.local().snapshot(coordinate) ?? []].flat();
+      const refusals = this.refusals();
       const remote = this.remotesFor(coordinate).map(async (it): Promise<SnapshotBuild[]> => {
-        const metadata = await it.metadata(versionFolder(coordinate));
+        const metadata = await refusals.ask(it.remote, () => it.metadata(versionFolder(coordinate)));
         return metadata ? [lastBuildIn(metadata, coordinate)] : [];
       });
       const builds = [...local, ...(await Promise.all(remote).catch((thrown) => orOffline(thrown, local))).flat()];
+      // `mvn` may yet bring it, and a repository that refuses is then asked for the file too.
+      if (builds.length > 0 || !this.asksMvn) this.concluded(builds, refusals);
       return (
         builds.sort((left, right) => Number(right.updated) - Number(left.updated))[0]?.version ?? coordinate.version
       );
@@ -167,6 +172,29 @@ export class MavenSource {
     });
   }
 
+  private get asksMvn(): boolean {
+    return this.remotes().length === 0 || (this.options.lacksCentral?.() ?? false);
+  }
+
+  private refusals(): Refusals {
+    return new Refusals(this.remotes().map(({ remote }) => remote));
+  }
+
+  /** What the listings gave. With nothing, a refusal is the likelier cause. */
+  private concluded<T>(found: T[], refusals: Refusals): T[] {
+    if (found.length === 0) refusals.throwAny();
+    refusals.warn(this.connection.report, 'listing');
+    return found;
+  }
+
+  private async listedVersions(coordinate: Coordinate, refusals: Refusals): Promise<string[]> {
+    const lists = this.remotes().map(async (it) => {
+      const metadata = await refusals.ask(it.remote, () => it.metadata(artifactFolder(coordinate)));
+      return versionsIn(metadata).filter((version) => isVersion(version) && it.serves(version));
+    });
+    return ordered((await Promise.all(lists)).flat());
+  }
+
   private remotesFor({ version }: Coordinate): RemoteRepository[] {
     return this.remotes().filter((remote) => remote.serves(version));
   }
@@ -202,22 +230,26 @@ export class MavenSource {
   }
 
   private async download(coordinate: Coordinate, pin?: string): Promise<StoredFile | undefined> {
-    if (this.remotes().length === 0) {
-      await this.mvn.fetch(coordinate);
-      return this.local().find(coordinate);
-    }
+    const refusals = this.refusals();
     let offline: unknown;
     for (const remote of this.remotesFor(coordinate)) {
-      const file = await remote.download(coordinate, pin ? checksumOfLock(pin) : undefined).catch((thrown) => {
+      const fetch = (): Promise<StoredFile | undefined> =>
+        remote.download(coordinate, pin ? checksumOfLock(pin) : undefined);
+      const file = await refusals.ask(remote.remote, fetch).catch((thrown) => {
         // A later repository may be a folder, which can be read offline.
         if (!hasCode(thrown, 'offline')) throw thrown;
         offline ??= thrown;
       });
-      if (file && remote.remote.url.protocol === 'file:') this.options.watch?.(file.path);
-      if (file) return file;
+      if (!file) continue;
+      if (remote.remote.url.protocol === 'file:') this.options.watch?.(file.path);
+      refusals.warn(this.connection.report, 'file');
+      return file;
     }
     if (offline) throw offline;
-    return undefined;
+    if (this.asksMvn) await this.mvn.fetch(coordinate);
+    const file = this.asksMvn ? this.local().find(coordinate) : undefined;
+    if (file === undefined) refusals.throwAny();
+    return file;
   }
 }
 

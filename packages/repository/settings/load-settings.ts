@@ -6,6 +6,7 @@ import { homeOf, toPath } from '../address';
 import { systemProperties } from '../maven/activation';
 import type { ConnectionOptions } from '../types';
 import { flag, toProxy, toServer, type Fields } from './entries';
+import { readMavenConfig, type MavenConfig } from './maven-config';
 import type { ConnectionSettings, SettingsPart } from './model';
 import { readSettingsFile } from './settings-file';
 
@@ -30,11 +31,25 @@ const INLINE = new Map<string, { keys: readonly string[]; read(fields: Fields): 
   ],
 ]);
 
-function standardFiles(home: string): Map<string, string> {
+function standardFiles(home: string, ofProject: string | undefined): Map<string, string> {
   return new Map([
     ['bnd', join(home, '.bnd/connection-settings.xml')],
-    ['maven', join(home, '.m2/settings.xml')],
+    ['maven', ofProject ?? join(home, '.m2/settings.xml')],
   ]);
+}
+
+/** The user's first standard file, then those that Maven's options name. */
+function defaultFiles(
+  standard: ReadonlyMap<string, string>,
+  { settings, globalSettings, files }: MavenConfig,
+): string[] {
+  const named = [settings ?? [], globalSettings ?? []].flat();
+  for (const file of named.filter((it) => !isFile(it)))
+    fail('settings-missing', `the connection settings ${file} do not exist`, {
+      file: files.findLast(isFile),
+      help: 'correct the path in .mvn/maven.config or MAVEN_ARGS',
+    });
+  return [...new Set([...[...standard.values()].filter(isFile).slice(0, 1), ...named])];
 }
 
 /** Marks the secrets in a value of `-connection-settings`, which other stages may quote. */
@@ -47,21 +62,29 @@ export function registerInlineSecrets({ connectionSettings, connectionSettingsPl
 export function loadSettings(options: ConnectionOptions, report: Report): ConnectionSettings {
   const { base, env = process.env, connectionSettingsPlace: place = {} } = options;
   const home = homeOf(env);
-  const standard = standardFiles(home);
+  const maven = readMavenConfig(base, env);
+  const standard = standardFiles(home, maven.settings);
   const given = at(place, () => parseClauses(options.connectionSettings));
   const isSwitch = given.length === 1 && /^(true|false)$/i.test(given[0].name);
   const usesDefault = given.length === 0 || (isSwitch && given[0].name.toLowerCase() === 'true');
   const files: string[] = [];
   const read = (file: string): SettingsPart => {
     files.push(file);
-    return readSettingsFile(file, systemProperties(env, home), report);
+    return readSettingsFile(
+      file,
+      { system: systemProperties(env, home, maven.properties), profiles: maven.profiles },
+      report,
+    );
   };
   const readClause = (clause: Clause): SettingsPart => {
     const inline = INLINE.get(clause.name);
     if (inline) {
       checkKeys(clause, inline.keys, place);
       const get = (name: string): string | undefined => clause.params.get(name) || undefined;
-      return inline.read({ place, get, toPath: (path) => toPath(path, base, home) });
+      const part = inline.read({ place, get, toPath: (path) => toPath(path, base, home) });
+      if (clause.params.get('password') !== '') return part;
+      const marked = <T>(entry: T): T => ({ ...entry, isPasswordEmpty: true });
+      return { ...part, servers: part.servers.map(marked), proxies: part.proxies.map(marked) };
     }
     const name = clause.name.replace(/^-/, '');
     const file = standard.get(name) ?? toPath(name, base, home);
@@ -80,19 +103,23 @@ export function loadSettings(options: ConnectionOptions, report: Report): Connec
       },
     );
   };
-  const parts = usesDefault
-    ? [...standard.values()].filter(isFile).slice(0, 1).map(read)
-    : (isSwitch ? [] : given).map(readClause);
+  const parts = usesDefault ? defaultFiles(standard, maven).map(read) : (isSwitch ? [] : given).map(readClause);
+  const obeysMaven = usesDefault || given.some(({ name }) => /^-?maven$/.test(name));
+  const localOfOption = obeysMaven ? maven.properties.get('maven.repo.local') : undefined;
   return {
     files,
+    maven,
     home,
     env,
     servers: parts.flatMap((part) => part.servers),
     proxies: parts.flatMap((part) => part.proxies),
     mirrors: parts.flatMap((part) => part.mirrors),
     repositories: parts.flatMap((part) => part.repositories),
-    localRepository: parts.find((part) => part.localRepository)?.localRepository ?? join(home, '.m2/repository'),
-    offline: options.offline === true || parts.some((part) => part.offline),
+    localRepository:
+      (localOfOption ? toPath(localOfOption, maven.root ?? base, home) : undefined) ??
+      parts.find((part) => part.localRepository)?.localRepository ??
+      join(home, '.m2/repository'),
+    offline: options.offline === true || (obeysMaven && maven.offline) || parts.some((part) => part.offline),
   };
 }
 

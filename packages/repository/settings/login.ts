@@ -68,23 +68,31 @@ export function reveal(secret: string, entry: LoginEntry, { home }: ConnectionSe
   return clear;
 }
 
-/** Warns of a `${env.NAME}` that was left in `value`. Sending it as it stands would count as a failed login. */
+function warnOfUnset(what: string, entry: LoginEntry, report: Report): void {
+  report(
+    warning('settings-variable-unset', `${what} is not set, so the login of "${entry.id}" is not sent`, {
+      ...entry.place,
+      help: `set ${/^\w+$/.test(what) ? 'the environment variable ' : ''}${what}`,
+    }),
+  );
+}
+
+/** Warns of a `${NAME}` that was left in `value`. Sending it as it stands would count as a failed login. */
 export function lacksVariable(value: string | undefined, entry: LoginEntry, report: Report): boolean {
-  const name = /\$\{env\.(\w+)\}/.exec(value ?? '')?.[1];
-  if (name !== undefined)
-    report(
-      warning('settings-variable-unset', `${name} is not set, so the login of "${entry.id}" is not sent`, {
-        ...entry.place,
-        help: `set the environment variable ${name}`,
-      }),
-    );
+  const name = /\$\{(?:env\.)?([a-z_][\w.-]*)\}/i.exec(value ?? '')?.[1];
+  if (name !== undefined) warnOfUnset(name, entry, report);
   return name !== undefined;
+}
+
+/** Whether the entry has a login that must not be sent, which it warns of. */
+export function lacksLogin(entry: LoginEntry, report: Report): boolean {
+  if (entry.isPasswordEmpty) warnOfUnset("the password's variable", entry, report);
+  return entry.isPasswordEmpty || [entry.username, entry.password].some((it) => lacksVariable(it, entry, report));
 }
 
 export function loginOf(entry: LoginEntry, settings: ConnectionSettings, report: Report): Login | undefined {
   const { username, password } = entry;
-  if (!username && !password) return undefined;
-  if (lacksVariable(username, entry, report) || lacksVariable(password, entry, report)) return undefined;
+  if (lacksLogin(entry, report) || (!username && !password)) return undefined;
   return { username, password: reveal(password ?? '', entry, settings) };
 }
 

@@ -63,16 +63,21 @@ function mirrored(settings: ConnectionSettings, remote: Remote): MirroredRemote 
   return mirror.url ? { ...remote, id: mirror.id, url: mirror.url } : { ...remote, blockedBy: mirror };
 }
 
-/** Puts mirrors in place of `remotes`, and merges those that then share an address. */
+/** Puts mirrors in place of `remotes`, and merges those that then share an address and a login. */
 export function applyMirrors(settings: ConnectionSettings, remotes: readonly Remote[]): MirroredRemote[] {
   const byAddress = new Map<string, MirroredRemote>();
   for (const remote of remotes.map((it) => mirrored(settings, it))) {
-    const address = remote.url.href.replace(/\/$/, '');
+    const address = `${remote.url.href.replace(/\/$/, '')} ${chooseServer(settings, remote.url, remote.id).entry?.id} ${!remote.blockedBy}`;
     const first = byAddress.get(address) ?? remote;
     const [releases, snapshots] = [first.releases || remote.releases, first.snapshots || remote.snapshots];
     byAddress.set(address, { ...first, releases, snapshots });
   }
   return [...byAddress.values()];
+}
+
+/** Whether the settings say where Maven's default repository is. Where they do not, only `mvn` knows. */
+export function namesCentral(settings: ConnectionSettings): boolean {
+  return settings.repositories.some(({ id }) => id === CENTRAL) || chooseMirror(settings, CENTRAL).entry !== undefined;
 }
 
 /** The repositories that the settings bring by themselves: those of active profiles, and a mirror of `central`. */

@@ -1,4 +1,5 @@
 import type { Place } from '@nx-bnd/diagnostics';
+import type { MavenConfig } from './maven-config';
 
 interface SettingsEntry {
   readonly id: string;
@@ -9,6 +10,8 @@ interface SettingsEntry {
 export interface LoginEntry extends SettingsEntry {
   readonly username?: string;
   readonly password?: string;
+  /** An inline entry's password came to nothing, as `${env;NAME}` does for a variable with no value. */
+  readonly isPasswordEmpty?: boolean;
 }
 
 export interface Server extends LoginEntry {
@@ -46,6 +49,8 @@ export interface Remote {
   readonly url: URL;
   readonly releases: boolean;
   readonly snapshots: boolean;
+  /** It comes from the user's settings, and not from the project. */
+  readonly isOfProfile?: boolean;
 }
 
 /** What one file or one inline clause says. */
@@ -53,6 +58,7 @@ export interface SettingsPart {
   readonly servers: readonly Server[];
   /** The active ones. */
   readonly proxies: readonly Proxy[];
+  /** Those for repositories in Maven's layout. */
   readonly mirrors: readonly Mirror[];
   /** Those of the active profiles. */
   readonly repositories: readonly Remote[];
@@ -62,6 +68,7 @@ export interface SettingsPart {
 
 export interface ConnectionSettings extends SettingsPart {
   readonly files: readonly string[];
+  readonly maven: MavenConfig;
   readonly localRepository: string;
   readonly home: string;
   readonly env: NodeJS.ProcessEnv;
