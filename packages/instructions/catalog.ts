@@ -5,7 +5,7 @@ const SUPPORTED = `
   -augment -baseline -baselineincludezeromajor -baselinerepo -buildpath -bundleannotations -check -classpath
   -compression -conditionalpackage -connection-log -connection-settings -consumer-policy -contract -define-contract
   -dependson -diffignore -diffpackages -digests -distro -donotcopy -dsannotations -dsannotations-options -eeprofile
-  -export-apiguardian -exportcontents -failok -fixupmessages -groupid -include -includepackage -includeresource -init
+  -export -export-apiguardian -exportcontents -failok -fixupmessages -groupid -include -includepackage -includeresource -init
   -invalidfilenames -jpms-module-info -jpms-module-info-options -jpms-multi-release -manifest -manifest-name
   -maven-dependencies -maven-release -maven-scope -metainf-services -metatypeannotations -metatypeannotations-options -namesection
   -nobundles -noclassforname -nodefaultversion -noee -noextraheaders -noimportjava -nojunit -nomanifest
@@ -30,7 +30,6 @@ export const REFUSED_INSTRUCTIONS: Readonly<Record<string, string>> = {
   '-buildpackages': 'name the bundles in -buildpath',
   '-cdiannotations': 'write the osgi.cdi requirements and capabilities as headers',
   '-conduit': 'put the JAR in a repository, or unroll it with -includeresource: @file.jar',
-  '-export': 'remove it, and start the application with the run target of its .bndrun file',
   '-extension': 'remove it: Java extensions of bnd cannot run here',
   '-generate': 'generate the sources in an Nx target that compile depends on',
   '-library': 'unpack the library into the workspace, and -include its files',

@@ -1,3 +1,7 @@
 export { clean } from './clean';
 export { runApplication } from './launch';
 export { lockArtifacts } from './lock';
+export { applicationDigest } from './application-digest';
+export { holdsOnlyExport } from './export/earlier';
+export { describeExport, exportApplication } from './export/export';
+export { exportProject } from './export/instruction';

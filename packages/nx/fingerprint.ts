@@ -8,6 +8,7 @@ import { isFile, isFolder, listFiles } from '@nx-bnd/files';
 import { beginRun, type Input } from '@nx-bnd/instructions';
 import { wantsFreshTimestamp, type Project, type Step } from '@nx-bnd/project';
 import type { Basis } from '@nx-bnd/repository';
+import { applicationKeys } from './application-keys';
 import { graphProjects, type StepTarget } from './configured';
 import { filesetOf, fingerprintVariable, isUnwatched, restoreVariable, RUN_START_VARIABLE } from './inputs';
 import { targetNames, workspaceOptions, type PluginOptions } from './options';
@@ -35,6 +36,7 @@ export const preTasksExecution: PreTasksExecution<PluginOptions> = async (option
     lastGraph ?? Object.values((await import('@nx/devkit')).readCachedProjectGraph().nodes).map((node) => node.data);
   for (const [variable, digest] of await fingerprints(workspaceRoot, projects, options ?? {}, argv))
     if (digest !== '' || variable in process.env) process.env[variable] = digest;
+  Object.assign(process.env, Object.fromEntries(await applicationKeys(workspaceRoot, projects, options ?? {}, argv)));
   const memo = packRunMemo();
   if (memo !== '' || RUN_MEMO_VARIABLE in process.env) process.env[RUN_MEMO_VARIABLE] = memo;
 };

@@ -21,6 +21,7 @@ import { bndrunTargets } from './targets/bndrun';
 import { buildTargets } from './targets/build';
 import { cleanTargets } from './targets/clean';
 import { BUNDLE_TAG, type ProjectContext } from './targets/context';
+import { bndrunExportTargets, instructionExportTargets } from './targets/export';
 import { publishTargets } from './targets/publish';
 import { describeToolchain } from './toolchain';
 
@@ -95,7 +96,9 @@ async function inferProjects(
     add(pathOf(project.file), projectRoot, projectNode(context, pathOf));
   }
   for (const [projectRoot, ownFiles] of bndruns) {
-    const targets = bndrunTargets({ root, projectRoot, options, names: defaultNames }, ownFiles);
+    const context = { root, projectRoot, options, names: defaultNames };
+    const project = projects.find(({ folder }) => pathOf(folder) === projectRoot);
+    const targets = { ...bndrunTargets(context, ownFiles), ...bndrunExportTargets(context, ownFiles, project) };
     add(
       ownFiles[0],
       projectRoot,
@@ -141,6 +144,7 @@ function projectNode(context: ProjectContext, pathOf: (path: string) => string):
       ...buildTargets(context),
       ...baselineTargets(context),
       ...publishTargets(context),
+      ...instructionExportTargets(context, project),
       ...cleanTargets(context),
     },
     release: { version: { versionActions: `${PLUGIN}/release` } },

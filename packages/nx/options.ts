@@ -13,11 +13,12 @@ export interface PluginOptions extends WorkspaceOptions {
   readonly baselineTargetName?: string;
   readonly resolveTargetName?: string;
   readonly runTargetName?: string;
+  readonly exportTargetName?: string;
   readonly publishTargetName?: string;
   readonly cleanTargetName?: string;
 }
 
-const TARGETS = [...STEP_NAMES, 'baseline', 'resolve', 'run', 'publish', 'clean'] as const;
+const TARGETS = [...STEP_NAMES, 'baseline', 'resolve', 'run', 'export', 'publish', 'clean'] as const;
 
 export type TargetNames = Readonly<Record<(typeof TARGETS)[number], string>>;
 

@@ -1,5 +1,6 @@
 export * from './dry-run';
 export * from './late-values';
+export * from './exports';
 export * from './macros';
 export type * from './model';
 export * from './path-entry';

@@ -2,9 +2,17 @@ import { readFileSync } from 'node:fs';
 import { basename, dirname, extname, join } from 'node:path';
 import type { BuildContext } from '@nx-bnd/build';
 import { collect, hasErrors, type Diagnostic, type Report } from '@nx-bnd/diagnostics';
-import { checkInstructions, evaluate, loadInstructions, type Settings } from '@nx-bnd/instructions';
+import {
+  checkInstructions,
+  evaluate,
+  instructionsOf,
+  loadInstructions,
+  type Instructions,
+  type Settings,
+} from '@nx-bnd/instructions';
 import type { WorkspaceOptions } from '@nx-bnd/project';
 import { openRepositories } from '@nx-bnd/repository';
+import { uniqueBy } from './collections';
 import { Stock, type Supplies } from './stock';
 
 /** A `.bndrun` file with all that it can draw on. */
@@ -22,6 +30,8 @@ export interface Surroundings {
   /** Whether the workspace's bundles must be brought up to date first. Under Nx they already are. */
   readonly buildFirst?: boolean;
   readonly options?: Pick<WorkspaceOptions, 'offline' | 'connectionSettings'>;
+  /** Keys that win over the file's own. */
+  readonly overrides?: Readonly<Record<string, string>>;
 }
 
 interface Opened {
@@ -55,12 +65,18 @@ export function workFolderOf(file: string, outputFolder = join(dirname(file), 'g
   return join(outputFolder, 'run', basename(file, extname(file)));
 }
 
-async function openStandalone(file: string, { options }: Surroundings, report: Report): Promise<Opened> {
+function overridden(instructions: Instructions, overrides: Surroundings['overrides']): Instructions {
+  if (overrides === undefined) return instructions;
+  const { definitions } = instructionsOf(overrides, { base: instructions.base, place: { file: instructions.file } });
+  return { ...instructions, definitions: new Map([...instructions.definitions, ...definitions]) };
+}
+
+async function openStandalone(file: string, { options, overrides }: Surroundings, report: Report): Promise<Opened> {
   const fetchUrl = async (url: string): Promise<Buffer | undefined> => {
     const path = await openRepositories({ ...options, base: dirname(file) }, report).download(url);
     return path === undefined ? undefined : readFileSync(path);
   };
-  const settings = evaluate(await loadInstructions(file, { fetchUrl }, report), {}, report);
+  const settings = evaluate(overridden(await loadInstructions(file, { fetchUrl }, report), overrides), {}, report);
   const indexes = settings
     .merged('-standalone')
     .filter(({ name }) => name !== 'true')
@@ -78,24 +94,28 @@ async function openStandalone(file: string, { options }: Surroundings, report: R
   return { settings, supplies: { repositories, built: [], libraries: [] } };
 }
 
-async function openInWorkspace(file: string, { openBuild, buildFirst }: Surroundings, report: Report): Promise<Opened> {
+async function openInWorkspace(
+  file: string,
+  { openBuild, buildFirst, overrides }: Surroundings,
+  report: Report,
+): Promise<Opened> {
   const { projectAt, runTasks, tasksFor } = await import('@nx-bnd/build');
   const build = await openBuild();
   const { projects } = build.workspace;
   if (buildFirst)
     for await (const { diagnostics } of runTasks(build, tasksFor(projects, 'bundle'))) diagnostics.forEach(report);
   const project = projectAt(build.workspace, file);
-  const instructions = await build.load(file, report);
+  const instructions = overridden(await build.load(file, report), overrides);
   const settings = await build.evaluate(instructions, report, project);
   // As under bnd's Maven plugin, the libraries that a Maven-style project compiles against can also be run.
   const classpaths = await Promise.all(
     projects.filter(({ conventions }) => conventions.bringsDependencies).map((it) => build.classpath(it, 'main')),
   );
-  const libraries = classpaths.flat().flatMap((entry) => (entry.project ? [] : [entry.path]));
+  const libraries = classpaths.flat().flatMap((entry) => (entry.project ? [] : [entry]));
   const supplies = {
     repositories: build.repositoriesOf(instructions),
     built: projects.flatMap(({ bundles }) => bundles.map(({ path }) => path)),
-    libraries: [...new Set(libraries)],
+    libraries: uniqueBy(libraries, ({ path }) => path),
   };
   return { settings, supplies, outputFolder: project?.outputFolder };
 }

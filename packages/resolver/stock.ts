@@ -23,6 +23,13 @@ export interface Stocked {
   /** Set where an index describes a JAR that lies on this machine. */
   readonly localFile?: string;
   readonly isOfWorkspace?: boolean;
+  /** `group:artifact[:extension[:classifier]]:version`, if it comes from Maven. */
+  readonly coordinate?: string;
+}
+
+interface Jar {
+  readonly path: string;
+  readonly coordinate?: string;
 }
 
 /** Where a run's bundles come from. */
@@ -31,7 +38,7 @@ export interface Supplies {
   /** The JARs that the workspace's projects make. */
   readonly built: readonly string[];
   /** The JARs that they compile against. */
-  readonly libraries: readonly string[];
+  readonly libraries: readonly Jar[];
 }
 
 /** bnd's name for the workspace in `-runrepos`. */
@@ -43,11 +50,12 @@ function describeJar(path: string): Resource | undefined {
 }
 
 /** A JAR that cannot be read is left out with a warning: the run may well not need it. */
-function bundlesAmong(jars: readonly string[], report: Report): Stocked[] {
-  return jars.filter(isFile).flatMap((path) => {
+function bundlesAmong(jars: readonly Jar[], report: Report): Stocked[] {
+  return jars.flatMap(({ path, coordinate }) => {
+    if (!isFile(path)) return [];
     try {
       const resource = describeJar(path);
-      return resource ? [{ resource, file: async () => path }] : [];
+      return resource ? [{ resource, coordinate, file: async () => path }] : [];
     } catch (thrown) {
       if (!(thrown instanceof DiagnosticError)) throw thrown;
       report({ ...thrown.diagnostic, severity: 'warning' });
@@ -91,6 +99,10 @@ export class Stock {
     private readonly base: string,
   ) {}
 
+  get repositories(): Repositories {
+    return this.supplies.repositories;
+  }
+
   static async open(settings: Settings, supplies: Supplies, report: Report): Promise<Stock> {
     const only = settings.merged('-runrepos').map(({ name }) => name);
     const hasWorkspace = only.length === 0 || only.includes(WORKSPACE);
@@ -100,10 +112,11 @@ export class Stock {
       Promise.all(repositories.map((repository) => repository.bundles())),
       coordinates.length === 0 ? [] : supplies.repositories.classpath(coordinates),
     ]);
+    const built = hasWorkspace ? supplies.built.map((path) => ({ path })) : [];
     const bundles = [
-      ...bundlesAmong(hasWorkspace ? supplies.built : [], report).map((bundle) => ({ ...bundle, isOfWorkspace: true })),
+      ...bundlesAmong(built, report).map((bundle) => ({ ...bundle, isOfWorkspace: true })),
       ...bundlesAmong(
-        fetched.map(({ file }) => file),
+        fetched.map(({ file, coordinate }) => ({ path: file, coordinate })),
         report,
       ),
       ...listed.flat(),
@@ -131,7 +144,7 @@ export class Stock {
     const [best] = fitting.sort((left, right) => compareVersions(right.resource.version, left.resource.version));
     if (best !== undefined || isOwn) return best;
     const artifact = await this.supplies.repositories.select({ name, range, strategy: 'highest' });
-    return artifact && anyJar(name, await artifact.file());
+    return artifact && { ...anyJar(name, await artifact.file()), coordinate: artifact.coordinate };
   }
 
   /** As `find`, but finding none is an error. */

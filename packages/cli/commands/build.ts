@@ -4,6 +4,7 @@ import { isFolder } from '@nx-bnd/files';
 import type { ProjectOverrides } from '@nx-bnd/project';
 import { baselineGate } from '../baseline-gate';
 import { wrongUsage, type Command, type CommandResult, type Invocation } from '../command';
+import { exportAfterBuild } from '../export-instruction';
 import { buildLoneFile } from '../lone-file';
 import { openProjects, REPOSITORY_OPTIONS, runAndShow, workspaceOptions } from '../projects';
 
@@ -29,7 +30,9 @@ async function buildFolder(folder: string, invocation: Invocation): Promise<Comm
   const { tasksFor } = await import('@nx-bnd/build');
   const results = await runAndShow(workspace, tasksFor(projects, 'bundle'), invocation);
   if (results.every(({ status }) => status !== 'failed')) await baselineGate(workspace, projects, invocation);
-  return { fields: { bundles: results.flatMap(({ bundles = [] }) => bundles) } };
+  const isBuilt = results.every(({ status }) => status !== 'failed');
+  const exported = isBuilt ? await exportAfterBuild(workspace, projects, invocation) : {};
+  return { fields: { bundles: results.flatMap(({ bundles = [] }) => bundles), ...exported } };
 }
 
 async function buildFile(file: string, invocation: Invocation): Promise<CommandResult> {

@@ -1,0 +1,181 @@
+package nxbnd.export;
+
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.nio.file.*;
+import java.util.*;
+import java.util.concurrent.*;
+import org.osgi.framework.*;
+import org.osgi.framework.launch.Framework;
+import org.osgi.framework.launch.FrameworkFactory;
+import org.osgi.framework.startlevel.BundleStartLevel;
+import org.osgi.framework.wiring.BundleRevision;
+import org.osgi.framework.wiring.FrameworkWiring;
+
+/** Runs an exported application in its framework (OSGi Core 4.2), and gives the exit status. */
+public final class Application implements Callable<Integer> {
+  private static final long STOP_TIMEOUT_MS = 20_000;
+  private static final String LOCATION = "nx-bnd:";
+  private static final String MAIN_THREAD =
+      "(&(main.thread=true)(|(objectClass=java.lang.Runnable)(objectClass=java.util.concurrent.Callable)))";
+
+  private final Main main;
+  /** Released when a main.thread service comes, and when the framework has stopped. */
+  private final Semaphore changes = new Semaphore(0);
+  private Framework framework;
+  private volatile FrameworkEvent stopped;
+  private volatile boolean hasFailed;
+
+  public Application(Main main) {
+    this.main = main;
+  }
+
+  @Override
+  public Integer call() throws Exception {
+    Iterator<FrameworkFactory> factories = ServiceLoader.load(FrameworkFactory.class, getClass().getClassLoader()).iterator();
+    if (!factories.hasNext()) throw new Main.CannotStart("the JAR of -runfw is not an OSGi framework");
+    framework = factories.next().newFramework(main.properties);
+    main.onExit = this::stop;
+    try {
+      framework.init();
+      start(install());
+    } catch (BundleException e) {
+      if (e.getCause() != null) e.getCause().printStackTrace();
+      throw new Main.CannotStart(e.getMessage());
+    }
+    Thread waiter = new Thread(this::awaitStop, "nx-bnd waiter");
+    waiter.setDaemon(true);
+    waiter.start();
+    for (; stopped == null; changes.acquire()) {
+      Object service = mainService();
+      if (service != null) return run(service);
+    }
+    return stopped.getType() == FrameworkEvent.ERROR ? 1 : 0;
+  }
+
+  /** With -runkeep, the storage may hold an earlier export's bundles. An update keeps a bundle's data. */
+  private List<Bundle> install() throws Exception {
+    BundleContext context = framework.getBundleContext();
+    Path record = Paths.get(main.properties.get(Constants.FRAMEWORK_STORAGE), "nx-bnd.digests");
+    Properties digests = new Properties();
+    if (Files.exists(record))
+      try (InputStream in = Files.newInputStream(record)) {
+        digests.load(in);
+      }
+    List<String> paths = main.list("bundle"), names = main.list("name"), levels = main.list("level");
+    List<Bundle> bundles = new ArrayList<>(), changed = new ArrayList<>();
+    for (Bundle bundle : context.getBundles())
+      if (bundle.getLocation().startsWith(LOCATION) && !names.contains(bundle.getLocation().substring(LOCATION.length()))) {
+        bundle.uninstall();
+        changed.add(bundle);
+      }
+    for (int i = 0; i < paths.size(); i++) {
+      String location = LOCATION + names.get(i), digest = main.plan.getProperty("sha256." + paths.get(i));
+      Bundle bundle = context.getBundle(location);
+      if (!digest.equals(digests.put(location, digest)) || bundle == null)
+        try (InputStream in = main.open(paths.get(i))) {
+          if (bundle == null) bundle = context.installBundle(location, in);
+          else {
+            bundle.update(in);
+            changed.add(bundle);
+          }
+        }
+      bundle.adapt(BundleStartLevel.class).setStartLevel(Integer.parseInt(levels.get(i)));
+      bundles.add(bundle);
+    }
+    if (!changed.isEmpty()) {
+      CountDownLatch refreshed = new CountDownLatch(1);
+      framework.adapt(FrameworkWiring.class).refreshBundles(changed, event -> refreshed.countDown());
+      refreshed.await();
+    }
+    Files.createDirectories(record.getParent());
+    try (OutputStream out = Files.newOutputStream(record)) {
+      digests.store(out, null);
+    }
+    return bundles;
+  }
+
+  private void start(List<Bundle> bundles) throws Exception {
+    BundleContext context = framework.getBundleContext();
+    CountDownLatch started = new CountDownLatch(1);
+    context.addFrameworkListener(event -> {
+      if (event.getType() == FrameworkEvent.STARTED) started.countDown();
+      if (event.getType() != FrameworkEvent.ERROR) return;
+      System.err.println("Error in " + event.getBundle().getSymbolicName() + ":");
+      if (event.getThrowable() != null) event.getThrowable().printStackTrace();
+      if (started.getCount() > 0) hasFailed = true;
+    });
+    context.addServiceListener((AllServiceListener) event -> changes.release(), MAIN_THREAD);
+    Hashtable<String, Object> properties = new Hashtable<>();
+    properties.put("launcher.arguments", main.arguments);
+    ServiceRegistration<?> launcher = context.registerService(Object.class, new Object(), properties);
+    framework.adapt(FrameworkWiring.class).resolveBundles(bundles);
+    for (Bundle bundle : bundles) {
+      boolean isFragment = (bundle.adapt(BundleRevision.class).getTypes() & BundleRevision.TYPE_FRAGMENT) != 0;
+      if (!isFragment) bundle.start(Bundle.START_ACTIVATION_POLICY);
+      else if (bundle.getState() == Bundle.INSTALLED)
+        throw new Main.CannotStart("the fragment " + bundle.getSymbolicName() + " attaches to no host");
+    }
+    framework.start();
+    // A bundle may have stopped the framework already, and then the event never comes.
+    while (framework.getState() == Bundle.ACTIVE && !started.await(50, TimeUnit.MILLISECONDS)) {}
+    if (hasFailed) throw new Main.CannotStart("not every bundle has started");
+    properties.put("launcher.ready", "true");
+    try {
+      launcher.setProperties(properties);
+    } catch (IllegalStateException alreadyStopped) {
+      // There is no one left to tell.
+    }
+  }
+
+  /** The one with the highest ranking. Null if there is none. */
+  private Object mainService() throws InvalidSyntaxException {
+    try {
+      BundleContext context = framework.getBundleContext();
+      ServiceReference<?>[] references = context == null ? null : context.getAllServiceReferences(null, MAIN_THREAD);
+      return references == null ? null : context.getService(Collections.max(Arrays.asList(references)));
+    } catch (IllegalStateException alreadyStopped) {
+      return null;
+    }
+  }
+
+  private static int run(Object service) {
+    try {
+      Object result = null;
+      if (service instanceof Callable) result = ((Callable<?>) service).call();
+      else ((Runnable) service).run();
+      return result instanceof Number ? ((Number) result).intValue() : 0;
+    } catch (Throwable e) {
+      e.printStackTrace();
+      return 1;
+    }
+  }
+
+  private void awaitStop() {
+    try {
+      FrameworkEvent event;
+      do event = framework.waitForStop(0);
+      while (event.getType() == FrameworkEvent.STOPPED_UPDATE);
+      stopped = event;
+      changes.release();
+    } catch (InterruptedException e) {
+      e.printStackTrace();
+    }
+  }
+
+  /** In a thread of its own, since `stop` waits for a lock that a bundle which called System.exit may hold for ever. */
+  private void stop() {
+    FutureTask<Object> stopping = new FutureTask<>(() -> {
+      framework.stop();
+      return framework.waitForStop(0);
+    });
+    new Thread(stopping, "nx-bnd stop").start();
+    try {
+      stopping.get(STOP_TIMEOUT_MS, TimeUnit.MILLISECONDS);
+    } catch (TimeoutException e) {
+      System.err.println("The framework has not stopped within " + STOP_TIMEOUT_MS / 1000 + " seconds");
+    } catch (ExecutionException | InterruptedException e) {
+      e.printStackTrace();
+    }
+  }
+}
