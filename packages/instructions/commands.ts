@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { remembered } from '@nx-bnd/files';
+import { cmdCall, remembered } from '@nx-bnd/files';
 import { LIMITS } from './limits';
 import { splitQuoted } from './macros/split';
 import type { Environment } from './types';
@@ -46,15 +46,17 @@ function checkoutAround(folder: string): string | undefined {
 
 /** As in bnd, no shell reads the command, except on Windows: it is split at blanks, and its quotes stay. */
 export function commandWords(command: string): string[] {
-  return process.platform === 'win32' ? ['cmd', '/c', command] : splitQuoted(command, ' \t');
+  return splitQuoted(command, ' \t');
 }
 
 function execute({ command, input, folder }: Command, env: Environment): CommandOutcome {
   const [program, ...args] = commandWords(command);
   if (!program || command.includes('\0')) return { status: null, output: '', cause: 'is no command' };
+  const call = process.platform === 'win32' ? cmdCall(command) : { program, args, options: {} };
   const { status, signal, error, stdout, stderr } = process
     .getBuiltinModule('node:child_process')
-    .spawnSync(program, args, {
+    .spawnSync(call.program, call.args, {
+      ...call.options,
       cwd: folder,
       env,
       input,
