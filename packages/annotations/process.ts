@@ -29,7 +29,7 @@ export function processAnnotations(input: AnnotationInput, report: Report): Anno
   if (written.length > 0 || components.descriptions.size > 0)
     headers.set(SERVICE_COMPONENT, serviceComponentHeader(context, written, [...components.descriptions.keys()]));
   const services = serviceEntries(context, clausesOf(PROVIDE_CAPABILITY, additions, settings), serviceFiles);
-  const referred = [...components.services, ...referencedClasses(context)];
+  const referred = [...components.classes, ...referencedClasses(context)];
   return {
     entries: new Map([...components.descriptions, ...processMetatype(context), ...services]),
     headers,

@@ -93,6 +93,8 @@ export interface Survey {
   readonly referred: ReadonlySet<string>;
   /** Packages that no bytecode names, each with what needs it, such as `Bundle-Activator`. */
   readonly implied: ReadonlyMap<string, string>;
+  /** The packages among `implied` that annotations name, such as those of components and their services. */
+  readonly described?: ReadonlySet<string>;
   /** The packages that a pattern took from the class path. */
   readonly copied: ReadonlySet<string>;
   /** The packages that `-conditionalpackage` pulled in. */

@@ -1,5 +1,5 @@
 import type { Annotation } from '@nx-bnd/classfile';
-import { annotationOf, text, texts } from '../elements';
+import { annotationOf, keyword, text, texts } from '../elements';
 import { OSGI_ANNOTATIONS } from './osgi-annotations';
 import { usedPackages } from './use';
 
@@ -12,7 +12,7 @@ type StandIn = (annotation: Annotation) => Annotation[];
 
 function directives(annotation: Annotation, ...names: string[]): string[] {
   return names.flatMap((name) => {
-    const value = text(annotation, name);
+    const value = name === 'effective' ? text(annotation, name) : keyword(annotation, name);
     return value && value.toLowerCase() !== 'default' ? [`${name}:=${value}`] : [];
   });
 }

@@ -46,6 +46,13 @@ function withSubject(value: ElementValue, subject: ClassFile): ElementValue {
   return isPlaceholder ? { kind: 'class', descriptor: `L${subject.name};` } : value;
 }
 
+/** Before bnd 7 these were enums. Its annotations compare them, and write them, as the directives are spelt. */
+const DIRECTIVE_ENUMS = /^aQute\/bnd\/annotation\/(Resolution|Cardinality)$/;
+
+function macroText(value: ElementValue): string {
+  return value.kind === 'enum' && DIRECTIVE_ENUMS.test(value.type) ? value.value.toLowerCase() : valueText(value);
+}
+
 function scopeOf(use: Use, plainNames: ReadonlyMap<string, ElementValue>): Scope {
   const { subject, source } = use;
   const packageName = packageOf(subject.name);
@@ -60,7 +67,7 @@ function scopeOf(use: Use, plainNames: ReadonlyMap<string, ElementValue>): Scope
   // They are macros and not variables, so that the macros in an element's value are expanded too.
   const macros: Record<string, Macro> = {};
   for (const [name, value] of carrierElements(use))
-    macros[`#${name}`] = () => (name === 'uses' ? usedPackages : valueText)(withSubject(value, subject));
+    macros[`#${name}`] = () => (name === 'uses' ? usedPackages : macroText)(withSubject(value, subject));
   return { variables, macros };
 }
 

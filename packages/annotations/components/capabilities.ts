@@ -4,7 +4,15 @@ import { clause, formatClause } from '@nx-bnd/osgi';
 import type { Site } from '../context';
 import { text } from '../elements';
 import { PROVIDE_CAPABILITY, REQUIRE_CAPABILITY, type Addition } from '../headers';
-import { ANY_SERVICE, COMPONENT, isMultiple, REQUIRE_RUNTIME, type Component, type ComponentOptions } from './model';
+import {
+  ANY_SERVICE,
+  COMPONENT,
+  isMultiple,
+  REQUIRE_RUNTIME,
+  type Component,
+  type ComponentOptions,
+  type Reference,
+} from './model';
 
 const COMPONENT_FACTORY = 'org.osgi.service.component.ComponentFactory';
 /** The first version of Declarative Services whose runtime offers the extender capability. */
@@ -29,13 +37,20 @@ export function serviceCapabilities({ site, annotation, services }: Component): 
   ];
 }
 
-/** One requirement for each service type. It is mandatory, or multiple, if any reference to that type is. */
+/** Any factory has the same type, so only its target tells which one is needed. */
+function filterOf({ service, target }: Reference): string | undefined {
+  const ofType = `(objectClass=${dotted(service)})`;
+  if (dotted(service) === COMPONENT_FACTORY) return target ? `(&${ofType}${target})` : undefined;
+  return service === ANY_SERVICE ? undefined : ofType;
+}
+
+/** One requirement for each service. It is mandatory, or multiple, if any reference to that service is. */
 export function serviceRequirements({ site, references }: Component): Addition[] {
-  const services = new Set(references.map(({ service }) => service).filter((service) => service !== ANY_SERVICE));
-  return Array.from(services, (service) => {
-    const uses = references.filter((reference) => reference.service === service);
+  const filters = new Set(references.flatMap((reference) => filterOf(reference) ?? []));
+  return Array.from(filters, (filter) => {
+    const uses = references.filter((reference) => filterOf(reference) === filter);
     const requirement = clause('osgi.service', {
-      'filter:': `(objectClass=${dotted(service)})`,
+      'filter:': filter,
       'effective:': 'active',
       ...(uses.every(({ cardinality }) => cardinality?.startsWith('0')) && { 'resolution:': 'optional' }),
       ...(uses.some(isMultiple) && { 'cardinality:': 'multiple' }),

@@ -11,8 +11,8 @@ import { describeComponent } from './xml';
 export interface Components {
   readonly descriptions: ReadonlyMap<string, Entry>;
   readonly additions: readonly Addition[];
-  /** The services that the descriptions name, each with a component that does. */
-  readonly services: readonly (readonly [service: string, user: Site])[];
+  /** The classes that the descriptions name, each with a component that does. */
+  readonly classes: readonly (readonly [name: string, user: Site])[];
 }
 
 /** Declarative Services (OSGi Compendium chapter 112). */
@@ -41,8 +41,8 @@ export function processComponents(context: Context): Components {
       ...(options.flags.has('norequirements') ? [] : components.flatMap(serviceRequirements)),
       ...(components.length === 0 ? [] : extenderRequirement(components, options)),
     ].map((addition) => ({ ...addition, isImplied: true })),
-    services: components.flatMap(({ site, services, references }) =>
-      [...services, ...references.map(({ service }) => service)].map((service) => [service, site] as const),
+    classes: components.flatMap(({ site, services, references }) =>
+      [site.owner.name, ...services, ...references.map(({ service }) => service)].map((name) => [name, site] as const),
     ),
   };
 }

@@ -71,7 +71,7 @@ export function readDefinition(site: Site, annotation: Annotation, options: Opti
   // The schemas before 1.3 demand an attribute.
   if (attributes.size === 0) version = Math.max(version, 3);
   const id = text(annotation, 'id') ?? site.className;
-  const name = text(annotation, 'name') ?? displayName(site.className);
+  const name = text(annotation, 'name') ?? displayName(id);
   return { site, annotation, id, name, version, attributes: [...attributes.values()] };
 }
 

@@ -28,7 +28,7 @@ export function describeDefinition(definition: Definition, designations: readonl
     attributes: { [kind]: pid, ...description.extensions(user, annotations) },
     children: [{ name: 'Object', attributes: { ocdref: id } }],
   }));
-  const localization = text(annotation, 'localization') ?? `OSGI-INF/l10n/${id}`;
+  const localization = text(annotation, 'localization') ?? `OSGI-INF/l10n/${site.className}`;
   return description.entry(
     { name: 'MetaData', attributes: { localization }, children: [objectClass, ...designates] },
     site,

@@ -11,13 +11,17 @@ import { matchPackages } from './patterns';
 
 /**
  * The exports that the bundle also imports, so that the framework may pick another exporter (OSGi Core §3.6.6).
- * That helps only where the bundle uses the package, and is safe only where the package needs nothing private.
+ * That helps only where the bundle's code or a component uses the package, and
+ * is safe only where the package needs nothing private.
  */
 function substitutable(survey: Survey, exports: readonly Export[], { settings }: Build): string[] {
   if (settings.is('-nosubstitution')) return [];
   const exported = new Set(exports.map(({ name }) => name));
   const isPrivate = (name: string): boolean => survey.packages.has(name) && !exported.has(name);
-  const usedInside = new Set([...survey.packages.values()].flatMap(({ referred }) => [...referred]));
+  const usedInside = new Set([
+    ...(survey.described ?? []),
+    ...[...survey.packages.values()].flatMap(({ referred }) => [...referred]),
+  ]);
   return exports
     .filter(
       ({ name, params, versionOrigin }) => usedInside.has(name) && versionOrigin && !isTrue(params.get('-noimport:')),

@@ -26,7 +26,11 @@ export async function calculateHeaders(
   const annotations = await annotate(entries, found, withAnalyserMacros(given, entries, found), report);
   for (const [path, entry] of annotations.entries) entries.set(path, entry);
   const build = { ...given, settings: given.settings.with({ variables: Object.fromEntries(annotations.headers) }) };
-  const survey = withActivator(withImplied(found, annotations.referred), withAnalyserMacros(build, entries, found));
+  const described = new Set(annotations.referred.keys());
+  const survey = withActivator(
+    { ...withImplied(found, annotations.referred), described },
+    withAnalyserMacros(build, entries, found),
+  );
   const wiring = wirePackages(content, survey, annotations.exports, build, report);
 
   const { settings } = withAnalyserMacros(build, entries, wiring.analysis);
