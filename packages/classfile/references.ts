@@ -1,8 +1,9 @@
 import { remembered } from '@nx-bnd/files';
 import { ClassFile } from './class-file';
+import { describedTypes, DESCRIBING_PACKAGE } from './described-types';
 import { kernel, type ClassOrigin } from './kernel';
 import { decodeModifiedUtf8, DEFAULT_PACKAGE, dotted } from './names';
-import { findReflection, type Reflection } from './reflection';
+import { findReflection, packageOfLoaded, type Reflection } from './reflection';
 
 /** What a bundle's manifest needs to know of a class. Packages are dotted, and leave out the class's own. */
 export interface ClassTraits {
@@ -51,7 +52,7 @@ const traitsOf = decoder((symbol): ClassTraits => {
     exposed: packageNames(words[4]),
     foreignInterfaces: typeNames(words[5]),
     annotationTypes: annotationTypes(words[6]),
-    reflection: words[7] ? UNREAD : undefined,
+    reflection: words[7] || packageNames(words[3]).includes(DESCRIBING_PACKAGE) ? UNREAD : undefined,
   };
 });
 
@@ -70,5 +71,8 @@ export function scanClass(bytes: Buffer, source: ClassOrigin): ClassSummary {
   const at = kernel().nameAt();
   const name = decodeModifiedUtf8(bytes, at + 2, at + 2 + ((bytes[at] << 8) | bytes[at + 1]));
   if (traits.reflection !== UNREAD) return { name, traits };
-  return { name, traits: { ...traits, reflection: reflectionIn(new ClassFile(bytes, source)) } };
+  const type = new ClassFile(bytes, source);
+  const described = describedTypes(type).flatMap((it) => packageOfLoaded(it) ?? []);
+  const referred = [...new Set([...traits.referred, ...described.filter((it) => it !== traits.package)])];
+  return { name, traits: { ...traits, referred, reflection: reflectionIn(type) } };
 }
