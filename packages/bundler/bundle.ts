@@ -22,11 +22,11 @@ async function assemble(build: Build, report: Report): Promise<Bundle> {
   const content = await gatherContent(build, report);
   const survey = await surveyBundle(content, build, report);
   const calculated = await calculateHeaders(content, survey, build, report);
-  await addSupplementalManifests(content, calculated, build, report);
+  const releases = await addSupplementalManifests(content, calculated, build, report);
 
   const { analysis, placeOf } = calculated;
   const analysed = withFinalVersion(withAnalyserMacros(build, content.entries, analysis));
-  const draft = await makeDraft(content, calculated, analysed, report);
+  const draft = await makeDraft(content, { ...calculated, releases }, analysed, report);
   checkBundle({ draft, analysis, build: analysed, placeOf, report });
   return finishBundle(draft, content, analysis, analysed);
 }

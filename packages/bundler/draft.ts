@@ -9,13 +9,14 @@ import type { Calculated } from './headers/calculate';
 import { absorbManifest, givenManifest } from './headers/given-manifest';
 import { bundleVersionOf } from './headers/identity';
 import { removeHeaders, setIdentity } from './headers/main-section';
+import type { Release } from './headers/multi-release';
 import { nameSections } from './headers/name-sections';
 import type { Analysis, Build, Bundle, Draft } from './types';
 
 /** Joins the content and the headers, and adds what needs the finished analysis. */
 export async function makeDraft(
   { entries }: Content,
-  calculated: Calculated,
+  calculated: Calculated & { readonly releases: readonly Release[] },
   build: Build,
   report: Report,
 ): Promise<Draft> {
@@ -31,7 +32,7 @@ export async function makeDraft(
     setIdentity(draft.main, build);
   }
   addApiDescription(draft, calculated.analysis, build);
-  await addExtras(draft, calculated.analysis, build, report);
+  await addExtras(draft, calculated.analysis, calculated.releases, build, report);
   if (given === undefined) removeHeaders(draft.main, settings);
   return draft;
 }

@@ -7,3 +7,4 @@ export { explainImport, type Cause, type Explanation } from './why';
 export { SourcePlaces } from './source-places';
 export * from './extras/maven';
 export { jarOptions } from './jar-options';
+export { automaticName, declaredName, requiredBy } from './extras/module-requires';

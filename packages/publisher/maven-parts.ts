@@ -11,6 +11,7 @@ import {
 } from '@nx-bnd/archive';
 import type { BuildContext } from '@nx-bnd/build';
 import {
+  artifactAt,
   dependencyOn,
   embeddedPoms,
   planPom,
@@ -137,11 +138,7 @@ async function identify(
   { path, project, coordinate }: ClasspathEntry,
   surroundings: Surroundings,
 ): Promise<(MavenCoordinates & PomDependency) | undefined> {
-  if (coordinate) {
-    const parts = coordinate.split(':');
-    const [version, [groupId, artifactId, type, classifier]] = [parts.pop()!, parts];
-    return { groupId, artifactId, version, type: type === 'jar' ? undefined : type, classifier };
-  }
+  if (coordinate) return artifactAt(coordinate);
   const bundle = project?.bundles.find((it) => it.path === path) ?? project?.bundles[0];
   if (bundle) {
     const built = isFile(bundle.path) ? openArchive(bundle.path).manifest?.main : undefined;

@@ -1,4 +1,4 @@
-import type { Archive, Entries, Entry } from '@nx-bnd/archive';
+import { folderOf, type Archive, type Entries, type Entry } from '@nx-bnd/archive';
 import { diagnose, DiagnosticError, fail, type Report } from '@nx-bnd/diagnostics';
 import { isTrue, type PlacedClause, type Settings } from '@nx-bnd/instructions';
 import { checkClause } from './check-clause';
@@ -13,6 +13,9 @@ import { preprocessed } from './preprocess';
 import { parseResourceClause, resourceClauses, type ResourceClause } from './resource-clause';
 import type { Addition, Sources } from './sources';
 import { unroll } from './unroll';
+
+/** A resource of this name only makes its folder exist. */
+const FOLDER_MARK = '<<EMPTY>>';
 
 export interface IncludeRequest {
   readonly settings: Settings;
@@ -76,6 +79,7 @@ export async function includeResources(request: IncludeRequest, report: Report):
       const duplicates: Required<Addition>[] = [];
       additionsOf(clause, sources).forEach(({ path, entry }) => {
         if (entry === undefined) return void emptyFolders.add(path.replace(/\/$/, ''));
+        if (path.endsWith(FOLDER_MARK)) return void emptyFolders.add(folderOf(path));
         if (entries.has(path)) duplicates.push({ path, entry });
         else entries.set(path, entry);
         if (isLibrary) libraries.add(path);

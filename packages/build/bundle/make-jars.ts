@@ -63,8 +63,8 @@ async function projectRequest(
   const { root, options } = context.workspace;
   const classes = classFolders(project, root);
   const plugins = [...(options.mergePlugins ?? []), ...(project.overrides.mergePlugins ?? [])];
-  const libraries = classpath.flatMap(({ path, project: maker, clause }) =>
-    clause && !maker ? [{ path, params: clause.params }] : [],
+  const libraries = classpath.flatMap(({ path, coordinate, clause }) =>
+    clause ? [{ path, coordinate, params: clause.params }] : [],
   );
   const isSelected = project.conventions.content === 'selected';
   // `-sources` also packs the sources of what is copied from other projects.

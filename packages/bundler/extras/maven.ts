@@ -1,4 +1,4 @@
 // What publishing shares with -pom.
 export { embeddedPoms, planPom, wantsPom, type MavenCoordinates } from './maven-coordinates';
-export { dependencyOn, pomDependencies, pomXml, type PomContext, type PomDependency } from './pom';
+export { artifactAt, dependencyOn, pomDependencies, pomXml, type PomContext, type PomDependency } from './pom';
 export { SOURCES_FOLDER } from './sources';

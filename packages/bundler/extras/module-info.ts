@@ -1,13 +1,17 @@
-import { bytesEntry, folderOf, type Entry } from '@nx-bnd/archive';
+import { bytesEntry, entriesBelow, folderOf, type Entries, type Entry } from '@nx-bnd/archive';
 import { dotted, parseClass, type Annotation, type ClassFile } from '@nx-bnd/classfile';
-import { fail, type Report } from '@nx-bnd/diagnostics';
+import { fail, warning, type Report } from '@nx-bnd/diagnostics';
+import { decodeText, splitLines } from '@nx-bnd/files';
 import type { PlacedClause, Settings } from '@nx-bnd/instructions';
-import { parseClauses, splitList, type Clause, type Headers } from '@nx-bnd/osgi';
+import { Headers, parseClauses, splitList, type Clause } from '@nx-bnd/osgi';
+import type { Release } from '../headers/multi-release';
+import { isQualifiedName } from '../package-names';
 import { placeOf, type Build, type Draft, type Survey } from '../types';
 import { MODULE_FLAGS, moduleClassBytes } from './module-class';
 import { automaticName, requiredModules } from './module-requires';
 
 const INSTRUCTION = '-jpms-module-info';
+const DESCRIPTOR = 'module-info.class';
 const SERVICE_LOADER = 'osgi.serviceloader';
 const ANNOTATIONS = {
   open: 'aQute/bnd/annotation/jpms/Open',
@@ -17,11 +21,26 @@ const ANNOTATIONS = {
 
 /** What `-jpms-module-info` adds: a Java module that says what the bundle's headers say. */
 export function moduleInfoEntries(
-  { main: headers, entries }: Draft,
+  { main, entries }: Draft,
   survey: Survey,
+  releases: readonly Release[],
   build: Build,
   report: Report,
 ): Map<string, Entry> {
+  const added = new Map([[DESCRIPTOR, descriptorOf(main, entries, survey, build, report)]]);
+  // The classes of a later release may need further modules.
+  const visible = new Map(releases.length > 0 ? entries : []);
+  for (const { folder, replaced, survey: seen } of releases) {
+    entriesBelow(entries, folder).forEach((entry, path) => visible.set(path, entry));
+    added.set(
+      `${folder}/${DESCRIPTOR}`,
+      descriptorOf(new Headers([...main, ...replaced]), visible, seen, build, report),
+    );
+  }
+  return added;
+}
+
+function descriptorOf(headers: Headers, entries: Entries, survey: Survey, build: Build, report: Report): Entry {
   const own = moduleClause(build.settings, headers);
   const flags = flagsOf(own);
   const clauses = (header: string): Clause[] => parseClauses(headers.get(header));
@@ -30,8 +49,25 @@ export function moduleInfoEntries(
   const packages = new Map<string, ClassFile | undefined>();
   for (const folder of new Set(Array.from(entries.keys(), folderOf).sort())) {
     const entry = entries.get(`${folder}/package-info.class`);
-    packages.set(dotted(folder), entry && parseClass(entry));
+    if (isModulePackage(folder)) packages.set(dotted(folder), entry && parseClass(entry));
   }
+  // Java refuses a whole module whose descriptor names a class outside its packages.
+  const isOwn =
+    (role: string) =>
+    (name: string): boolean => {
+      if (packages.has(name.slice(0, Math.max(0, name.lastIndexOf('.'))))) return true;
+      report(
+        warning(
+          'module-class-outside',
+          `the module leaves out the ${role} ${name}, which is not in one of its packages`,
+          {
+            ...placeOf(build.settings, INSTRUCTION),
+            help: 'put that class into a package at the root of this JAR',
+          },
+        ),
+      );
+      return false;
+    };
 
   const exports = new Map<string, string[]>();
   for (const { name } of clauses('Export-Package').filter((it) => packages.has(it.name))) {
@@ -51,10 +87,24 @@ export function moduleInfoEntries(
     exports,
     opens,
     uses: [...new Set(services('Require-Capability').flatMap(serviceOf))],
-    provides: providersByService(services('Provide-Capability')),
-    mainClass: headers.get('Main-Class'),
+    provides: providersByService(services('Provide-Capability'), entries, isOwn('provider')),
+    mainClass: splitList(headers.get('Main-Class')).map(dotted).find(isOwn('main class')),
   });
-  return new Map([['module-info.class', bytesEntry(bytes, INSTRUCTION)]]);
+  return bytesEntry(bytes, INSTRUCTION);
+}
+
+/** JLS §3.9 and the literals. */
+const RESERVED = new Set(
+  `_ abstract assert boolean break byte case catch char class const continue default do double else enum extends false final
+  finally float for goto if implements import instanceof int interface long native new null package private protected public
+  return short static strictfp super switch synchronized this throw throws transient true try void volatile while`.split(
+    /\s+/,
+  ),
+);
+
+/** Java counts only a folder whose name could be a package's, and refuses a module that exports another. */
+function isModulePackage(folder: string): boolean {
+  return !folder.includes('.') && isQualifiedName(dotted(folder)) && !folder.split('/').some((it) => RESERVED.has(it));
 }
 
 function refuse({ place }: Pick<PlacedClause, 'place'>, cause: string, help: string): never {
@@ -96,11 +146,22 @@ function serviceOf({ params }: Clause): string[] {
   return service ? [service] : [];
 }
 
-function providersByService(capabilities: readonly Clause[]): Map<string, string[]> {
+/** Without a class in `register:`, a capability stands for all in its service file (OSGi Compendium §133.4). */
+function providersByService(
+  capabilities: readonly Clause[],
+  entries: Entries,
+  isOwn: (provider: string) => boolean,
+): Map<string, string[]> {
+  const listedFor = (service: string): string[] => {
+    const bytes = entries.get(`META-INF/services/${service}`)?.read();
+    return bytes ? splitLines(decodeText(bytes).text).flatMap((line) => line.replace(/#.*/, '').trim() || []) : [];
+  };
   const providers = new Map<string, string[]>();
-  for (const capability of capabilities) {
-    const [service, provider] = [serviceOf(capability)[0], capability.params.get('register:')];
-    if (service && provider) providers.set(service, [...new Set([...(providers.get(service) ?? []), provider])]);
-  }
+  for (const capability of capabilities)
+    for (const service of serviceOf(capability)) {
+      const registered = capability.params.get('register:');
+      const own = (registered ? [registered] : listedFor(service)).filter(isOwn);
+      if (own.length > 0) providers.set(service, [...new Set([...(providers.get(service) ?? []), ...own])]);
+    }
   return providers;
 }

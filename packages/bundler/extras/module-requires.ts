@@ -1,4 +1,4 @@
-import type { Archive } from '@nx-bnd/archive';
+import type { Archive, Entry } from '@nx-bnd/archive';
 import { dotted, parseClass } from '@nx-bnd/classfile';
 import { fail, warning, type Report } from '@nx-bnd/diagnostics';
 import { firstMatch, isTrue, selectors, type PlacedClause } from '@nx-bnd/instructions';
@@ -15,13 +15,24 @@ export function automaticName(name: string): string {
     .join('.');
 }
 
-function declaredName({ entries, folders, manifest }: Archive): string | undefined {
+/** From its descriptor, or else from `Automatic-Module-Name`. */
+export function declaredName({ entries, folders, manifest }: Archive): string | undefined {
   const versioned = [...folders.keys()].filter((folder) => /^META-INF\/versions\/\d+$/.test(folder));
   const descriptor = ['', ...versioned.map((folder) => `${folder}/`)]
     .map((it) => entries.get(`${it}module-info.class`))
     .find(Boolean);
   const name = descriptor && parseClass(descriptor).attribute('Module')?.name(CONSTANT.module);
   return name ?? manifest?.main.get('Automatic-Module-Name')?.trim();
+}
+
+/** The modules that a `module-info.class` requires (JVMS §4.7.25). */
+export function requiredBy(descriptor: Entry): string[] {
+  const cursor = parseClass(descriptor).attribute('Module');
+  if (cursor === undefined) return [];
+  // The module itself and each that it requires have a name, flags and a version.
+  const module = (): string => [cursor.name(CONSTANT.module), cursor.u2(), cursor.u2()][0] as string;
+  module();
+  return cursor.list(module);
 }
 
 /** Package → module. A later class path entry wins over an earlier one, and all over the JDK. */

@@ -13,8 +13,26 @@ export type PomDependency = Readonly<Record<string, string | undefined>>;
 export interface PomContext {
   /** In a bnd workspace, the name of its folder. */
   readonly defaultGroup?: string;
-  /** The JARs that `-buildpath` names, with the attributes of their clauses. Their POMs become dependencies. */
-  readonly libraries?: readonly { readonly path: string; readonly params?: ReadonlyMap<string, string> }[];
+  /** What `-buildpath` names, be it a library or another project's JAR. */
+  readonly libraries?: readonly PomLibrary[];
+}
+
+interface PomLibrary {
+  readonly path: string;
+  /** The attributes of its clause. */
+  readonly params?: ReadonlyMap<string, string>;
+  /** Where a Maven repository gave it. Otherwise the POMs inside it say what it is. */
+  readonly coordinate?: string;
+}
+
+/** The folders of POMs that came along with other JARs' files. */
+export const isForeignPom = (path: string): boolean => /^META-INF\/maven\/[^/]+\//.test(path);
+
+/** From `group:artifact[:extension[:classifier]]:version`. */
+export function artifactAt(coordinate: string): MavenCoordinates & PomDependency {
+  const parts = coordinate.split(':');
+  const [version, [groupId, artifactId, type, classifier]] = [parts.pop()!, parts];
+  return { groupId, artifactId, version, type: type === 'jar' ? undefined : type, classifier };
 }
 
 /** What `-pom` adds. */
@@ -23,12 +41,11 @@ export function pomEntries(headers: Headers, build: Build, report: Report): Map<
   const { defaultGroup, libraries = [] } = build.request.pom ?? {};
   const plan = planPom(settings, headers, defaultGroup, report);
   const dependencies = pomDependencies(settings, () =>
-    libraries.flatMap(({ path, params }) =>
-      classpath.archives
-        .filter(({ origin }) => origin === path)
-        .flatMap(embeddedPoms)
-        .map((pom) => dependencyOn(pom, params, settings)),
-    ),
+    libraries.flatMap(({ path, params, coordinate }) => {
+      if (coordinate) return [{ ...artifactAt(coordinate), ...dependencyOn(artifactAt(coordinate), params, settings) }];
+      const poms = classpath.archives.filter(({ origin }) => origin === path).flatMap(embeddedPoms);
+      return poms.map((pom) => dependencyOn(pom, params, settings));
+    }),
   );
   const entries = new Map([[plan.path, bytesEntry(pomXml(plan, headers, dependencies), '-pom')]]);
   if (/(^|\/)pom\.xml$/.test(plan.path)) {
