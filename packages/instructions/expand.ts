@@ -53,6 +53,7 @@ export class Expander {
     private readonly settings: Settings,
     private readonly scope: Scope,
     private readonly evaluation: Evaluation,
+    private readonly above: (definition: Definition | undefined) => Settings | undefined,
   ) {}
 
   value(definition: Definition): string {
@@ -169,6 +170,10 @@ export class Expander {
   private lookUp(name: string, args: readonly string[], frame: Frame): string | undefined {
     const { settings } = this;
     if (name === '.') return frame.here ?? portablePath(settings.base);
+    // `${^key}` is the value that the file in which it stands would have inherited.
+    const inherited = name.startsWith('^') ? this.above(this.evaluation.open.at(-1)?.definition) : undefined;
+    if (inherited?.definition(name.slice(1)))
+      return (args.length > 0 ? this.withArguments(name, args, frame, inherited) : inherited).get(name.slice(1));
     const callee = args.length > 0 && settings.definition(name) ? this.withArguments(name, args, frame) : settings;
     return (args.length > 0 ? callee.get(name) : this.property(name)) ?? this.callMacro(name, args, frame);
   }
@@ -194,11 +199,11 @@ export class Expander {
   }
 
   /** As in bnd, the keys that a macro uses see its arguments too, and a missing one is `null`. */
-  private withArguments(name: string, written: readonly string[], frame: Frame): Settings {
+  private withArguments(name: string, written: readonly string[], frame: Frame, settings = this.settings): Settings {
     const args = written.map((argument) => this.text(argument, frame));
     const variables: Record<string, string> = { '0': name, '#': args.join(','), [CALL]: args.join(';') };
     for (let index = 1; index < NUMBERED_ARGUMENTS; index++) variables[index] = args[index - 1] ?? 'null';
-    return this.settings.with({ variables });
+    return settings.with({ variables });
   }
 
   private property(name: string): string | undefined {
@@ -245,6 +250,6 @@ function refuseCycle(ring: readonly Definition[]): never {
     line,
     help: keys[0].startsWith('-')
       ? `to add to an inherited instruction, write ${keys[0]}.more`
-      : 'give one of these values another key',
+      : `give one of these values another key, or write \${^${keys[0]}} for the inherited value`,
   });
 }

@@ -45,7 +45,17 @@ function apply(clauses: PlacedClause[], decorators: readonly Selector[], addLite
 
 /** The merged clauses of `key` after its decorators. `addLiterals` makes `key+` add names as `key++` does. */
 export function decorate(settings: Settings, key: string, addLiterals: boolean): PlacedClause[] {
-  const once = apply(settings.merged(key), selectors(settings.merged(`${key}+`)), addLiterals);
+  return decorateClauses(settings.merged(key), settings, key, addLiterals);
+}
+
+/** `clauses` after the decorators of `key`. */
+export function decorateClauses(
+  clauses: PlacedClause[],
+  settings: Settings,
+  key: string,
+  addLiterals = false,
+): PlacedClause[] {
+  const once = apply(clauses, selectors(settings.merged(`${key}+`)), addLiterals);
   const lastOfEachName = new Map(settings.merged(`${key}++`).map((clause) => [clause.name, clause]));
   return apply(once, selectors(lastOfEachName.values()), true);
 }

@@ -1,11 +1,11 @@
 import { at, type Place, type Report } from '@nx-bnd/diagnostics';
-import { parseClauses } from '@nx-bnd/osgi';
 import { runMemo } from './commands';
 import { decorate, mergedKeys } from './merge';
 import { Expander, type Evaluation } from './expand';
 import { placeClauses } from './place';
 import { isTrue } from './truth';
 import type { Definition, Environment, Input, Instructions, PlacedClause, Scope, Settings, Track } from './types';
+import { parseClausesAt } from './whole-paths';
 
 export interface EvaluateOptions {
   readonly scope?: Scope;
@@ -62,7 +62,7 @@ class ScopedSettings implements Settings {
     private readonly evaluation: Evaluation,
   ) {
     this.base = instructions.base;
-    this.expander = new Expander(this, scope, evaluation);
+    this.expander = new Expander(this, scope, evaluation, (definition) => this.above(definition));
   }
 
   keys(): string[] {
@@ -101,7 +101,7 @@ class ScopedSettings implements Settings {
       const value = this.get(key);
       if (value === undefined) return [];
       const definition = this.definition(key);
-      const clauses = at(definition, () => parseClauses(value));
+      const clauses = at(definition, () => parseClausesAt(this.base, value));
       return definition ? placeClauses(clauses, definition, used) : clauses;
     } finally {
       evaluation.used = outer;
@@ -135,5 +135,13 @@ class ScopedSettings implements Settings {
 
   track(input: Input): void {
     this.evaluation.track(input);
+  }
+
+  /** What the level that holds `definition` inherits. Its paths still start at this base. */
+  private above(definition: Definition | undefined): Settings | undefined {
+    let level: Instructions | undefined = this.instructions;
+    while (definition && level && level.definitions.get(definition.key) !== definition) level = level.parent;
+    const { parent } = level ?? this.instructions;
+    return parent && new ScopedSettings({ ...parent, base: this.base }, this.scope, this.evaluation);
   }
 }

@@ -5,6 +5,7 @@ import { REFUSED_MACROS, suppliedWhere } from './macros/elsewhere';
 const LONGEST_NAME = 100;
 
 function advice(name: string, known: readonly string[]): string {
+  if (name.startsWith('^')) return `this file inherits no ${name.slice(1)}: define it in the workspace or the project`;
   const where = suppliedWhere(name);
   if (where) return `it has a value only ${where}`;
   if (/^(java|sun|os|user)\./.test(name))

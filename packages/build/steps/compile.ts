@@ -9,7 +9,10 @@ import { classesOutputs, readStamp } from '../compile/classes-output';
 import { compileSet } from '../compile/compile';
 import { namedProcessorInputs, processorInputs } from '../compile/processors';
 import type { Task } from '../task';
-import { plainSettings, type StepDefinition, type StepResult, type StepRun } from './step';
+import { answeredSettings, macroAnswers } from './answered-settings';
+import type { StepDefinition, StepResult, StepRun } from './step';
+
+const KEYS = /^javac\b/;
 
 export const compile: StepDefinition = {
   description: 'Compile the Java sources',
@@ -29,7 +32,7 @@ export const compile: StepDefinition = {
       reads.inputs(...given.flatMap((path) => [path, ...reachedFromFile(path)]).map(pathInput));
       leniently(() => reads.inputs(...namedProcessorInputs(project, settings, reads.root).map(pathInput)));
     }
-    reads.settings(settings.instructions, (it) => readKeys(it, (key) => /^javac\b/.test(key)));
+    reads.settings(settings.instructions, (it) => readKeys(it, (key) => KEYS.test(key)));
     reads.classpath('main');
   },
   mayReadProject: ({ settings, overrides, wiring }) =>
@@ -42,7 +45,10 @@ export const compile: StepDefinition = {
 async function answers({ project }: Task, batch: Batch): Promise<(Input | string)[] | undefined> {
   if (project.overrides.classes) return undefined;
   const { context } = batch;
-  const classpath = await classpathAnswers(project, 'main', batch);
+  const classpath = [
+    ...(await classpathAnswers(project, 'main', batch)),
+    ...(await macroAnswers(project, KEYS, batch)),
+  ];
   if (!readStamp(project.main)?.runsProcessors) return classpath;
   // A processor may run any code on the class path.
   const code = await context.classpath(project, 'main', () => undefined);
@@ -66,7 +72,7 @@ async function runCompile(run: StepRun): Promise<StepResult> {
   const reached = classpath.flatMap(({ path }) => batch.reachedFrom(path)).map((path) => ({ path }));
   batch.context.supply(reached);
   for (const { path } of reached) run.track(pathInput(path));
-  const request = { project, set: project.main, classpath, settings: plainSettings(project, run) };
+  const request = { project, set: project.main, classpath, settings: await answeredSettings(run, KEYS) };
   const { ok, sources, isUpToDate } = await compileSet(request, batch, report);
   if (!ok) unsupportedInstructions(project).forEach(report);
   return {

@@ -9,7 +9,8 @@ import { compileSet } from '../compile/compile';
 import { splitArguments } from '../compile/javac-options';
 import { missingPlatform } from '../test/platform';
 import { describeFailure, hasFailed, reportsOutput, writeReports } from '../test/results';
-import { plainSettings, type StepDefinition, type StepResult, type StepRun } from './step';
+import { answeredSettings } from './answered-settings';
+import type { StepDefinition, StepResult, StepRun } from './step';
 
 export const test: StepDefinition = {
   description: 'Run the JUnit tests',
@@ -47,7 +48,7 @@ async function runTests(run: StepRun): Promise<StepResult> {
     await writeReports(reportsOutput(project), []);
     return { text: 'It has no tests' };
   }
-  const settings = plainSettings(project, run);
+  const settings = await answeredSettings(run, /^(javac|test)\b/);
   // The reports of release 0.1.0 are known by the stamp that compiling is about to replace.
   adopt(reportsOutput(project));
   const libraries = await context.classpath(project, 'test', report);

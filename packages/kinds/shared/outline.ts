@@ -15,6 +15,7 @@ import { dryScope, type PlannedBundle, type ProjectOutline, type ProjectOverride
 import type { Description, Site } from '../kind';
 import { checkDistinct, planBundle, subFiles } from './bundle-plan';
 import type { Cnf } from './cnf';
+import { earlyKeyWarnings } from './early-keys';
 import { layoutOf, type Layout } from './layout';
 import type { RemoteIncludes } from './remote-includes';
 
@@ -79,7 +80,7 @@ export async function draftProject(site: Site, overrides: ProjectOverrides, arou
     settings,
     ...layout,
     bundles: planned.value ?? [presumedBundle(instructions, layout)],
-    diagnostics: distinct([...tolerable, ...own.diagnostics, ...planned.diagnostics]),
+    diagnostics: distinct([...tolerable, ...own.diagnostics, ...planned.diagnostics, ...earlyKeyWarnings(settings)]),
   };
   const settled = (inputs: Input[]): Input[] => inputs.map((input) => remote.settle(input));
   return { outline, read: { compile: settled(read.compile), bundle: settled(read.bundle) } };
