@@ -5,6 +5,7 @@ import { firstMatch, resolvePath, selectors, type PlacedClause, type Settings } 
 import { formatClauses } from '@nx-bnd/osgi';
 import {
   listedBundles,
+  WITHOUT_PLACEHOLDER,
   listOf,
   pairsOf,
   resolveApplication,
@@ -37,10 +38,10 @@ async function bundlesToRun(application: Application, report: Report): Promise<R
   const find = (clauses: readonly PlacedClause[]): Promise<RunBundle[]> =>
     Promise.all(clauses.map(async (clause) => ({ clause, bundle: await stock.require(clause, '-runbundles') })));
   const listed = listedBundles(settings);
-  const written = settings.decorated('-runbundles');
   const mustResolve =
     RESOLVING_MODES.includes(mode) ||
     (listed.length === 0 && mode !== 'never' && settings.merged('-runrequires').length > 0);
+  const written = (mustResolve ? settings.with(WITHOUT_PLACEHOLDER) : settings).decorated('-runbundles');
   if (!mustResolve) return find(written);
   const resolution = await resolveApplication(application, report);
   const decorators = selectors([...settings.clauses('-runbundles+'), ...settings.clauses('-runbundles++')]);

@@ -52,8 +52,9 @@ export function asBundle(jar: Omit<ListedBundle, 'name' | 'version'>, report: Re
 
 export function withResource({ label, facts, ...artifact }: ListedBundle, report: Report): Bundle[] {
   try {
-    const resource = describeBundle({ main: new Headers(facts.headers) });
-    return resource ? [{ ...artifact, resource }] : [];
+    const main = new Headers(facts.headers);
+    const resource = describeBundle({ main });
+    return resource ? [{ ...artifact, resource, ...(main.has('Multi-Release') && { isMultiRelease: true }) }] : [];
   } catch (thrown) {
     if (!(thrown instanceof DiagnosticError)) throw thrown;
     report(unreadable(label, thrown.diagnostic));

@@ -3,5 +3,5 @@ export { environmentName } from './java';
 export { listOf, pairsOf, runProperties } from './properties';
 export { resolveApplication } from './resolution';
 export { resolveFile } from './resolve-file';
-export { listedBundles, type RunBundle } from './run-bundles';
+export { listedBundles, WITHOUT_PLACEHOLDER, type RunBundle } from './run-bundles';
 export type { Stocked } from './stock';

@@ -1,4 +1,4 @@
-import { formatVersion, Namespace, type Capability, type Resource } from '@nx-bnd/osgi';
+import { formatVersion, Namespace, type Capability, type Requirement, type Resource } from '@nx-bnd/osgi';
 
 export {
   attributesIn,
@@ -43,4 +43,9 @@ export function isSingleton(resource: Resource): boolean {
 
 export function label({ symbolicName, version }: Pick<Resource, 'symbolicName' | 'version'>): string {
   return `${symbolicName} ${formatVersion(version)}`;
+}
+
+/** Equal for requirements that ask for the same, whoever declares them. */
+export function demandOf({ namespace, directives }: Requirement): string {
+  return `${namespace} ${directives.get('filter') ?? ''}`;
 }

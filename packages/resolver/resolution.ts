@@ -1,17 +1,15 @@
-import { openArchive } from '@nx-bnd/archive';
 import { collect, fail, warning, type Report } from '@nx-bnd/diagnostics';
-import { isFile } from '@nx-bnd/files';
-import { Namespace, platformRequirement, type Requirement, type Resource } from '@nx-bnd/osgi';
+import type { Resource } from '@nx-bnd/osgi';
 import type { Application } from './application';
 import { referencesTo } from './explain/components';
 import { explainFailure } from './explain/failure';
+import { withRequirementsOfJar } from './jar-requirements';
 import { isInstallable, wantedName } from './matching';
 import type { Need, Problem, Solution } from './model';
 import { augmenter, poseProblem } from './problem';
 import { listedBundles, orderRunBundles, standsFor, type RunBundle } from './run-bundles';
 import { solve } from './solver/solve';
-import type { Stocked } from './stock';
-import { systemResource, type SystemParts } from './system';
+import { javaReleaseOf, systemResource, type SystemParts } from './system';
 
 export interface Resolution {
   readonly problem: Problem;
@@ -33,28 +31,6 @@ async function systemParts({ settings, stock }: Application, report: Report): Pr
   return { framework: framework?.resource, runpath: await all('-runpath'), distro: await all('-distro') };
 }
 
-/** bnd's indexes leave `Eclipse-PlatformFilter` out, so it is read from the JAR when the search comes to it. */
-function withPlatformFilter({ resource, localFile }: Stocked): Resource {
-  if (localFile === undefined) return resource;
-  let requirements: readonly Requirement[] | undefined;
-  const complete = (): readonly Requirement[] => {
-    if (!isFile(localFile) || resource.requirements.some(({ namespace }) => namespace === Namespace.platform))
-      return resource.requirements;
-    const filter = openArchive(localFile).manifest?.main.get('Eclipse-PlatformFilter')?.trim();
-    if (!filter) return resource.requirements;
-    return [...resource.requirements, platformRequirement(filter)];
-  };
-  const { symbolicName, version, capabilities } = resource;
-  return {
-    symbolicName,
-    version,
-    capabilities,
-    get requirements() {
-      return (requirements ??= complete());
-    },
-  };
-}
-
 /** Computes the bundles that `-runrequires` needs. Undefined if there are none, which is then explained. */
 export async function resolveApplication(application: Application, report: Report): Promise<Resolution | undefined> {
   const { settings, stock, file } = application;
@@ -65,8 +41,10 @@ export async function resolveApplication(application: Application, report: Repor
       help: 'edit -runbundles, or remove -resolve',
     });
   const augment = augmenter(settings);
-  const stocked = new Map(stock.bundles.map((bundle) => [augment(withPlatformFilter(bundle)), bundle]));
   const system = systemResource(settings, await systemParts(application, report));
+  const release = javaReleaseOf(system);
+  const resources = await Promise.all(stock.bundles.map((bundle) => withRequirementsOfJar(bundle, release)));
+  const stocked = new Map(stock.bundles.map((bundle, index) => [augment(resources[index]), bundle]));
   const posed = poseProblem(settings, system, [...stocked.keys()]);
   if (posed.places.size === 0)
     report(

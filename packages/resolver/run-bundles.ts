@@ -1,6 +1,6 @@
 import { fail } from '@nx-bnd/diagnostics';
 import { compareText } from '@nx-bnd/files';
-import type { PlacedClause, Settings } from '@nx-bnd/instructions';
+import { decorateClauses, type PlacedClause, type Scope, type Settings } from '@nx-bnd/instructions';
 import { compareVersions, formatRange, parseRange, withoutQualifier, type Clause, type Resource } from '@nx-bnd/osgi';
 import { dependenciesFirst } from './dependency-order';
 import type { Wire } from './model';
@@ -13,9 +13,12 @@ export interface RunBundle {
   readonly clause: Clause;
 }
 
+/** bnd's templates put an `${error}` there, which is meant to stop a run until the file has been resolved. */
+export const WITHOUT_PLACEHOLDER: Scope = { macros: { error: () => '', warning: () => '' } };
+
 /** Only the plain key is the resolver's to write. `-runbundles.*` hold what users add by hand. */
 export function listedBundles(settings: Settings): PlacedClause[] {
-  return settings.clauses('-runbundles');
+  return settings.with(WITHOUT_PLACEHOLDER).clauses('-runbundles');
 }
 
 /** As bnd writes it: any qualifier of this version. */
@@ -64,7 +67,10 @@ export function startLevelRule(settings: Settings): { order: string; begin: numb
   });
 }
 
-/** The entries of `-runbundles`. By default those that are there keep their order and attributes, and new ones follow. */
+/**
+ * The entries of `-runbundles`. By default those that are there keep their order and attributes, and new ones follow.
+ * As in bnd, they take the attributes of `-runbundles+`.
+ */
 export function orderRunBundles(
   settings: Settings,
   chosen: ReadonlyMap<Resource, Stocked>,
@@ -88,6 +94,8 @@ export function orderRunBundles(
     if (!before || !standsFor(before, bundle))
       params.set('version', bundle.isOfWorkspace ? 'snapshot' : pinned(bundle));
     if (begin > 0) params.set('startlevel', String(begin + index * step));
-    return { bundle, clause: { name: resource.symbolicName, params } };
+    const clause = { name: resource.symbolicName, params };
+    const decorated = decorateClauses([clause], settings, '-runbundles').find(({ name }) => name === clause.name);
+    return { bundle, clause: decorated ?? clause };
   });
 }

@@ -22,6 +22,8 @@ export interface Stocked {
   file(): Promise<string>;
   /** Set where an index describes a JAR that lies on this machine. */
   readonly localFile?: string;
+  /** Set where a listing has seen `Multi-Release: true`. */
+  readonly isMultiRelease?: boolean;
   readonly isOfWorkspace?: boolean;
   /** `group:artifact[:extension[:classifier]]:version`, if it comes from Maven. */
   readonly coordinate?: string;
@@ -55,7 +57,7 @@ function bundlesAmong(jars: readonly Jar[], report: Report): Stocked[] {
     if (!isFile(path)) return [];
     try {
       const resource = describeJar(path);
-      return resource ? [{ resource, coordinate, file: async () => path }] : [];
+      return resource ? [{ resource, coordinate, localFile: path, file: async () => path }] : [];
     } catch (thrown) {
       if (!(thrown instanceof DiagnosticError)) throw thrown;
       report({ ...thrown.diagnostic, severity: 'warning' });

@@ -10,7 +10,7 @@ import {
   type Resource,
 } from '@nx-bnd/osgi';
 import { javaCapabilities, javaRelease } from './java';
-import { nameOf } from './matching';
+import { nameOf, versionOf } from './matching';
 import { platformCapabilities } from './platform';
 import { runProperties } from './properties';
 
@@ -80,4 +80,10 @@ export function systemResource(settings: Settings, { framework, runpath, distro 
     ({ namespace }) => !capabilities.some((capability) => capability.namespace === namespace),
   );
   return { ...identity, capabilities: [...capabilities, ...machine], requirements: [] };
+}
+
+/** The release of Java SE that the system bundle offers, or 0 if it offers none. */
+export function javaReleaseOf({ capabilities }: Resource): number {
+  const offered = capabilities.filter((it) => it.namespace === Namespace.ee && nameOf(it) === 'JavaSE').map(versionOf);
+  return Math.max(0, ...offered.map(({ major, minor }) => (major === 1 ? minor : major)));
 }

@@ -1,15 +1,19 @@
 import { error, info, type Diagnostic } from '@nx-bnd/diagnostics';
-import { Namespace } from '@nx-bnd/osgi';
-import { uniqueBy } from '../collections';
+import { Namespace, type Resource } from '@nx-bnd/osgi';
+import { obtain, uniqueBy } from '../collections';
+import { demandOf } from '../matching';
 import type { Cause, Failure, Need } from '../model';
 import type { Posed } from '../problem';
 import { MAX_STEPS } from '../solver/solve';
 import { explainRivals, explainSubstituted, explainUses } from './conflicts';
 import { MissingExplainer } from './missing';
+import { nameIn } from './words';
 
 const MAX_CAUSES = 10;
 /** The rest would be more of the same, and wording them all could take longer than the search. */
 const MAX_CAUSES_READ = 200;
+/** The message for these is about the bundle, and not about something to add. */
+const OWN_TO_A_BUNDLE: readonly string[] = [Namespace.platform, Namespace.native];
 
 /** The errors for a failed resolution. `usersOf` names the component references that need a service. */
 export async function explainFailure(
@@ -32,11 +36,15 @@ export async function explainFailure(
   const hasUsesConflict = causes.some((cause) => cause.kind === 'uses');
   const telling = causes.filter((cause) => cause.kind !== 'substituted' || !hasUsesConflict);
   const explained: Diagnostic[] = [];
-  for (const cause of telling.slice(0, MAX_CAUSES_READ)) {
+  for (const { cause, others } of withSharedGaps(telling.slice(0, MAX_CAUSES_READ))) {
     const first =
       ('rivals' in cause ? cause.rivals[0].chain : cause.chain)[0] ?? ('need' in cause ? cause.need : undefined);
     const { file, line } = places.get(first?.requirement) ?? [...places.values()][0] ?? {};
-    explained.push({ ...(await explain(cause)), file, line });
+    const diagnostic = await explain(cause);
+    const sharers = others.map((it) => nameIn(problem, it));
+    const shown = sharers.slice(0, MAX_CAUSES).map((name) => `${name} needs it too`);
+    const rest = sharers.length > shown.length ? [`so do ${sharers.length - shown.length} more`] : [];
+    explained.push({ ...diagnostic, details: [...(diagnostic.details ?? []), ...shown, ...rest], file, line });
   }
   const distinct = uniqueBy(explained, ({ message, help }) => `${message}\n${help}`);
   const shown = distinct.slice(0, MAX_CAUSES);
@@ -46,6 +54,19 @@ export async function explainFailure(
     ...shown,
     info('more-causes', 'other choices of bundles fail for further reasons', { help: 'fix those above first' }),
   ];
+}
+
+/** What several bundles lack is one cause, with the other bundles beside it. */
+function withSharedGaps(causes: readonly Cause[]): { cause: Cause; others: Resource[] }[] {
+  const groups = new Map<string | Cause, { cause: Cause; others: Resource[] }>();
+  for (const cause of causes) {
+    const isGap = cause.kind === 'missing' && !OWN_TO_A_BUNDLE.includes(cause.need.requirement.namespace);
+    const group = obtain(groups, isGap ? demandOf(cause.need.requirement) : cause, () => ({ cause, others: [] }));
+    if (!isGap || group.cause.kind !== 'missing') continue;
+    const { requirer } = cause.need;
+    if (requirer !== group.cause.need.requirer && !group.others.includes(requirer)) group.others.push(requirer);
+  }
+  return [...groups.values()];
 }
 
 function limitReached({ problem, places }: Posed, latest: readonly Diagnostic[]): Diagnostic {

@@ -1,5 +1,5 @@
 import { Namespace, type Requirement, type Resource } from '@nx-bnd/osgi';
-import { isFragment, isSingleton } from '../matching';
+import { demandOf, isFragment, isSingleton } from '../matching';
 import type { Cause, Failure, Problem, Solution, Wire } from '../model';
 import { Catalogue, type Rank } from './catalogue';
 import { Answer, Choices, Presence, type Rules } from './choices';
@@ -9,6 +9,8 @@ import { Search, type Budget, type Fact, type Option } from './search';
 
 export const MAX_STEPS = 100_000_000;
 const MAX_MISSING = 10;
+/** Many bundles may lack the same thing, and each takes a search to find. */
+const MAX_WAIVED = 60;
 
 /** Finds bundles that resolve together whenever there are any, or else says why there are none. */
 export function solve(problem: Problem): Solution | Failure {
@@ -106,7 +108,7 @@ function refine(catalogue: Catalogue, first: Solution, budget: Budget): Solution
     catalogue.offersFor(requirement, requirer).some((it) => it.resource !== resource && among.has(it.resource));
 
   const asked = askedFor(problem.root, first);
-  const byAsking: Rank = (resource) => (asked.has(resource) ? 0 : 4);
+  const byAsking: Rank = (resource) => (asked.has(resource) ? 0 : 8);
   const second = first.wires.some((wire) => hasRival(wire, asked))
     ? again(new Catalogue(problem, byAsking), first)
     : first;
@@ -116,7 +118,12 @@ function refine(catalogue: Catalogue, first: Solution, budget: Budget): Solution
   if (unrivalled.length === second.wires.length) return second;
   const indispensable = new Set(unrivalled.map(({ resource }) => resource));
   const listed = new Set(second.resources.filter((resource) => problem.isListed?.(resource)));
-  const rank: Rank = (it) => byAsking(it) + (listed.has(it) ? 0 : 2) + (indispensable.has(it) ? 0 : 1);
+  // A bundle that is there only as a fragment's host gives way to a release of it that has another use.
+  const used = new Set(
+    second.wires.flatMap((it) => (it.requirement.namespace === Namespace.host ? [] : [it.resource])),
+  );
+  const rank: Rank = (it) =>
+    byAsking(it) + (listed.has(it) ? 0 : 4) + (indispensable.has(it) ? 0 : 2) + (used.has(it) ? 0 : 1);
   return again(new Catalogue({ ...problem, resources: second.resources }, rank), second);
 }
 
@@ -135,7 +142,7 @@ function withFurtherGaps(failure: Failure, catalogue: Catalogue, budget: Budget)
   const causes = [...failure.causes];
   const waived = new Set<Requirement>();
   const unfillable: readonly string[] = [Namespace.platform, Namespace.native, Namespace.host];
-  for (let [gap] = causes; waived.size < MAX_MISSING;) {
+  for (let [gap] = causes; waived.size < MAX_WAIVED && new Set([...waived].map(demandOf)).size < MAX_MISSING;) {
     if (gap?.kind !== 'missing' || unfillable.includes(gap.need.requirement.namespace)) break;
     const { outcome } = search(catalogue, budget, { frugal: true, waived: waived.add(gap.need.requirement) });
     if (outcome.kind !== 'impossible') break;
