@@ -76,7 +76,10 @@ export class ProjectIndex {
       return offer?.project.folder === asker.folder ? undefined : offer;
     }
     if (wanted.kind === 'maven' || wanted.kind === 'pattern') return undefined;
-    const made = this.only(this.bundlesNamed(entry.name, asker), ({ project }) => project, entry);
+    const namesakes = this.bundlesNamed(entry.name, asker);
+    const suiting = wanted.kind === 'release' && namesakes.length > 1 ? best(namesakes, wanted, asker) : namesakes;
+    if (suiting.length === 0 && namesakes.length > 0) return undefined;
+    const made = this.only(suiting, ({ project }) => project, entry);
     if (wanted.kind === 'release' && !wanted.isLatest && made) return release(made, wanted.selection, asker);
     if (made && wanted.kind !== 'project') return { project: made.project, paths: [made.bundle.path] };
     const project = made?.project ?? this.only(this.projectsNamed(entry.name, asker), (it) => it, entry);
@@ -106,9 +109,24 @@ function sees(asker: Asker, project: Project): boolean {
   return asker.bndWorkspace === undefined || asker.bndWorkspace === project.bndWorkspace;
 }
 
+const versionOf = ({ version }: PlannedBundle): Version => parseLooseVersion(version) ?? ZERO_VERSION;
+
+/** Among bundles of one name, those of the version that a repository would give. */
+function best(
+  namesakes: readonly Made[],
+  { selection, isLatest }: Extract<Wanted, { kind: 'release' }>,
+  asker: Asker,
+): Made[] {
+  const order = (left: Made, right: Made): number =>
+    compareVersions(versionOf(left.bundle), versionOf(right.bundle)) *
+    (isLatest || selection.strategy === 'highest' ? -1 : 1);
+  const suiting = namesakes.filter((made) => isLatest || release(made, selection, asker)).sort(order);
+  return suiting.filter((made) => order(made, suiting[0]) === 0);
+}
+
 /** A project that names itself with a version means its own earlier release. */
 function release({ project, bundle }: Made, { range, strategy }: Selection, asker: Asker): Offer | undefined {
-  const version = parseLooseVersion(bundle.version) ?? ZERO_VERSION;
+  const version = versionOf(bundle);
   const suits =
     !range || (strategy === 'exact' ? compareVersions(version, range.low) === 0 : rangeIncludes(range, version));
   const isBroken = project.diagnostics.some(({ severity }) => severity === 'error');

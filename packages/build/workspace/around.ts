@@ -91,7 +91,7 @@ export async function openWorkspaceAround(
   const repositories = [...(options.repositories ?? []), ...(saved.repositories ?? [])];
   const requests: ProjectRequest[] = projects ? foldersFor(root, start) : [];
   // The search passes over some folders, but one that is asked for by name counts.
-  if (overrides || (projects && isFile(join(start, BND_FILE))))
+  if (overrides || (projects && isFile(join(start, BND_FILE)) && cnfOf(start) === undefined))
     requests.push({ folder: start, overrides: overrides ?? {} });
   return openWorkspace(root, { ...saved, ...given, repositories }, requests, { download: true, update });
 }

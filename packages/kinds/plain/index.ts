@@ -16,6 +16,8 @@ export const plainKind: ProjectKind = {
   },
   nests: true,
   fileIn: bndFileIn,
+  // bnd reads no bnd.bnd beside cnf.
+  isMisplaced: ({ folder }, finder) => finder.cnfIn(folder) !== undefined,
   resourceFolders: (folder, set) => [join(folder, 'src', set, 'resources')],
   read: readBndFile,
 };
