@@ -13,6 +13,8 @@ export interface LoadOptions extends EvaluateOptions, SourceOptions {
   readonly parent?: Instructions;
   /** The file's folder, unless given. */
   readonly base?: string;
+  /** The file's own keys, where it is in another syntax, as a POM is. */
+  readonly written?: readonly Definition[];
 }
 
 interface Loading {
@@ -59,7 +61,7 @@ async function definitionsWithIncludes(
 ): Promise<Map<string, Definition>> {
   const { root, options, report, overridden } = loading;
   const definitions = new Map<string, Definition>();
-  for (const definition of parseSource(source, report)) {
+  for (const definition of (includers.length === 0 && options.written) || parseSource(source, report)) {
     const earlier = definitions.get(definition.key);
     if (earlier) overridden.push({ definition: earlier, by: definition, cause: 'repeated' });
     definitions.set(definition.key, definition);

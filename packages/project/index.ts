@@ -2,6 +2,7 @@ export * from './dry-run';
 export * from './late-values';
 export * from './exports';
 export * from './macros';
+export type * from './maven-module';
 export type * from './model';
 export * from './path-entry';
 export * from './project-index';

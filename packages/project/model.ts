@@ -3,6 +3,7 @@ import type { Input, Instructions, PlacedClause, Settings } from '@nx-bnd/instru
 import type { Manifest, Resource } from '@nx-bnd/osgi';
 import type { Output } from '@nx-bnd/outputs';
 import type { LockMode, Repositories, RepositoryDeclaration } from '@nx-bnd/repository';
+import type { MavenModule } from './maven-module';
 import type { Wanted } from './path-entry';
 import type { Offer } from './project-index';
 
@@ -108,6 +109,7 @@ export interface ProjectOutline {
   /** What it offers and requires, where its class path is what those requirements are wired to. */
   readonly wiring?: Resource;
   readonly listedContent?: ListedContent;
+  readonly module?: MavenModule;
   /** For looking only: `${repo}` and `${system}` are empty here. `BuildContext.evaluate` gives the real values. */
   readonly settings: Settings;
   readonly main: SourceSet;

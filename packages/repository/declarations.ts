@@ -30,6 +30,8 @@ export interface RepositorySpec {
   readonly snapshotUrls?: readonly URL[];
   /** Maven only: a local repository of its own. */
   readonly local?: string;
+  /** Maven only: as in a POM, it is asked besides Maven's default repository, and not in its place. */
+  readonly supplementsCentral?: boolean;
   readonly listing?: MavenListing;
   /** How long a downloaded index is used before the server is asked again. */
   readonly maxAgeSeconds?: number;
@@ -63,6 +65,7 @@ const indexes: PluginReader = (line) => {
 const PLUGINS: Readonly<Record<string, PluginReader>> = {
   MavenBndRepository: (line) => ({
     ...mavenRemotes(line),
+    ...(line.get('supplementsCentral') === 'true' && { supplementsCentral: true }),
     listing: {
       files: line.get('index')
         ? line.urls('index')

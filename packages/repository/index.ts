@@ -21,3 +21,9 @@ export {
 export { findMaven, mavenCall, readMavenConfig, type MavenConfig } from './settings/maven-config';
 export { search, type SearchHit } from './search';
 export { isSynthetic } from './kinds/kind';
+export { isActivated, isActiveByDefault, systemProperties, type SystemProperties } from './maven/activation';
+export { formatCoordinate, nameOf, parseCoordinate, type Coordinate } from './maven/coordinate';
+export { toDependency } from './maven/effective-pom';
+export type { Declaration, Dependency as DeclaredDependency } from './maven/pom';
+export { parseMavenRange, rangeAdmits } from './maven/version';
+export { scanTree } from './xml-scanner';

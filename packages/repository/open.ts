@@ -57,7 +57,8 @@ export function openRepositories(
   const specs = describeRepositories(options);
   const ofSettings = (): Remote[] => remotesOfSettings(connection.settings());
   const allRemotes = (): Remote[] => [...specs.flatMap(remotesOf), ...ofSettings()];
-  const lacksCentral = (): boolean => specs.flatMap(remotesOf).length === 0 && !namesCentral(connection.settings());
+  const lacksCentral = (): boolean =>
+    specs.every((it) => it.supplementsCentral || remotesOf(it).length === 0) && !namesCentral(connection.settings());
   const maven = new Maven(connection, { remotes: allRemotes, lacksCentral });
   const members = specs.map((spec) => ({
     spec,
@@ -88,6 +89,7 @@ export function openRepositories(
     client: connection.downloads.client,
     fetch: (dependencies) => maven.fetch(dependencies),
     classpath: (dependencies) => maven.classpath(dependencies),
+    modulePath: (request) => maven.modulePath(request),
     download: async (url) => (await pinnedDocument(toUrl(url, options.base), connection))?.path,
     isPinned: (url) => isPinnedDocument(toUrl(url, options.base), connection),
     choices: {

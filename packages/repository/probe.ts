@@ -7,6 +7,7 @@ import { describeRepositories, isIndexOnServer, type RepositorySpec } from './de
 import { fileNameIn } from './downloads';
 import { hasCode } from './failures';
 import { LockFile } from './lock';
+import { formatCoordinate } from './maven/coordinate';
 import { openRepositories } from './open';
 import type { Artifact, Basis, Probe, ProbedRepositories, RepositoryOptions, Selection } from './types';
 
@@ -41,6 +42,13 @@ function probedRepositories(options: RepositoryOptions): ProbedRepositories {
       remembered(selected, JSON.stringify(selection), () => new SharedWork(() => select(selection))).result(),
     fetch: async (dependencies) => void (isMavenPinned() || (await repositories.fetch(dependencies))),
     classpath: async (dependencies) => void (isMavenPinned() || (await repositories.classpath(await dependencies()))),
+    async modulePath(request) {
+      if (isMavenPinned()) return;
+      const files = (await repositories.modulePath(request))
+        .map(({ coordinate }) => coordinate)
+        .filter((it) => !request.sibling(it));
+      await repositories.fetch(files.map((it) => ({ coordinate: formatCoordinate(it) })));
+    },
     async download(address) {
       const url = toUrl(address, options.base);
       if (url.protocol === 'file:') restsOn({ kind: 'file', path: localPath(url) });

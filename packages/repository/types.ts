@@ -2,6 +2,8 @@ import type { Place } from '@nx-bnd/diagnostics';
 import type { PlacedClause } from '@nx-bnd/instructions';
 import type { Resource, Version, VersionRange } from '@nx-bnd/osgi';
 import type { HttpClient } from './http/types';
+import type { Coordinate } from './maven/coordinate';
+import type { Dependency } from './maven/pom';
 
 export type RepositoryKind = 'maven' | 'osgi' | 'p2' | 'folder';
 
@@ -69,6 +71,28 @@ export interface MavenDependency {
   readonly place?: Place;
 }
 
+/** An entry of a POM's `<dependencyManagement>`. What it leaves open is the empty string. */
+export interface ManagedDependency {
+  readonly version: string;
+  readonly scope: string;
+  readonly exclusions: readonly string[];
+}
+
+/** What the POM of a module that is being built says of its dependencies. */
+export interface ModuleRequest {
+  readonly dependencies: readonly Dependency[];
+  /** By `group:artifact[:extension[:classifier]]`. */
+  readonly managed: ReadonlyMap<string, ManagedDependency>;
+  /** The module of the same build that makes this artifact. The same one must give the same object. */
+  sibling(
+    coordinate: Coordinate,
+  ): { readonly packaging: string; readonly dependencies: readonly Dependency[]; readonly managed: [] } | undefined;
+}
+
+export interface ModuleDependency extends Omit<Dependency, 'exclusions'> {
+  readonly isDirect: boolean;
+}
+
 export interface MavenFile {
   /** With the version that was chosen. */
   readonly coordinate: string;
@@ -126,6 +150,8 @@ export interface Repositories {
   fetch(dependencies: readonly MavenDependency[]): Promise<MavenFile[]>;
   /** These Maven artifacts and their dependencies, as Maven mediates and orders them. */
   classpath(dependencies: readonly MavenDependency[]): Promise<MavenFile[]>;
+  /** All that a module depends on, with scopes, in the order of Maven's class path. It fetches only POMs. */
+  modulePath(request: ModuleRequest): Promise<ModuleDependency[]>;
   /** The path of a cached copy of an `http:`, `https:` or `file:` URL, as for `-include`. Undefined if there is none. */
   download(url: string): Promise<string | undefined>;
   /** Whether the lock file decides what `download` gives. It makes no request. */
@@ -159,6 +185,8 @@ export interface ProbedRepositories extends Pick<Repositories, 'all'> {
   fetch(dependencies: readonly MavenDependency[]): Promise<void>;
   /** `dependencies` is called only if the answer can matter. */
   classpath(dependencies: () => Promise<readonly MavenDependency[]>): Promise<void>;
+  /** Stands for `modulePath`, and for fetching what it gives. */
+  modulePath(request: ModuleRequest): Promise<void>;
   download(url: string): Promise<void>;
   /** Stands for `bundles` of every repository. */
   listings(): Promise<void>;

@@ -3,11 +3,12 @@ import { once, remembered } from '@nx-bnd/files';
 import { parseLooseVersion, ZERO_VERSION, type Version } from '@nx-bnd/osgi';
 import type { Connection } from '../connection';
 import { placed } from '../failures';
-import type { Artifact, MavenDependency, MavenFile } from '../types';
+import type { Artifact, MavenDependency, MavenFile, ModuleDependency, ModuleRequest } from '../types';
 import { systemProperties } from './activation';
 import { formatCoordinate, nameOf, parseCoordinate, type Coordinate } from './coordinate';
 import { Poms } from './effective-pom';
 import { mediate, type Mediated } from './mediation';
+import { modulePath } from './module-path';
 import type { Dependency } from './pom';
 import { MavenSource, type SourceOptions } from './source';
 
@@ -72,6 +73,10 @@ export class Maven {
       }
       return files;
     });
+  }
+
+  modulePath(request: ModuleRequest): Promise<ModuleDependency[]> {
+    return modulePath(request, this.source, this.poms());
   }
 
   /** Projects pass their dependencies on, so the same objects come many times. */

@@ -23,11 +23,15 @@ interface Winner {
   readonly compilesWith: Winner[];
 }
 
-export interface Mediated extends Pick<Dependency, 'coordinate' | 'scope' | 'place'> {
+export interface Mediated extends Pick<Dependency, 'coordinate' | 'scope' | 'place' | 'exclusions'> {
+  /** The root that it stands for, if any. */
+  readonly declared?: Dependency;
   /** The artifacts that led to it. */
   path(): readonly string[];
   readonly lacksPom: boolean;
 }
+
+type PomLookup = Pick<Poms, 'of' | 'known'>;
 
 export const MAX_ARTIFACTS = 20_000;
 const TRANSITIVE_SCOPES = ['compile', 'runtime'];
@@ -42,7 +46,7 @@ export function tooManyArtifacts(): never {
   return fail('pom-invalid', `the dependencies number over ${MAX_ARTIFACTS}`, { help: 'exclude some of them' });
 }
 
-function isExcluded({ group, artifact }: Coordinate, exclusions: readonly string[] = []): boolean {
+export function isExcluded({ group, artifact }: Coordinate, exclusions: readonly string[] = []): boolean {
   if (exclusions.length === 0) return false;
   return [`${group}:${artifact}`, `${group}:*`, `*:${artifact}`, '*:*'].some((it) => exclusions.includes(it));
 }
@@ -60,7 +64,7 @@ class Walk {
 
   constructor(
     private readonly source: MavenSource,
-    private readonly poms: Poms,
+    private readonly poms: PomLookup,
     /** Unlike a plain version, a range binds wherever it stands. */
     private readonly ranges: Map<string, Edge[]>,
   ) {}
@@ -198,7 +202,7 @@ function checkedAlong(edge: Edge): Coordinate {
 }
 
 /** `roots` and what they need at run time, in the order of Maven's class path. */
-export async function mediate(roots: readonly Dependency[], source: MavenSource, poms: Poms): Promise<Mediated[]> {
+export async function mediate(roots: readonly Dependency[], source: MavenSource, poms: PomLookup): Promise<Mediated[]> {
   const ranges = new Map<string, Edge[]>();
   let walk: Walk;
   do walk = new Walk(source, poms, ranges);
@@ -215,6 +219,8 @@ export async function mediate(roots: readonly Dependency[], source: MavenSource,
     coordinate: winner.coordinate,
     scope: forCompiling.has(winner) ? 'compile' : 'runtime',
     place: winner.edge.place,
+    exclusions: winner.edge.exclusions,
+    declared: winner.edge.parent ? undefined : winner.edge,
     path: () => pathTo(winner.edge),
     lacksPom: winner.lacksPom,
   }));
