@@ -35,7 +35,10 @@ const GENERATED: readonly (readonly [RegExp, Comparison])[] = [
     (path, old, now, options) =>
       compareManifests(parseManifest(old.read(), old.origin), parseManifest(now.read(), now.origin), options, path),
   ],
-  [/(^|\/)(OSGI-INF\/.*|pom)\.xml$/, (path, old, now, options) => compareXml(path, old.read(), now.read(), options)],
+  [
+    /(^|\/)(OSGI-INF\/.*\.xml|pom\.xml|\.api_description)$/,
+    (path, old, now, options) => compareXml(path, old.read(), now.read(), options),
+  ],
   [/(^|\/)pom\.properties$/, byFacts(propertyFacts)],
   [
     /(^|\/)META-INF\/services\/[^/]+$/,

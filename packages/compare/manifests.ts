@@ -13,7 +13,8 @@ import {
 } from '@nx-bnd/osgi';
 import { compareFacts, type CompareOptions, type Difference, type Fact } from './facts';
 
-const TOOL_HEADERS = /^(Tool|(Originally-)?Created-By|Built-By|Build-Jdk(-Spec)?|(Manifest|Archiver|Ant)-Version)$/i;
+const TOOL_HEADERS =
+  /^(Tool|(Originally-)?Created-By|Built-By|Eclipse-SourceReferences|Build-Jdk(-Spec)?|(Manifest|Archiver|Ant)-Version)$/i;
 const TIME_HEADERS = /^(Bnd-LastModified|(.*-)?Buil[dt]-?(Date|Time|Timestamp|On|At))$/i;
 const UNORDERED =
   /^((Export|Import|Private|Ignore)-Package|(Export|Import)-Service|(Provide|Require)-Capability|Service-Component|Test-Cases|Fragment-Host|Bundle-(SymbolicName|ActivationPolicy|Category|RequiredExecutionEnvironment))$/i;

@@ -11,32 +11,48 @@ function labelOf(element: XmlElement): string {
     NAMING_ATTRIBUTES.map((name) => element.attributes[name]).find((value) => value !== undefined) ??
     childText(element, 'artifactId') ??
     childText(element, 'id');
-  return key === undefined ? element.name : `${element.name}[${key}]`;
+  // Overloaded methods in an .api_description share a name.
+  return key === undefined ? element.name : `${element.name}[${key}${element.attributes.signature ?? ''}]`;
 }
 
-function elementFacts(subject: string, { name, attributes, children, text }: XmlElement): Fact[] {
+function startOf({ name, attributes, text }: XmlElement): string {
   const written = Object.entries(attributes)
     .sort(([left], [right]) => compareText(left, right))
     .map(([key, value]) => ` ${key}=${JSON.stringify(value)}`);
-  const orders = ORDERED.flatMap((kind) => {
-    const siblings = children.filter((child) => child.name === kind);
-    return siblings.length > 1
-      ? [{ subject: `${subject}/${kind} order`, value: siblings.map(labelOf).join(', ') }]
-      : [];
-  });
-  // Of two properties with one name the later wins, and a file of properties may hold any name (Compendium §112.6).
-  const sources = children.filter((child) => child.name === 'property' || child.name === 'properties').map(labelOf);
-  const overrides = new Set(sources).size < sources.length || sources.some((it) => it.startsWith('properties['));
-  const labels = children.map(labelOf);
-  const repeat = (index: number): string => {
-    const earlier = labels.slice(0, index).filter((label) => label === labels[index]).length;
-    return earlier > 0 ? `#${earlier + 1}` : '';
+  return `<${name}${written.join('')}>${text.replace(/\s*\n\s*/g, '\n')}`;
+}
+
+const outlineOf = (element: XmlElement): string => [startOf(element), ...element.children.map(outlineOf)].join(' ');
+
+/** By their labels. The second of a label is `LABEL#2`. */
+function childrenOf({ children }: XmlElement): Map<string, XmlElement> {
+  const counts = new Map<string, number>();
+  return new Map(
+    children.map((child) => {
+      const label = labelOf(child);
+      const count = (counts.get(label) ?? 0) + 1;
+      counts.set(label, count);
+      return [count > 1 ? `${label}#${count}` : label, child];
+    }),
+  );
+}
+
+/** An element with no `counterpart` in the other document is one fact, with all that it holds. */
+function elementFacts(subject: string, element: XmlElement, counterpart: XmlElement | undefined): Fact[] {
+  if (counterpart === undefined) return [{ subject, value: outlineOf(element) }];
+  const [own, others] = [childrenOf(element), childrenOf(counterpart)];
+  const shared = [...own].filter(([label]) => others.has(label));
+  const orderOf = (kind: string, names = [kind]): Fact => {
+    const labels = shared.flatMap(([label, { name }]) => (names.includes(name) ? [label] : []));
+    return { subject: `${subject}/${kind} order`, value: labels.join(', ') };
   };
+  // A file of properties may hold any name, and of two with one name the later wins (Compendium §112.6).
+  const mayOverride = shared.some(([, { name }]) => name === 'properties');
   return [
-    { subject, value: `<${name}${written.join('')}>${text.replace(/\s*\n\s*/g, '\n')}` },
-    ...orders,
-    ...(overrides ? [{ subject: `${subject}/property order`, value: sources.join(', ') }] : []),
-    ...children.flatMap((child, index) => elementFacts(`${subject}/${labels[index]}${repeat(index)}`, child)),
+    { subject, value: startOf(element) },
+    ...ORDERED.map((kind) => orderOf(kind)),
+    ...(mayOverride ? [orderOf('property', ['property', 'properties'])] : []),
+    ...[...own].flatMap(([label, child]) => elementFacts(`${subject}/${label}`, child, others.get(label))),
   ];
 }
 
@@ -48,16 +64,16 @@ function rootNamespace(text: string): string {
   return declarations.find((declaration) => declaration[1] === prefix)?.[2] ?? 'none';
 }
 
-function documentFacts(bytes: Buffer, entry: string): Fact[] {
-  const text = decodeXml(bytes);
-  const root = parseXml(text, entry);
-  return [{ subject: 'namespace', value: rootNamespace(text) }, ...elementFacts(root.name, root)];
-}
-
 /**
  * Compares component descriptions, metatype files or POMs element by element. Layout, comments, prefixes and any order
  * without meaning don't count. Throws a `DiagnosticError` if either is not well-formed.
  */
 export function compareXml(entry: string, old: Buffer, now: Buffer, options: CompareOptions = {}): Difference[] {
-  return compareFacts(entry, documentFacts(old, entry), documentFacts(now, entry), options);
+  const texts = [old, now].map(decodeXml);
+  const roots = texts.map((text) => parseXml(text, entry));
+  const [before, after] = roots.map((root, side) => [
+    { subject: 'namespace', value: rootNamespace(texts[side]) },
+    ...elementFacts(roots[0].name, root, roots[1 - side]),
+  ]);
+  return compareFacts(entry, before, after, options);
 }

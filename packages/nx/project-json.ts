@@ -24,7 +24,7 @@ export async function configuredSteps(root: string, file: string, names: TargetN
   return JSON.parse(JSON.stringify(stepTargets(Object.fromEntries(targets), names)), interpolate);
 }
 
-async function parse(text: string): Promise<ProjectConfiguration | undefined> {
+export async function parse(text: string): Promise<ProjectConfiguration | undefined> {
   try {
     return JSON.parse(text);
   } catch {

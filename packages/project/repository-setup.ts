@@ -79,6 +79,9 @@ export function connectionOf(
 ): Omit<ConnectionOptions, 'base'> {
   const level = declaringLevel(instructions);
   const settings = level && evaluate(level, { scope: projectScope() }, report);
+  // The repositories were described without a report, and an address with an unknown macro should not pass in silence.
+  const dry = level && evaluate(level, { scope: dryScope() }, (it) => it.code === 'macro-unknown' && report(it));
+  if (dry) for (const key of mergedKeys(dry, '-plugin')) dry.get(key);
   const parts = settings ? mergedKeys(settings, '-connection-settings').flatMap((key) => settings.get(key) ?? []) : [];
   const { file, line } = settings?.definition('-connection-settings') ?? {};
   return {

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { fail, nearest, type Place } from '@nx-bnd/diagnostics';
-import type { PlacedClause } from '@nx-bnd/instructions';
+import { splitListAt, type PlacedClause } from '@nx-bnd/instructions';
 import { splitList } from '@nx-bnd/osgi';
 import { toUrl } from './address';
 import type { RepositoryDeclaration, RepositoryKind, RepositoryOptions } from './types';
@@ -61,6 +61,12 @@ const indexes: PluginReader = (line) => {
   return { kind: 'osgi', urls: line.required('locations'), maxAgeSeconds: maxAge >= 0 ? maxAge : undefined };
 };
 
+/** bnd starts a relative path at `cnf`. A file that lies that way from the workspace's folder counts too. */
+function indexFiles(line: PluginLine): URL[] {
+  const fromCnf = splitListAt(line.base, line.get('index')).map((address) => toUrl(address, resolve(line.base, 'cnf')));
+  return [...new Map([...line.urls('index'), ...fromCnf].map((url) => [url.href, url])).values()];
+}
+
 /** By the simple name of bnd's plugin class. */
 const PLUGINS: Readonly<Record<string, PluginReader>> = {
   MavenBndRepository: (line) => ({
@@ -68,7 +74,7 @@ const PLUGINS: Readonly<Record<string, PluginReader>> = {
     ...(line.get('supplementsCentral') === 'true' && { supplementsCentral: true }),
     listing: {
       files: line.get('index')
-        ? line.urls('index')
+        ? indexFiles(line)
         : [pathToFileURL(resolve(line.base, 'cnf', `${line.get('name')?.toLowerCase() ?? 'maven'}.mvn`))],
       mayLackFiles: true,
       coordinates: line
@@ -105,7 +111,7 @@ export function isRepositoryPlugin(className: string): boolean {
 
 function fromPlugin({ name: className, params, place }: PlacedClause, base: string): RepositorySpec[] {
   const get = (key: string): string | undefined => params.get(key)?.trim() || undefined;
-  const urls = (key: string): URL[] => splitList(get(key)).map((address) => toUrl(address, base, place));
+  const urls = (key: string): URL[] => splitListAt(base, get(key)).map((address) => toUrl(address, base, place));
   const help = (key: string): string =>
     params.has('query') ? 'query= is not supported: list the artifacts in a POM' : `add ${key}=… to the clause`;
   const required = (key: string): URL[] =>

@@ -101,7 +101,7 @@ export function openRepositories(
 
     async find(name, only, { strict = false } = {}) {
       if (strict) {
-        for (const { spec } of membersFor(name, only)) requireFolders(spec);
+        for (const { spec } of membersFor(name, only)) requireFolders(spec, options.root ?? options.base);
         return strictOnes().find(name, only);
       }
       const declared = await Promise.all(membersFor(name, only).map((member) => toRepository(member).find(name)));

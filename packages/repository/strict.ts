@@ -1,5 +1,5 @@
 import { DiagnosticError, fail, type Report } from '@nx-bnd/diagnostics';
-import { isFolder } from '@nx-bnd/files';
+import { isFolder, isInside } from '@nx-bnd/files';
 import { localPath } from './address';
 import type { RepositorySpec } from './declarations';
 
@@ -15,9 +15,10 @@ export function strictly(report: Report): Report {
   };
 }
 
-export function requireFolders({ kind, name, urls, place }: RepositorySpec): void {
+/** Git keeps no empty folder, so one in the workspace is missing from every clone until the first release. */
+export function requireFolders({ kind, name, urls, place }: RepositorySpec, root: string): void {
   const folders = kind === 'osgi' ? [] : urls.filter(({ protocol }) => protocol === 'file:').map(localPath);
-  for (const folder of folders.filter((it) => !isFolder(it)))
+  for (const folder of folders.filter((it) => !isFolder(it) && !isInside(root, it)))
     fail('repository-missing', `the folder ${folder} of the repository ${name} does not exist`, {
       ...place,
       help: 'correct its path, or create it if nothing has been released yet',

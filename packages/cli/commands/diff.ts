@@ -20,6 +20,14 @@ const isImport = ({ entry, subject }: Difference): boolean => entry === MANIFEST
 const titleOf = ({ entry, subject }: Difference): string =>
   entry === MANIFEST_PATH && subject ? subject : [entry, subject].filter(Boolean).join('  ');
 
+/** For scripts, which often expect signatures or classes to differ. */
+function kindOf({ entry, subject = '' }: Difference): 'signature' | 'header' | 'class' | 'content' {
+  const isHeader = entry.endsWith(MANIFEST_PATH) && subject !== '';
+  if (isHeader ? /^\[.*\] .*-Digest$/.test(subject) : /META-INF\/[^/]+\.(SF|RSA|DSA|EC)$/.test(entry))
+    return 'signature';
+  return isHeader ? 'header' : entry.endsWith('.class') ? 'class' : 'content';
+}
+
 function differenceLines(difference: Difference, previous: Difference | undefined): string[] {
   const title = titleOf(difference);
   const { subject, old, new: now } = difference;
@@ -38,6 +46,9 @@ function jarLines({ name, old, new: now, differences }: JarComparison, limit: nu
     ...shown.flatMap((difference, index) => differenceLines(difference, shown[index - 1])),
     ...(shown.length < differences.length ? [`  and ${differences.length - limit} more, which --all shows`] : []),
     ...(imported ? [`  = \`nx-bnd why ${imported}\` in the project's folder says what causes an import`] : []),
+    ...(differences.some(({ entry, old: before }) => entry === '.api_description' && before === undefined)
+      ? ['  = nx-bnd keeps Javadoc tags such as @noimplement in .api_description, for the baseline']
+      : []),
   ];
 }
 
@@ -62,7 +73,9 @@ const diff: Command = {
         ...jar,
         old: jar.old && displayPath(jar.old, cwd),
         new: jar.new && displayPath(jar.new, cwd),
-        differences: jar.differences.filter(({ entry, subject }) => !isIgnored(entry) && !isIgnored(subject)),
+        differences: jar.differences
+          .filter(({ entry, subject }) => !isIgnored(entry) && !isIgnored(subject))
+          .map((difference) => ({ kind: kindOf(difference), ...difference })),
       }));
     const unequal = bundles.filter((jar) => !isEqual(jar));
     if (unequal.length > 0)
