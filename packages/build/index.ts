@@ -1,5 +1,6 @@
 export { calculateBundles } from './bundle/make-jars';
 export { cleanProject } from './clean';
+export { splitArguments } from './compile/javac-options';
 export { BuildContext } from './context';
 export { fetchAll } from './lock';
 export { RepositoryBasis } from './repository-basis';

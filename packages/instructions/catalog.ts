@@ -13,7 +13,7 @@ const SUPPORTED = `
   -privatepackage -profile -provider-policy -releaserepo -removeheaders -reproducible -require-bnd -resolve
   -resourceonly -runblacklist -runbundles -runee -runenv -runfw -runjdb -runkeep -runlibraries -runpath
   -runprogramargs -runproperties -runprovidedcapabilities -runrepos -runrequires -runstartlevel -runstorage
-  -runsystemcapabilities -runsystempackages -runvm -snapshot -sourcepath -sources -standalone -strict -sub
+  -runsystemcapabilities -runsystempackages -runvm -sign -snapshot -sourcepath -sources -standalone -strict -sub
   -testpackages -testpath -undertest -wab -wablib`;
 
 /** They change no bundle: they concern bnd's IDE, its Gradle plugin, its launcher or its own reports. */
@@ -36,7 +36,6 @@ export const REFUSED_INSTRUCTIONS: Readonly<Record<string, string>> = {
   '-make': 'build the file in a project or an Nx target of its own',
   '-metatype': 'use the standard annotations of org.osgi.service.metatype.annotations',
   '-prepare': 'run the command in an Nx target that compile depends on',
-  '-sign': 'run jarsigner on the bundle in an Nx target',
   '-stalecheck': 'let an Nx target with these inputs and outputs do the work',
   '-upto': 'remove it: nx-bnd behaves as bnd 7.4',
   '-versionpolicy': 'use -consumer-policy and -provider-policy',
@@ -76,7 +75,7 @@ export function knownHeaders(): ReadonlyMap<string, string> {
 const PLUGINS = `
   BndPomRepository FileRepo FixedIndexedRepo LocalIndexedRepo MavenBndRepository OSGiRepository P2Repository
   AntPlugin EclipsePlugin GitPlugin GradlePlugin MavenPlugin
-  DSAnnotations MetatypeAnnotations SPIDescriptorGenerator`;
+  DSAnnotations MetatypeAnnotations JartoolSigner SPIDescriptorGenerator`;
 
 /** Any other `-plugin` is Java code that may change a bundle, or a repository that may hold a newer one. */
 export function isKnownPlugin(className: string): boolean {

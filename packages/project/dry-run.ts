@@ -22,7 +22,7 @@ export interface Findings {
 
 /** Instructions for other steps and tools. What they read, such as a password, is no input of a bundle. */
 const NOT_FOR_BUNDLES =
-  /^-(run|test|tester|resolve|plugin|connection|baseline|diff|release|maven-release|buildrepo|deploy|export\b|distro|augment|standalone|workingset|buildpath|dependson|nojunit)/;
+  /^-(run|test|tester|resolve|plugin|connection|baseline|diff|release|sign\b|maven-release|buildrepo|deploy|export\b|distro|augment|standalone|workingset|buildpath|dependson|nojunit)/;
 
 /** What stands in for the values that only the build knows. */
 interface Guess {

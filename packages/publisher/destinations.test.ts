@@ -63,8 +63,9 @@ test('an error in the instructions stops the publishing', async () => {
 
 test.each([
   ['sources;path=NONE, javadoc;path=NONE', 'added'],
-  ['local', 'maven-release-unsupported'],
-  ['sign;passphrase=secret', 'maven-release-unsupported'],
+  ['remote, javadok', 'maven-release-unsupported'],
+  ['archive;path=absent.xml', 'maven-release-unsupported'],
+  ['javadoc;packages=SOME', 'maven-release-unsupported'],
 ])('-maven-release: %s', async (clauses, outcome) => {
   expect((await publishWith(`-releaserepo: Maven\n-maven-release: ${clauses}`)).outcome).toBe(outcome);
 });

@@ -1,5 +1,6 @@
-import { basename, dirname } from 'node:path';
+import { basename, dirname, resolve } from 'node:path';
 import { at, fail, nearest } from '@nx-bnd/diagnostics';
+import { remembered } from '@nx-bnd/files';
 import { isTrue, type PlacedClause } from '@nx-bnd/instructions';
 import {
   isSnapshot,
@@ -10,7 +11,9 @@ import {
   type RepositorySpec,
 } from '@nx-bnd/repository';
 import { publishToIndexed, type IndexedFolder } from './indexed-repository';
+import { installLocally } from './local-repository';
 import { publishToMaven } from './maven-repository';
+import { PortalArchive } from './portal-archive';
 import { openStore } from './store';
 import type { Destination } from './types';
 
@@ -23,6 +26,13 @@ export interface Surroundings {
   /** The folder that the paths of `repositories` start from. */
   readonly root: string;
   readonly client: HttpClient;
+  /** Whether `-maven-release` says `local`. */
+  isLocalRelease(): boolean;
+  /** That of the connection settings. */
+  localRepository(): string;
+  /** By their files. All that one command publishes to an archive goes into it together. */
+  readonly archives: Map<string, Destination>;
+  readonly runStart?: number;
 }
 
 interface Declared {
@@ -30,8 +40,18 @@ interface Declared {
   readonly plugin?: PlacedClause;
 }
 
+export function localDestination(name: string, root: string): Destination {
+  const publish: Destination['publish'] = ({ jar, maven }, permissions) =>
+    installLocally(root, jar, maven!, permissions);
+  return { name, maven: 'local', isDevelopment: true, publish };
+}
+
 /** `wanted` is a clause of `-releaserepo`: a repository's name, or else an address or a path from `pathBase`. */
 export function openDestination(wanted: PlacedClause, pathBase: string, surroundings: Surroundings): Destination {
+  if (/\.zip$/i.test(wanted.name) && !wanted.name.includes('://')) {
+    const file = resolve(pathBase, wanted.name);
+    return remembered(surroundings.archives, file, () => new PortalArchive(file, surroundings.runStart));
+  }
   const declared = at(wanted.place, () => findRepository(wanted.name, pathBase, surroundings));
   const { spec, plugin } = declared;
   const refuse = (cause: string, help: string): never =>
@@ -40,18 +60,25 @@ export function openDestination(wanted: PlacedClause, pathBase: string, surround
   if (says('readonly') || says('readOnly')) refuse('is read-only', 'publish to another, or remove readonly=true');
   const common = {
     name: spec.name,
-    isMaven: spec.kind === 'maven',
     isDevelopment: says('overwrite') || isTrue(wanted.params.get('development') ?? 'false'),
   };
 
+  const staging = plugin?.params.get('stagingUrl')?.trim();
+  const urlOf = (url: string): URL =>
+    describeRepositories({ base: surroundings.base, repositories: [{ type: 'maven', url }] })[0].urls[0];
+  const releaseUrls = staging ? [urlOf(staging)] : spec.urls;
+  const hasServer = releaseUrls.length > 0 || Boolean(spec.snapshotUrls?.length);
+  if (spec.kind === 'maven' && (!hasServer || surroundings.isLocalRelease()))
+    return localDestination(spec.name, spec.local ? localPath(urlOf(spec.local)) : surroundings.localRepository());
   if (spec.kind === 'maven')
     return {
       ...common,
+      maven: 'remote',
       async publish(publication, permissions) {
         const parts = publication.maven!;
         const [key, urls] = isSnapshot(parts.version)
           ? ['snapshotUrl', spec.snapshotUrls ?? spec.urls]
-          : ['releaseUrl', spec.urls];
+          : ['releaseUrl', releaseUrls];
         if (urls.length === 0)
           refuse(`has no ${key} for the version ${parts.version}`, `add ${key}=… to its -plugin clause`);
         return publishToMaven(openStore(urls[0], spec.name, surroundings.client), publication.jar, parts, permissions);

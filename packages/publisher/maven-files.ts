@@ -13,6 +13,7 @@ const ATTEMPTS = 12;
 
 function declined(store: Store, path: string): never {
   return fail('publish-declined', `the server declines to store ${store.locate(path)}`, {
+    details: [store.reasonFor?.(path) ?? []].flat(),
     help: 'check that the repository takes this kind of version and lets files be replaced, and publish again',
   });
 }

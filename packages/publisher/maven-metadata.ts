@@ -78,3 +78,17 @@ export function withBuild(
     { name: 'snapshotVersions', children: [...ours, ...listed.filter((it) => !isOurs(it))] },
   ]);
 }
+
+/** A snapshot's metadata in a local repository, where its files have no time stamp. */
+export function localSnapshot({ groupId, artifactId, version }: MavenCoordinates, kinds: readonly FileKind[]): Buffer {
+  const updated = timestampOf(new Date()).replace('.', '');
+  const files = kinds.map(({ classifier, extension }) => ({
+    name: 'snapshotVersion',
+    children: leaves({ classifier, extension, value: version, updated }),
+  }));
+  return document(undefined, leaves({ groupId, artifactId, version }), [
+    { name: 'snapshot', children: leaves({ localCopy: 'true' }) },
+    ...leaves({ lastUpdated: updated }),
+    { name: 'snapshotVersions', children: files },
+  ]);
+}

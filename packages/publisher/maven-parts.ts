@@ -1,14 +1,6 @@
-import { basename, join } from 'node:path';
-import {
-  entriesBelow,
-  fileEntry,
-  folderOf,
-  jarBytes,
-  openArchive,
-  type Archive,
-  type Entries,
-  type Entry,
-} from '@nx-bnd/archive';
+import { readFileSync } from 'node:fs';
+import { basename } from 'node:path';
+import { openArchive } from '@nx-bnd/archive';
 import type { BuildContext } from '@nx-bnd/build';
 import {
   artifactAt,
@@ -17,26 +9,21 @@ import {
   planPom,
   pomDependencies,
   pomXml,
-  SOURCES_FOLDER,
   wantsPom,
   type MavenCoordinates,
   type PomDependency,
 } from '@nx-bnd/bundler';
 import { fail, warning, type Report } from '@nx-bnd/diagnostics';
-import { isFile, isFolder, listFiles } from '@nx-bnd/files';
-import type { Settings } from '@nx-bnd/instructions';
-import { cleanUpVersion, formatClause, Headers } from '@nx-bnd/osgi';
+import { childNamed, childText, isFile, parseXml } from '@nx-bnd/files';
+import { resolvePath, type PlacedClause, type Settings } from '@nx-bnd/instructions';
+import { cleanUpVersion, Headers } from '@nx-bnd/osgi';
 import type { ClasspathEntry, Project } from '@nx-bnd/project';
-import { doNotCopy } from '@nx-bnd/resources';
-import type { MavenParts } from './types';
+import { attachmentsOf } from './attachments';
+import { gpgSigner } from './gpg';
+import { mavenRelease, refuseClause } from './maven-release';
+import type { MavenKind, MavenParts, Provenance } from './types';
 
-/** A JAR with what it was made from. */
-export interface Provenance {
-  readonly archive: Archive;
-  readonly headers: Headers;
-  readonly settings: Settings;
-  readonly project: Project | undefined;
-}
+type Identity = Pick<MavenParts, keyof MavenCoordinates | 'pom'>;
 
 interface Surroundings {
   readonly context: BuildContext;
@@ -44,12 +31,44 @@ interface Surroundings {
   readonly report: Report;
 }
 
-export async function mavenParts(bundle: Provenance, surroundings: Surroundings): Promise<MavenParts> {
-  const { archive, headers, settings, project } = bundle;
-  const sourceFiles = project ? projectSources(project, bundle) : entriesBelow(archive.entries, SOURCES_FOLDER);
-  const sources = wantsSources(settings) && sourceFiles.size > 0 ? jarBytes(sourceFiles) : undefined;
-  const own = project || surroundings.groupId ? undefined : ownPom(bundle);
-  if (own) return { ...own, sources };
+export async function mavenParts(bundle: Provenance, kind: MavenKind, surroundings: Surroundings): Promise<MavenParts> {
+  const release = mavenRelease(bundle.settings, kind);
+  return {
+    ...(await identityOf(bundle, release.pom, surroundings)),
+    attachments: await attachmentsOf(bundle, release, { ...surroundings, isComplete: kind === 'portal' }),
+    signer: release.sign && gpgSigner(release.sign, bundle.settings),
+    snapshotTime: release.snapshotTime,
+  };
+}
+
+/** A POM that is published as it is written. */
+function pomAt(pom: Buffer, file: string): Identity {
+  const root = parseXml(pom, file);
+  const [groupId, artifactId, version] = ['groupId', 'artifactId', 'version'].map((name) => {
+    const inherited = name === 'artifactId' ? undefined : childText(childNamed(root, 'parent'), name);
+    const text = childText(root, name) ?? inherited;
+    if (text && !text.includes('${')) return text;
+    return fail('publish-name', `the POM's ${name} is ${text ?? 'missing'}`, { file, help: 'write it out' });
+  });
+  return { groupId, artifactId, version, pom };
+}
+
+/** `clause` is the `pom` of `-maven-release`. */
+async function identityOf(
+  bundle: Provenance,
+  clause: PlacedClause | undefined,
+  surroundings: Surroundings,
+): Promise<Identity> {
+  const { headers, settings, project } = bundle;
+  const path = clause?.params.get('path');
+  if (path !== undefined && path !== 'JAR') {
+    const file = resolvePath(settings.base, path);
+    return isFile(file)
+      ? pomAt(readFileSync(file), file)
+      : refuseClause(clause!, `names ${file}, which is not a file`, 'correct its path');
+  }
+  const own = surroundings.groupId || (project && path === undefined) ? undefined : ownPom(bundle, surroundings);
+  if (own) return own;
   const coordinates = coordinatesOf(bundle, surroundings);
   const calculated =
     project && !settings.definition('-maven-dependencies') ? await dependenciesOf(project, settings, surroundings) : [];
@@ -60,28 +79,19 @@ export async function mavenParts(bundle: Provenance, surroundings: Surroundings)
       pomDependencies(settings, () => calculated),
     ),
   );
-  return { ...coordinates, pom, sources };
+  return { ...coordinates, pom };
 }
 
-/** The clauses of `-maven-release` that ask for nothing beyond what we do. */
-const RELEASE_CLAUSES = ['remote', 'pom', 'pom;path=JAR', 'sources', 'sources;path=NONE', 'javadoc;path=NONE'];
-
-function wantsSources(settings: Settings): boolean {
-  const clauses = settings.merged('-maven-release');
-  const other = clauses.find((clause) => !RELEASE_CLAUSES.includes(formatClause(clause)));
-  if (other)
-    // No line is given, for it would be shown, and may hold a passphrase.
-    fail('maven-release-unsupported', `the ${other.name} clause of -maven-release asks for what nx-bnd does not do`, {
-      file: other.place?.file,
-      help: `keep to ${RELEASE_CLAUSES.join(', ')}, or release this project with bnd`,
-    });
-  return !clauses.some(({ name, params }) => name === 'sources' && params.has('path'));
-}
-
-/** The POM that a JAR from elsewhere carries for itself, and not for a library that it has absorbed. */
-function ownPom({ archive, headers }: Provenance): Omit<MavenParts, 'sources'> | undefined {
+/** The POM that the JAR carries for itself, and not for a library that it has absorbed. */
+function ownPom(bundle: Provenance, surroundings: Surroundings): Identity | undefined {
+  const { archive, headers, project } = bundle;
+  const planned = project && coordinatesOf(bundle, surroundings);
   const version = cleanUpVersion(headers.get('Bundle-Version') ?? '0');
-  const [pom, rival] = embeddedPoms(archive).filter((it) => cleanUpVersion(it.version) === version);
+  const [pom, rival] = embeddedPoms(archive).filter((it) =>
+    planned
+      ? it.groupId === planned.groupId && it.artifactId === planned.artifactId
+      : cleanUpVersion(it.version) === version,
+  );
   const entry = pom && !rival ? archive.entries.get(pom.path) : undefined;
   return entry && { ...pom, pom: entry.read() };
 }
@@ -95,17 +105,6 @@ function coordinatesOf(
   // OSGi cannot write a snapshot as Maven does. With -pom, the JAR says what its version is, and we keep to that.
   const version = wantsPom(settings) ? plan.version : plan.version.replace(/\.SNAPSHOT$/, '-SNAPSHOT');
   return { groupId: plan.groupId, artifactId: plan.artifactId, version };
-}
-
-/** The project's sources. Of a project with several bundles, those of the packages that this one holds. */
-function projectSources({ main, bundles }: Project, { archive, settings }: Provenance): Entries {
-  const sources = new Map<string, Entry>();
-  const isHeld = (folder: string): boolean =>
-    archive.folders.has(folder) || archive.folders.has(`WEB-INF/classes/${folder}`);
-  for (const root of [...main.sources, ...main.resources].filter(isFolder).reverse())
-    for (const path of listFiles(root, doNotCopy(settings)))
-      if (bundles.length === 1 || isHeld(folderOf(path))) sources.set(path, fileEntry(join(root, path)));
-  return sources;
 }
 
 /** One for each entry of `-buildpath`. */

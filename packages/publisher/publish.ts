@@ -7,9 +7,11 @@ import { isFile } from '@nx-bnd/files';
 import { instructionsOf, type Settings } from '@nx-bnd/instructions';
 import { clause, compareVersions, describeBundle, formatVersion, parseLooseVersion, type Resource } from '@nx-bnd/osgi';
 import type { Project } from '@nx-bnd/project';
-import { openDestination } from './destinations';
-import { mavenParts, type Provenance } from './maven-parts';
-import type { Destination, Publication, Published, PublishOptions } from './types';
+import { viewSettings } from '@nx-bnd/repository';
+import { localDestination, openDestination } from './destinations';
+import { mavenParts } from './maven-parts';
+import { isLocalRelease } from './maven-release';
+import type { Destination, Provenance, Publication, Published, PublishOptions } from './types';
 import { wrapJar } from './wrap';
 
 /** A JAR that has been built, by `project` or by anything else. */
@@ -55,7 +57,13 @@ export async function publish(
     if (dryRun) return foreseen;
     if (foreseen.length < shipments.length) return [];
   }
-  return sendAll(false);
+  const published = await sendAll(false);
+  const isWhole = published.length === shipments.length;
+  const archives = new Set(shipments.map(({ destination }) => destination).filter((it) => it.finish));
+  // An archive that lacks a bundle must not pass for the release.
+  if (!isWhole) return published.filter((_, index) => !archives.has(shipments[index].destination));
+  for (const archive of archives) await archive.finish!();
+  return published;
 }
 
 async function plan(
@@ -65,15 +73,18 @@ async function plan(
   report: Report,
 ): Promise<Shipment[]> {
   const shipments: Shipment[] = [];
+  const archives = new Map<string, Destination>();
   for (const subject of subjects) {
     const settings = await settingsOf(subject, context, report);
-    const destinations = await destinationsOf(settings, subject.project, context, options);
+    const destinations = await destinationsOf(settings, subject.project, context, options, archives);
     if (destinations.length === 0) continue;
     const { provenance, ...bundle } = await prepare(subject, settings, options, report);
-    const maven = destinations.some(({ isMaven }) => isMaven)
-      ? await mavenParts(provenance, { context, groupId: options.groupId, report })
-      : undefined;
-    shipments.push(...destinations.map((destination) => ({ publication: { ...bundle, maven }, destination })));
+    for (const destination of destinations) {
+      const maven =
+        destination.maven &&
+        (await mavenParts(provenance, destination.maven, { context, groupId: options.groupId, report }));
+      shipments.push({ publication: { ...bundle, maven }, destination });
+    }
   }
   return shipments;
 }
@@ -98,6 +109,7 @@ async function destinationsOf(
   project: Project | undefined,
   context: BuildContext,
   options: PublishOptions,
+  archives: Map<string, Destination>,
 ): Promise<Destination[]> {
   const {
     root,
@@ -106,17 +118,24 @@ async function destinationsOf(
   const written = settings.clauses('-releaserepo');
   if (written.length === 0 && settings.definition('-releaserepo')) return [];
   const { client } = await context.repositories(project);
+  const connection = await context.repositoryOptions(project);
   const surroundings = {
     plugins: settings.merged('-plugin'),
     base: project?.bndWorkspace ?? root,
     repositories,
     root,
     client,
+    isLocalRelease: () => isLocalRelease(settings),
+    localRepository: () => viewSettings(connection, () => undefined).localRepository,
+    archives,
+    runStart: options.runStart,
   };
   if (options.repository !== undefined) {
     const wanted = written.find(({ name }) => name === options.repository) ?? clause(options.repository);
     return [openDestination(wanted, options.cwd, surroundings)];
   }
+  if (written.length === 0 && isLocalRelease(settings))
+    return [localDestination('local', surroundings.localRepository())];
   if (written.length === 0)
     fail('no-release-repository', `nothing says where to publish${project ? ` ${project.name}` : ''}`, {
       file: project?.file,

@@ -10,6 +10,7 @@ import { fingerprintFile, writeFingerprints } from '../bundle/fingerprints';
 import { jarFolder, jarOutputs } from '../bundle/jar-outputs';
 import { listedInputs } from '../bundle/listed-content';
 import { makeJars } from '../bundle/make-jars';
+import { signed, signingInputs } from '../bundle/signing';
 import { classpathAnswers } from '../classpath/answers';
 import { answeredScope } from '../lookups';
 import type { Task } from '../task';
@@ -47,6 +48,7 @@ function declareReads(project: Project, reads: Reads): void {
   else
     for (const { instructions, symbolicName } of project.bundles)
       reads.settings(instructions, (settings) => readForBundle(settings, symbolicName));
+  reads.inputs(...signingInputs(project));
   reads.projects('-dependson');
 }
 
@@ -90,8 +92,9 @@ async function runBundle(given: StepRun): Promise<StepResult> {
     project.overrides.classes ? run.report : () => undefined,
   );
   batch.requireBuilt(classpath);
-  const jars = (await makeJars(run, classpath)).filter((jar) => jar !== undefined);
+  const made = (await makeJars(run, classpath)).filter((jar) => jar !== undefined);
   if (hasErrors(found)) return { text: '' };
+  const jars = await Promise.all(made.map((jar) => signed(jar, run)));
 
   const files = jars.flatMap((jar): NewFile[] => {
     const [output, ...copies] = jarOutputs(project, jar);

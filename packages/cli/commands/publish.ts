@@ -41,7 +41,8 @@ const command: Command = {
   positionals: [0, Infinity],
   options: {
     repository: {
-      description: "A repository's name, URL or path, in place of -releaserepo; maven+PATH is a Maven folder",
+      description:
+        "A repository's name, URL or path, in place of -releaserepo; maven+PATH is a Maven folder, FILE.zip an archive for Sonatype's portal",
       value: 'WHERE',
     },
     'dry-run': { description: 'Show what would happen, and leave the repository alone' },
