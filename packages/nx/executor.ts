@@ -12,20 +12,9 @@ import {
   type Report,
 } from '@nx-bnd/diagnostics';
 import type { Project, ProjectOverrides, Workspace, WorkspaceOptions } from '@nx-bnd/project';
+import { handedToNx, print, type BatchResult } from './batch-output';
 import { graphProjects, type GraphProject } from './configured';
 import { registeredOptions, targetNames, workspaceOptions, type PluginOptions } from './options';
-
-/** What Nx takes for each task of a batch. */
-export interface BatchResult {
-  readonly task: string;
-  readonly result: {
-    readonly success: boolean;
-    readonly status?: 'success' | 'failure' | 'skipped';
-    readonly terminalOutput: string;
-    readonly startTime?: number;
-    readonly endTime?: number;
-  };
-}
 
 /** The projects of Nx's graph and the plugin's options, as an executor sees them. */
 export class GraphView {
@@ -151,27 +140,27 @@ export function batchOf<Options extends object>(work: ExecutorWork<Options>): Ta
       yield { task, result };
     }
   }
-  return async (graph, options, _overrides, context) => runAll(graph, options, context);
+  return async (graph, options, _overrides, context) => handedToNx(graph, runAll(graph, options, context));
 }
 
 export const SKIPPED: BatchResult['result'] = { success: false, status: 'skipped', terminalOutput: '' };
 
+/** Nx 24.1 has an object for each, and earlier releases the id alone. */
+function neededBy(graph: TaskGraph, task: string): string[] {
+  return graph.dependencies[task].map((it: string | { id: string }) => (typeof it === 'string' ? it : it.id));
+}
+
 export function needsAny(graph: TaskGraph, task: string, others: ReadonlySet<string>): boolean {
-  return graph.dependencies[task].some(({ id }) => others.has(id));
+  return neededBy(graph, task).some((id) => others.has(id));
 }
 
 export function inDependencyOrder(graph: TaskGraph): string[] {
   const ordered = new Set<string>();
   const visit = (task: string): void => {
     if (ordered.has(task) || !(task in graph.tasks)) return;
-    for (const { id } of graph.dependencies[task]) visit(id);
+    for (const id of neededBy(graph, task)) visit(id);
     ordered.add(task);
   };
   Object.keys(graph.tasks).forEach(visit);
   return [...ordered];
-}
-
-/** Nx ends the process as soon as the executor returns, which would cut a long output short. */
-export function print(text: string): Promise<void> {
-  return new Promise((done) => process.stdout.write(text, () => done()));
 }

@@ -11,6 +11,7 @@ import type { Basis } from '@nx-bnd/repository';
 import { applicationKeys } from './application-keys';
 import { graphProjects, type StepTarget } from './configured';
 import { filesetOf, fingerprintVariable, isUnwatched, restoreVariable, RUN_START_VARIABLE } from './inputs';
+import { addInputDigests, hashesIgnoredFiles } from './older-nx';
 import { targetNames, workspaceOptions, type PluginOptions } from './options';
 import { restoreGuards } from './restore-guard';
 import { factsDigest, noteRenamedOutputs, packRunMemo, RUN_MEMO_VARIABLE } from './run-facts';
@@ -94,6 +95,7 @@ export async function fingerprints(
       variables.set(variable, factsDigest(inputsUpTo(project, step), wantsFreshTimestamp(given)));
     }
   }
+  if (!hashesIgnoredFiles()) addInputDigests(workspace, variables);
   noteRenamedOutputs(workspace);
   return variables;
 }

@@ -1,4 +1,5 @@
-export { batchOf, executorOf, print, type ExecutorTask, type ExecutorWork } from './executor';
+export { print } from './batch-output';
+export { batchOf, executorOf, type ExecutorTask, type ExecutorWork } from './executor';
 export { preTasksExecution } from './fingerprint';
 export { ensurePlugin, generatorOf } from './generator';
 export { createDependencies, createNodes } from './graph';

@@ -2,6 +2,7 @@ import { createHash, randomUUID } from 'node:crypto';
 import { runMemo, valueOfFact, type Input } from '@nx-bnd/instructions';
 import { isRecorded, sweeperOf } from '@nx-bnd/outputs';
 import type { Workspace } from '@nx-bnd/project';
+import { tallyOfWarnings, type TaskOutputs } from './warnings';
 
 /** Takes what programs printed for the cache keys to the tasks, so that none runs twice. It is in no key itself. */
 export const RUN_MEMO_VARIABLE = 'NX_BND_RUN_MEMO';
@@ -38,7 +39,12 @@ export function noteRenamedOutputs({ projects }: Workspace): void {
     .map(sweeperOf);
 }
 
-/** Nx puts a cached file beside its namesake of another time, which is then removed here. */
-export async function postTasksExecution(): Promise<void> {
+/** Nx puts a cached file beside its namesake of another time, which is then removed here. Warnings are counted. */
+export async function postTasksExecution(
+  _options?: unknown,
+  run?: { readonly taskResults?: TaskOutputs },
+): Promise<void> {
   for (const sweep of sweepers.splice(0)) sweep();
+  const tally = tallyOfWarnings(run?.taskResults ?? {});
+  if (tally) await new Promise((done) => process.stderr.write(`${tally}\n`, done));
 }

@@ -2,9 +2,10 @@ import type { ExecutorContext, PromiseExecutor, TaskGraph, TaskGraphExecutor } f
 import { BuildContext, runTasks, type Task, type TaskResult } from '@nx-bnd/build';
 import { diagnose, hasErrors, type Diagnostic } from '@nx-bnd/diagnostics';
 import type { Step } from '@nx-bnd/project';
+import { handedToNx, print, type BatchResult } from './batch-output';
 import { checkCacheKey } from './cache-guard';
 import { chosenStep, overridesOf, type StepOptions } from './configured';
-import { GraphView, inDependencyOrder, needsAny, print, renderOutput, SKIPPED, type BatchResult } from './executor';
+import { GraphView, inDependencyOrder, needsAny, renderOutput, SKIPPED } from './executor';
 import { workspaceOptions } from './options';
 import { unpackRunMemo } from './run-facts';
 import { ownVariables, withVariables, type Variables } from './task-env';
@@ -44,7 +45,7 @@ export function stepExecutor(step: Step): PromiseExecutor<StepOptions> {
 
 /** The default export of their `batch.ts`. */
 export function stepBatch(step: Step): TaskGraphExecutor<StepOptions> {
-  return async (graph, options, _overrides, context) => runBatch(step, graph, options, context);
+  return async (graph, options, _overrides, context) => handedToNx(graph, runBatch(step, graph, options, context));
 }
 
 async function* runBatch(

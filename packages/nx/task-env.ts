@@ -1,6 +1,7 @@
-import { readdirSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { ExecutorContext, Target } from '@nx/devkit';
+import { isFile } from '@nx-bnd/files';
 
 export type Variables = Readonly<Record<string, string | undefined>>;
 
@@ -18,10 +19,39 @@ export async function ownVariables(context: ExecutorContext, target: Target): Pr
   const hasOwnFiles =
     dotEnvFiles(join(context.root, folder)).length > 0 ||
     rootFiles(context, () => dotEnvFiles(context.root)).some((name) => !ROOT_FILES.includes(name));
-  if (!hasOwnFiles) return {};
-  const { getGraphTimeDotEnvForTask } = await import('@nx/devkit/internal');
-  const env = getGraphTimeDotEnvForTask(folder, target.target, target.configuration);
+  if (!hasOwnFiles || process.env.NX_LOAD_DOT_ENV_FILES === 'false') return {};
+  const env = { ...process.env } as Record<string, string>;
+  // What the root's files gave this process must not hide what a project's files say.
+  for (const name of ROOT_FILES)
+    for (const [variable, value] of Object.entries(await loaded([join(context.root, name)], {})))
+      if (env[variable] === value) delete env[variable];
+  const names = fileNamesFor(target);
+  await loaded(
+    [folder, '.'].flatMap((it) => names.map((name) => join(context.root, it, name))),
+    env,
+  );
   return Object.fromEntries(Object.entries(env).filter(([name, value]) => process.env[name] !== value));
+}
+
+/** In the order of Nx's guide "Define Environment Variables": the first to define a variable wins. */
+function fileNamesFor({ target, configuration }: Target): string[] {
+  const kinds = [...(configuration ? [`${target}.${configuration}`, configuration] : []), target];
+  const ofKind = (it: string): string[] => [`.env.${it}.local`, `.env.${it}`, `.${it}.local.env`, `.${it}.env`];
+  return [...kinds.flatMap(ofKind), '.env.local', '.local.env', '.env'];
+}
+
+/** Adds to `env` what it lacks, with the libraries that Nx itself uses. */
+async function loaded(files: readonly string[], env: Record<string, string>): Promise<Record<string, string>> {
+  const [{ parse }, { expand }] = await Promise.all([import('dotenv'), import('dotenv-expand')]);
+  const parsed = Object.assign(
+    {},
+    ...files
+      .filter(isFile)
+      .map((file) => parse(readFileSync(file)))
+      .reverse(),
+  );
+  expand({ parsed, processEnv: Object.assign(env, { ...parsed, ...env }) });
+  return env;
 }
 
 const rootFilesByRun = new WeakMap<ExecutorContext, string[]>();

@@ -14,6 +14,7 @@ import {
   restoreVariable,
   type NxInput,
 } from '../inputs';
+import { hashesIgnoredFiles } from '../older-nx';
 import { PLUGIN } from '../options';
 import type { ProjectContext, Targets } from './context';
 
@@ -58,7 +59,8 @@ function stepTarget(context: ProjectContext, step: Step): TargetConfiguration {
     inputs: [
       ...toNxInputs(root, inputs),
       ...withoutOutputs(root, inputs, [project.outputFolder, ...allOutputs]),
-      { dependentTasksOutputFiles: SEEN_OUTPUTS[sees] },
+      // An older Nx sees the ignored sources that another task generates only as that task's outputs.
+      { dependentTasksOutputFiles: SEEN_OUTPUTS[hashesIgnoredFiles() ? sees : 'content'] },
       ...(mayReadProject?.(project) ? processorInputs(context, allOutputs) : []),
       { env: fingerprintVariable(projectRoot) },
       { env: restoreVariable(projectRoot, step) },
