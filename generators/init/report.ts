@@ -1,4 +1,5 @@
-import { displayPath } from '@nx-bnd/diagnostics';
+import { uncachedReasons } from '@nx-bnd/build';
+import { displayPath, type Diagnostic } from '@nx-bnd/diagnostics';
 import { counted } from '@nx-bnd/files';
 import type { Project, Workspace } from '@nx-bnd/project';
 
@@ -10,23 +11,19 @@ interface Topic {
   reasons(project: Project, workspace: Workspace): readonly string[];
 }
 
+function placed({ message, file, line }: Pick<Diagnostic, 'message' | 'file' | 'line'>, root: string): string {
+  return file ? `${message} (${displayPath(file, root)}${line ? `:${line}` : ''})` : message;
+}
+
 const TOPICS: readonly Topic[] = [
   {
     heading: 'cannot be built until this is corrected',
     reasons: ({ diagnostics }, { root }) =>
-      diagnostics
-        .filter(({ severity }) => severity === 'error')
-        .map(({ message, file, line }) => {
-          const place = file ? ` (${displayPath(file, root)}${line ? `:${line}` : ''})` : '';
-          return message + place;
-        }),
+      diagnostics.filter(({ severity }) => severity === 'error').map((it) => placed(it, root)),
   },
   {
-    heading: 'not cached, because of',
-    reasons: ({ inputs }) =>
-      Object.values(inputs)
-        .flat()
-        .flatMap((input) => (input.kind === 'untracked' ? [input.what] : [])),
+    heading: 'not cached',
+    reasons: (project, { root }) => uncachedReasons(project).map((it) => placed(it, root)),
   },
 ];
 

@@ -1,13 +1,14 @@
 import { basename, dirname, resolve } from 'node:path';
 import { at, error, fail, warning, type Place, type Report } from '@nx-bnd/diagnostics';
 import { decodeText } from '@nx-bnd/files';
-import { manifestLines, parseClauses } from '@nx-bnd/osgi';
+import { manifestLines } from '@nx-bnd/osgi';
 import { LIMITS } from './limits';
 import { placeWithin } from './place';
 import { parseProperties } from './properties';
 import { evaluate, type EvaluateOptions } from './settings';
 import { localSource, openIncluded, type Source, type SourceOptions } from './source';
 import type { Definition, Instructions, Overridden } from './types';
+import { parseClausesAt } from './whole-paths';
 
 export interface LoadOptions extends EvaluateOptions, SourceOptions {
   readonly parent?: Instructions;
@@ -73,7 +74,7 @@ async function definitionsWithIncludes(
   // The file's own keys are not known yet, since what it includes may replace them.
   const list = evaluate({ ...root, definitions: new Map() }, options, report).expand(include.raw, include);
   const chain = [...includers, source];
-  for (const { name } of at(include, () => parseClauses(list))) {
+  for (const { name } of at(include, () => parseClausesAt(root.base, list))) {
     const place = placeWithin(include, include.raw.indexOf(name));
     const [, marks, target] = /^([-~\s]*)(.*)$/s.exec(name)!;
     const included = await openIncluded(

@@ -17,6 +17,7 @@ import { workspacePath } from './inputs';
 import { hashesIgnoredFiles } from './older-nx';
 import { optionProblems, PLUGIN, targetNames, workspaceOptions, type PluginOptions, type TargetNames } from './options';
 import { configuredSteps } from './project-json';
+import { uniqueNames } from './project-names';
 import { baselineTargets } from './targets/baseline';
 import { bndrunTargets } from './targets/bndrun';
 import { buildTargets } from './targets/build';
@@ -38,7 +39,7 @@ type Node = Omit<ProjectConfiguration, 'root'>;
 const TECHNOLOGIES = ['java', 'osgi'];
 
 export const createNodes: CreateNodes<PluginOptions> = [
-  `**/{${MARKERS.map((path) => posix.basename(path)).join(',')},build.bnd,*.bndrun,project.json}`,
+  `**/{${MARKERS.map((path) => posix.basename(path)).join(',')},build.bnd,*.bndrun,project.json,package.json}`,
   (files, options, { workspaceRoot: root }) =>
     memoized(root, files, [options, describeToolchain(), hashesIgnoredFiles()], () =>
       inferProjects(root, files, options ?? {}),
@@ -80,7 +81,7 @@ async function inferProjects(
   );
   const wanted = new Map([...bndruns.keys()].map((folder) => [folder, posix.basename(folder).replace(/^\.$/, 'root')]));
   for (const project of projects) wanted.set(pathOf(project.folder), project.name);
-  const projectNames = uniqueNames(wanted);
+  const projectNames = await uniqueNames(root, files, wanted);
   const namesIn = (folder: string): TargetNames => renamed(defaultNames, configured.get(folder));
   const locate = ({ folder }: Project): ReturnType<ProjectContext['locate']> => ({
     name: projectNames.get(pathOf(folder))!,
@@ -171,13 +172,4 @@ function groupByProject(files: readonly string[], projects: ReadonlySet<string>)
     groups.set(folder, [...(groups.get(folder) ?? []), file]);
   }
   return groups;
-}
-
-/** Folder → name. Nx refuses two projects of one name, so those are named by their paths. */
-function uniqueNames(wanted: ReadonlyMap<string, string>): Map<string, string> {
-  const counts = new Map<string, number>();
-  for (const name of wanted.values()) counts.set(name, (counts.get(name) ?? 0) + 1);
-  const unique = (folder: string, name: string): string =>
-    counts.get(name) === 1 || folder === '.' ? name : folder.replaceAll('/', '-');
-  return new Map([...wanted].map(([folder, name]) => [folder, unique(folder, name)]));
 }

@@ -40,6 +40,8 @@ export interface Artifact {
 
 export interface Bundle extends Artifact {
   readonly resource: Resource;
+  /** Then `resource` has the requirements of the oldest Java, and the JAR may have others for later ones. */
+  readonly isMultiRelease?: boolean;
 }
 
 export interface Repository {

@@ -66,6 +66,14 @@ describe('--write', () => {
     ],
   ])('appends after %s', async (_, before, after) => expect((await write(before)).saved).toBe(after));
 
+  test('replaces a placeholder, and writes the attributes of -runbundles+', async () => {
+    const decorator = '-runbundles+: t*;startlevel=7\n';
+    const { saved, codes } = await write(`${RUN}${decorator}-runbundles: \${error;Resolve first}\n`);
+    expect(codes).toEqual([]);
+    expect(saved).toBe(RUN + decorator + WRITTEN.replace(/(t\w+;version='.*')/g, '$1;startlevel=7'));
+    expect((await resolveIn(shop, saved, { check: true })).codes).toEqual([]);
+  });
+
   test('keeps the order, attributes and indentation of the entries that stay', async () => {
     const { saved } = await write(
       `${RUN}-runbundles = \\\n  till;version='[0.9,1)';startlevel=20,\\\n  tax;version="[1.2.3,1.2.4)"`,

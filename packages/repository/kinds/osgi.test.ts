@@ -187,13 +187,14 @@ describe('on this machine', () => {
   test('a strict search passes over nothing', async () => {
     const { open } = machine(
       { 'good/a.jar': bundleJar('a', '1'), 'bad/a.jar': 'no ZIP' },
-      { repositories: ['good', 'bad', 'absent'] },
+      { repositories: ['good', 'bad', 'unreleased', '../absent'] },
     );
     const repositories = open();
     expect(await repositories.find('a')).toHaveLength(1);
     const strictlyIn = (name) => repositories.find('a', [name], { strict: true });
     expect(await strictlyIn('good')).toHaveLength(1);
     expect(await failure(strictlyIn('bad'))).toMatchObject({ code: 'bundle-unreadable', severity: 'error' });
+    expect(await strictlyIn('unreleased')).toEqual([]);
     expect((await failure(strictlyIn('absent'))).code).toBe('repository-missing');
   });
 

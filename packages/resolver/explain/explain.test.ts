@@ -118,3 +118,14 @@ describe('more bundles than singletons to go round', () => {
     ]);
   });
 });
+
+test('what many bundles lack is one error, and leaves room for the other gaps', async () => {
+  const needy = Array.from({ length: 12 }, (_, index) => `b${index} | I: money`);
+  const names = [...needy.map((it) => it.split(' ')[0]), 'last'];
+  const { diagnostics } = await outcomeOf([`r | R: ${names.join(',')}`, ...needy, 'last | I: tax'], 'r');
+  expect(diagnostics.map(({ message }) => message.split(',')[0])).toEqual([
+    'nothing provides package money',
+    'nothing provides package tax',
+  ]);
+  expect(diagnostics[0].details).toEqual(expect.arrayContaining(['b1 1.0.0 needs it too', 'so do 1 more']));
+});
