@@ -146,7 +146,7 @@ test('--graph loads nothing, and hostile names stay text', async () => {
   const page = readFileSync(graph, 'utf8');
   expect(page.match(/<script|<img|<\/svg>|https?:/g)).toEqual(['</svg>', '<script']);
   expect(page).toContain('&lt;script&gt;alert(1)');
-  expect(page.match(/<path data-from/g)).toHaveLength(2);
+  expect(page.match(/data-needs="b\d+"/g)).toHaveLength(2);
 });
 
 test('a missing service names the component and its reference', async () => {

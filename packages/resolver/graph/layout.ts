@@ -1,28 +1,15 @@
-import { formatVersion, type Resource } from '@nx-bnd/osgi';
+import { compareText } from '@nx-bnd/files';
+import type { Resource } from '@nx-bnd/osgi';
 import { append } from '../collections';
 import { dependenciesFirst } from '../dependency-order';
 import type { Wire } from '../model';
 
-export const BOX_HEIGHT = 40;
-const [ROW_GAP, COLUMN_GAP, LETTER_WIDTH, LONGEST_NAME] = [18, 64, 7.3, 44];
-
-/** `x` and `y` are its top left corner. */
-export interface Box {
-  readonly x: number;
-  readonly y: number;
-  readonly width: number;
-}
-
-export function shortName({ symbolicName }: Resource): string {
-  return symbolicName.length > LONGEST_NAME ? `…${symbolicName.slice(1 - LONGEST_NAME)}` : symbolicName;
-}
-
-/** Each bundle lies to the right of all that need it, rings aside, and near the middle of them. */
-function columnsOf(root: Resource, resources: readonly Resource[], wires: readonly Wire[]): Resource[][] {
+/** Each bundle lies below all that need it, rings aside, and near the middle of them. */
+export function layersOf(root: Resource, resources: readonly Resource[], wires: readonly Wire[]): Resource[][] {
   const users = new Map<Resource, Resource[]>();
   for (const { requirer, resource } of wires) append(users, resource, requirer);
   const depths = new Map<Resource, number>();
-  const columns: Resource[][] = [];
+  const layers: Resource[][] = [];
   const others = dependenciesFirst([root, ...resources], wires).filter((resource) => resource !== root);
   for (const resource of [root, ...others.reverse()]) {
     const depth = (users.get(resource) ?? []).reduce(
@@ -30,44 +17,30 @@ function columnsOf(root: Resource, resources: readonly Resource[], wires: readon
       resource === root ? 0 : 1,
     );
     depths.set(resource, depth);
-    (columns[depth] ??= []).push(resource);
+    (layers[depth] ??= []).push(resource);
   }
   const positions = new Map<Resource, number>();
   const pull = (resource: Resource): number => {
     const above = (users.get(resource) ?? []).flatMap((user) => positions.get(user) ?? []);
     return above.reduce((sum, position) => sum + position, 0) / (above.length || 1);
   };
-  for (const column of columns) {
-    column.sort((left, right) => pull(left) - pull(right));
-    column.forEach((resource, index) => positions.set(resource, index - (column.length - 1) / 2));
+  for (const layer of layers) {
+    layer.sort((left, right) => pull(left) - pull(right) || compareText(left.symbolicName, right.symbolicName));
+    layer.forEach((resource, index) => positions.set(resource, index - (layer.length - 1) / 2));
   }
-  return columns;
+  return layers;
 }
 
-export function layOut(
-  root: Resource,
-  resources: readonly Resource[],
-  wires: readonly Wire[],
-): { boxes: Map<Resource, Box>; width: number; height: number } {
-  const columns = columnsOf(root, resources, wires);
-  const tallest = Math.max(...columns.map(({ length }) => length));
-  const step = BOX_HEIGHT + ROW_GAP;
-  const boxes = new Map<Resource, Box>();
-  let x = ROW_GAP;
-  for (const column of columns) {
-    const letters = Math.max(12, ...column.flatMap((it) => [shortName(it).length, formatVersion(it.version).length]));
-    const width = Math.ceil(letters * LETTER_WIDTH) + 20;
-    const top = step + ((tallest - column.length) * step) / 2;
-    column.forEach((resource, index) => boxes.set(resource, { x, y: top + index * step, width }));
-    x += width + COLUMN_GAP;
-  }
-  return { boxes, width: x, height: (tallest + 2) * step };
-}
-
-/** An SVG path. An edge that skips columns swings out, or else it would hide behind the boxes in between. */
-export function curve(from: Box, to: Box): string {
-  const [startX, startY, endY] = [from.x + from.width, from.y + BOX_HEIGHT / 2, to.y + BOX_HEIGHT / 2];
-  const swing = to.x - startX === COLUMN_GAP ? 0 : (endY < startY ? -1 : 1) * BOX_HEIGHT;
-  const bend = COLUMN_GAP * 0.6;
-  return `M${startX},${startY}C${startX + bend},${startY + swing} ${to.x - bend},${endY + swing} ${to.x},${endY}`;
+/** For each bundle, the one before it on a shortest way from the root. */
+export function reasonsFor(root: Resource, wires: readonly Wire[]): Map<Resource, Resource> {
+  const needs = new Map<Resource, Resource[]>();
+  for (const { requirer, resource } of wires) append(needs, requirer, resource);
+  const reasons = new Map<Resource, Resource>();
+  const reached = new Set([root]);
+  for (const user of reached)
+    for (const resource of needs.get(user) ?? []) {
+      if (!reached.has(resource)) reasons.set(resource, user);
+      reached.add(resource);
+    }
+  return reasons;
 }

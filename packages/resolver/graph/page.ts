@@ -1,13 +1,17 @@
 import { createHash } from 'node:crypto';
-import { escapeHtml } from '@nx-bnd/files';
+import { counted, escapeHtml } from '@nx-bnd/files';
 import { formatVersion, type Resource } from '@nx-bnd/osgi';
 import { append, uniqueBy } from '../collections';
 import { nameIn, wanted } from '../explain/words';
 import { isFragment, isInstallable } from '../matching';
 import type { Problem, Solution, Wire } from '../model';
-import { BOX_HEIGHT, curve, layOut, shortName, type Box } from './layout';
+import { layersOf, reasonsFor } from './layout';
 import STYLE from './page.css';
 import SCRIPT from './script.txt';
+
+/** With more, the boxes are smaller, and choosing one hides those that it has no wire with. */
+const MOST_SHOWN_WHOLE = 30;
+const LONGEST_WAY = 12;
 
 /** bnd's indexes give each Java release of a multi-release JAR a resource of its own. Here they are one bundle. */
 function withoutReleases({ resources, wires }: Solution): Pick<Solution, 'resources' | 'wires'> {
@@ -20,7 +24,10 @@ function withoutReleases({ resources, wires }: Solution): Pick<Solution, 'resour
   };
 }
 
-/** The wiring as one HTML page that loads nothing. Wires to the system bundle are listed, but not drawn. */
+/**
+ * The wiring as one HTML page that loads nothing. The browser places the boxes, so they fit any window, and the script
+ * draws the arrows between them. Wires to the system bundle are listed, but not drawn.
+ */
 export function wiringPage(problem: Problem, solution: Solution): string {
   const { resources, wires } = withoutReleases(solution);
   const { root, system } = problem;
@@ -31,25 +38,32 @@ export function wiringPage(problem: Problem, solution: Solution): string {
     outer.filter(({ resource }) => resource !== system),
     (it) => `${ids.get(it.requirer)} ${ids.get(it.resource)}`,
   );
-  const { boxes, width, height } = layOut(root, resources, edges);
+  const reasons = reasonsFor(root, edges);
+  const isLarge = resources.length > MOST_SHOWN_WHOLE;
 
-  const edge = ({ requirer, resource }: Wire): string =>
-    `<path data-from="${ids.get(requirer)}" data-to="${ids.get(resource)}" marker-end="url(#arrow)" d="${curve(boxes.get(requirer)!, boxes.get(resource)!)}"/>`;
-  const node = ([resource, { x, y, width }]: [Resource, Box]): string =>
-    `<a href="#${ids.get(resource)}" data-id="${ids.get(resource)}" class="${resource === root ? 'own' : isFragment(resource) ? 'fragment' : ''}">` +
-    `<title>${name(resource)}</title><rect x="${x}" y="${y}" width="${width}" height="${BOX_HEIGHT}" rx="6"/>` +
-    `<text x="${x + 10}" y="${y + 17}">${escapeHtml(shortName(resource))}</text>` +
-    `<text x="${x + 10}" y="${y + 32}">${resource === root ? '-runrequires' : formatVersion(resource.version)}</text></a>`;
+  const link = (resource: Resource): string => `<a href="#${ids.get(resource)}">${name(resource)}</a>`;
+  const node = (resource: Resource): string => {
+    const needs = edges.filter(({ requirer }) => requirer === resource).map((it) => ids.get(it.resource));
+    const kind = resource === root ? 'own' : isFragment(resource) ? 'fragment' : '';
+    return (
+      `<a href="#${ids.get(resource)}" data-id="${ids.get(resource)}" data-needs="${needs.join(' ')}" class="${kind}">` +
+      `${escapeHtml(resource.symbolicName)} <small>${resource === root ? '-runrequires' : formatVersion(resource.version)}</small></a>`
+    );
+  };
+  const way = (resource: Resource): string => {
+    const steps: string[] = [];
+    let user = reasons.get(resource);
+    for (; user && steps.length < LONGEST_WAY; user = reasons.get(user)) steps.unshift(link(user));
+    return steps.length === 0 ? '' : `<p class="way">Here through ${user ? '… → ' : ''}${steps.join(' → ')}</p>`;
+  };
   const list = (kind: string, title: string, own: readonly Wire[], other: (wire: Wire) => Resource): string => {
     const byOther = new Map<Resource, string[]>();
     for (const wire of own) append(byOther, other(wire), `<dd>${escapeHtml(wanted(wire.requirement))}</dd>`);
-    const items = [...byOther].map(
-      ([it, lines]) => `<dt><a href="#${ids.get(it)}">${name(it)}</a></dt>${[...new Set(lines)].join('')}`,
-    );
+    const items = [...byOther].map(([it, lines]) => `<dt>${link(it)}</dt>${[...new Set(lines)].join('')}`);
     return items.length === 0 ? '' : `<h3 class="${kind}">${title}</h3><dl>${items.join('')}</dl>`;
   };
   const section = (resource: Resource): string =>
-    `<section id="${ids.get(resource)}"><h2>${name(resource)}</h2>` +
+    `<section id="${ids.get(resource)}"><h2>${name(resource)}</h2>${way(resource)}` +
     list(
       'needs',
       'Needs',
@@ -64,6 +78,7 @@ export function wiringPage(problem: Problem, solution: Solution): string {
     ) +
     '</section>';
 
+  const layers = layersOf(root, resources, edges).map((layer) => `<div>${layer.map(node).join('')}</div>`);
   const scriptHash = createHash('sha256').update(SCRIPT).digest('base64');
   return `<!doctype html>
 <html lang="en">
@@ -72,14 +87,14 @@ export function wiringPage(problem: Problem, solution: Solution): string {
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-${scriptHash}'">
 <title>Wiring of ${name(root)}</title>
 <style>${STYLE}</style>
-<header><h1>${name(root)}</h1><span>${resources.filter(isInstallable).length} bundles on <a href="#${ids.get(system)}">${escapeHtml(system.symbolicName)}</a></span>
+<header><h1>${name(root)}</h1><span>${counted(resources.filter(isInstallable).length, 'bundle')} on <a href="#${ids.get(system)}">${escapeHtml(system.symbolicName)}</a></span>
+<label><input type="checkbox"${isLarge ? ' checked' : ''}> Only the chosen one's neighbours</label>
 <input type="search" placeholder="Find a bundle" aria-label="Find a bundle"></header>
-<main><svg width="${width}" height="${height}" >
-<marker id="arrow" viewBox="0 0 8 8" refX="8" refY="4" markerWidth="8" markerHeight="8" markerUnits="userSpaceOnUse" orient="auto"><path d="M0,0L8,4L0,8z"/></marker>
-${edges.map(edge).join('\n')}
-${[...boxes].map(node).join('\n')}
-</svg></main>
-<aside><p>Each arrow points at what a bundle needs, and a dashed box is a fragment. Choose a bundle to see its wires.</p>
+<main${isLarge ? ' class="large"' : ''}><nav aria-label="Bundles"><svg aria-hidden="true">
+<marker id="arrow" viewBox="0 0 8 8" refX="8" refY="4" markerWidth="8" markerHeight="8" markerUnits="userSpaceOnUse" orient="auto"><path d="M0,0L8,4L0,8z"/></marker><g></g></svg>
+${layers.join('\n')}
+<p hidden>No bundle has that in its name.</p></nav></main>
+<aside><p>Each bundle lies above those that it needs, and a dashed box is a fragment. Choose a bundle to see its wires, and press Escape to see all again.</p>
 ${[...ids.keys()].map(section).join('\n')}
 </aside>
 <script>${SCRIPT}</script>
