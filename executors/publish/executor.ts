@@ -11,7 +11,7 @@ import {
   type Subject,
 } from '@nx-bnd/publisher';
 
-interface Options extends Omit<PublishOptions, 'cwd'> {
+interface Options extends Omit<PublishOptions, 'cwd' | 'runStart'> {
   readonly jars?: readonly string[];
   /** `nx release` sets these two. */
   readonly registry?: string;
@@ -32,6 +32,7 @@ export default executorOf<Options>(async (task) => {
   const options = {
     ...task.options,
     cwd: task.root,
+    runStart: task.runStart,
     repository: registry ?? repository,
     // A dry `nx release` tells the tasks that it runs indirectly only by this variable.
     dryRun: dryRun || process.env.NX_DRY_RUN === 'true',

@@ -14,6 +14,7 @@ import {
 import type { Project, ProjectOverrides, Workspace, WorkspaceOptions } from '@nx-bnd/project';
 import { handedToNx, print, type BatchResult } from './batch-output';
 import { graphProjects, type GraphProject } from './configured';
+import { RUN_START_VARIABLE } from './inputs';
 import { registeredOptions, targetNames, workspaceOptions, type PluginOptions } from './options';
 
 /** The projects of Nx's graph and the plugin's options, as an executor sees them. */
@@ -74,6 +75,8 @@ export interface ExecutorTask<Options> {
   /** Shared by the tasks of a batch. It obeys the `repositories`, `connectionSettings`, `offline` and `frozen` options. */
   readonly build: BuildContext;
   readonly report: Report;
+  /** When Nx began this run, in milliseconds since 1970. 0 if that is not known. */
+  readonly runStart: number;
   /** Fails if the Nx project is not one that nx-bnd builds. */
   project(): Project;
 }
@@ -101,7 +104,8 @@ class TaskRunner<Options extends object> {
       const build = await this.buildFor(options);
       const folder = resolve(root, this.graph.folderOf(projectName));
       const project = (): Project => this.graph.projectIn(build.workspace, projectName);
-      return this.work({ options, root, projectName, targetName, folder, build, report, project });
+      const runStart = Number(process.env[RUN_START_VARIABLE] ?? 0);
+      return this.work({ runStart, options, root, projectName, targetName, folder, build, report, project });
     });
     const terminalOutput = renderOutput(root, diagnostics, value);
     return { success: !hasErrors(diagnostics), terminalOutput, startTime, endTime: Date.now() };
