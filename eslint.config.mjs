@@ -20,6 +20,7 @@ const LAYERS = [
   'bundler',
   'repository',
   'jvm',
+  'daemon',
   'project',
   'kinds',
   'build',

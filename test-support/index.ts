@@ -36,6 +36,7 @@ export function isolatedEnv(extra: NodeJS.ProcessEnv = {}): NodeJS.ProcessEnv {
     XDG_CACHE_HOME: join(home, '.cache'),
     NX_NO_CLOUD: 'true',
     NX_DAEMON: 'false',
+    NX_BND_DAEMON: 'false',
     ...extra,
   };
 }

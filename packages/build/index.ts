@@ -11,3 +11,4 @@ export { uncachedReasons } from './uncached';
 export { savedSince } from './up-to-date/saved-since';
 export { openWorkspaceAround, type AroundOptions } from './workspace/around';
 export { openWorkspace, projectAt, type OpenOptions } from './workspace/open';
+export type { Aspect } from './bundle/fingerprints';

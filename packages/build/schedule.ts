@@ -1,6 +1,7 @@
 import { availableParallelism } from 'node:os';
 import { hasErrors } from '@nx-bnd/diagnostics';
 import { remembered } from '@nx-bnd/files';
+import type { LocalCompiler } from '@nx-bnd/jvm';
 import type { Project, Step } from '@nx-bnd/project';
 import { Batch } from './batch';
 import type { BuildContext } from './context';
@@ -53,8 +54,12 @@ function graphOf(tasks: readonly Task[]): Node[] {
 }
 
 /** Runs just these tasks, in dependency order, and yields each as it ends. What they need besides is on disk. */
-export async function* runTasks(context: BuildContext, tasks: readonly Task[]): AsyncGenerator<TaskResult> {
-  const batch = new Batch(context);
+export async function* runTasks(
+  context: BuildContext,
+  tasks: readonly Task[],
+  keptCompiler?: LocalCompiler,
+): AsyncGenerator<TaskResult> {
+  const batch = new Batch(context, keptCompiler);
   const nodes = graphOf(tasks);
   const cores = availableParallelism();
   const ready = byStep((): Node[] => []);

@@ -31,6 +31,10 @@ export interface TaskResult {
   readonly diagnostics: readonly Diagnostic[];
   /** One line or a few that say what was done. */
   readonly text: string;
+  /** Why it did as much as it did. */
+  readonly reason?: string;
+  /** The JARs and folders of other projects that have given bytes to its bundles. */
+  readonly copiesFrom?: readonly string[];
   /** In milliseconds since 1970. */
   readonly startTime: number;
   readonly endTime: number;

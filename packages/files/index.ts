@@ -1,5 +1,6 @@
 export * from './file-url';
 export * from './held';
+export * from './folder-lock';
 export * from './links';
 export * from './memo';
 export * from './programs';

@@ -6,7 +6,7 @@ import { removeTree } from './held';
 import { once } from './memo';
 import { isRunning } from './write';
 
-const SCRATCH_NAME = /^nx-bnd-([\da-f]{8})-(\d+)-\w{6}$/;
+const SCRATCH_NAME = /^nx-bnd-([\da-f]{12})-(\d+)-\w{6}$/;
 const STRANGERS_ABANDONED_AFTER_MS = 24 * 3600_000;
 
 /** Names the set of processes that this one can see. Containers may share a folder, and process ids too. */
@@ -17,10 +17,10 @@ export const processSpace = once((): string => {
   } catch {
     // Only Linux has it.
   }
-  return createHash('sha1')
+  return createHash('sha256')
     .update(hostname() + namespace)
     .digest('hex')
-    .slice(0, 8);
+    .slice(0, 12);
 });
 
 function removeAbandoned(parent: string): void {

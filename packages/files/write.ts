@@ -5,6 +5,7 @@ import {
   mkdirSync,
   openSync,
   readdirSync,
+  readFileSync,
   realpathSync,
   statSync,
   writeFileSync,
@@ -28,6 +29,8 @@ const TEMPORARY_NAME = /^\.nx-bnd-(\d+)-\w+\.tmp$/;
 export function isTemporaryName(name: string): boolean {
   return TEMPORARY_NAME.test(name);
 }
+
+const MAX_COMPARED_BYTES = 64 << 20;
 
 export function beginFile(file: string): PendingFile {
   const naming = <T>(work: () => T): T => {
@@ -57,6 +60,8 @@ export function beginFile(file: string): PendingFile {
       commit: () =>
         naming(() => {
           close();
+          // A file that is already right keeps its times, so that nothing that watches it stirs.
+          if (existing?.isFile() && hasSameBytes(temporary, target)) return;
           if (existing?.isFile()) inheritOwnerAndMode(temporary, existing);
           movePath(temporary, target);
           committed = true;
@@ -67,6 +72,12 @@ export function beginFile(file: string): PendingFile {
       },
     };
   });
+}
+
+function hasSameBytes(left: string, right: string): boolean {
+  const size = statSync(left).size;
+  if (size > MAX_COMPARED_BYTES || size !== statSync(right, { throwIfNoEntry: false })?.size) return false;
+  return readFileSync(left).equals(readFileSync(right));
 }
 
 /** Gives a file that will replace another the same owner, as far as this user may, and the same permissions. */

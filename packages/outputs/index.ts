@@ -1,6 +1,6 @@
 export { removeOutput } from './clean';
 export { listed, VERSION_CONTROL } from './contents';
-export { isIntact, isRecorded, mayRestore, recordedFiles, usersFilesIn } from './inspect';
+export { isIntact, isRecorded, mayRestore, recordedDigests, recordedFiles, usersFilesIn } from './inspect';
 export { lendFolder } from './lend-folder';
 export { earlierClasses, earlierJar } from './leftovers';
 export type * from './output';

@@ -1,3 +1,4 @@
+import { sep } from 'node:path';
 import { isInside, LinkResolver, resolveLinks } from '@nx-bnd/files';
 import { contentsOf, leftoversAmong } from './contents';
 import type { Output, RecordedOutput } from './output';
@@ -51,4 +52,11 @@ export function mayRestore(outputs: readonly Output[], root: string, links = new
 
 export function recordedFiles(output: RecordedOutput): string[] {
   return [...new OutputRecord(output).files.keys()];
+}
+
+/** The digest of each file that the record lists in a folder, by its path there. */
+export function recordedDigests(output: RecordedOutput): Map<string, string> {
+  const prefix = resolveLinks(output.path) + sep;
+  const inside = [...new OutputRecord(output).files].filter(([file]) => file.startsWith(prefix));
+  return new Map(inside.map(([file, digest]) => [file.slice(prefix.length).replaceAll(sep, '/'), digest]));
 }

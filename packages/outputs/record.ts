@@ -1,7 +1,16 @@
 import { createHash } from 'node:crypto';
 import { closeSync, lstatSync, openSync, readFileSync, readSync, rmdirSync } from 'node:fs';
 import { dirname, join, relative, sep } from 'node:path';
-import { compareText, isFile, isInside, LinkResolver, removeFile, resolveLinks, writeAtomically } from '@nx-bnd/files';
+import {
+  compareText,
+  isFile,
+  isInside,
+  LinkResolver,
+  remembered,
+  removeFile,
+  resolveLinks,
+  writeAtomically,
+} from '@nx-bnd/files';
 import type { RecordedOutput } from './output';
 
 const VERSION = 1;
@@ -66,7 +75,12 @@ export class OutputRecord {
   }
 
   save(): void {
-    const entries = [...this.files].map(([file, digest]) => [relative(this.base, file).replaceAll(sep, '/'), digest]);
+    const ways = new Map<string, string>();
+    const entries = [...this.files].map(([file, digest]) => {
+      const folder = file.slice(0, file.lastIndexOf(sep) + 1);
+      const way = remembered(ways, folder, () => relative(this.base, folder).replaceAll(sep, '/').replace(/.$/, '$&/'));
+      return [way + file.slice(folder.length), digest];
+    });
     entries.sort(([left], [right]) => compareText(left, right));
     const text = `${JSON.stringify({ version: VERSION, files: Object.fromEntries(entries) }, null, 1)}\n`;
     if (text !== this.saved) writeAtomically(this.output.record, (this.saved = text));
@@ -76,7 +90,11 @@ export class OutputRecord {
     this.saved = readFileSync(this.output.record, 'utf8');
     try {
       const { version, files } = JSON.parse(this.saved) as { version: number; files: Record<string, string> };
-      if (version === VERSION) for (const path in files) this.files.set(join(this.base, path), files[path]);
+      const folders = new Map<string, string>();
+      for (const path in version === VERSION ? files : {}) {
+        const way = path.slice(0, path.lastIndexOf('/') + 1);
+        this.files.set(remembered(folders, way, () => join(this.base, way, sep)) + path.slice(way.length), files[path]);
+      }
     } catch {
       // A damaged record vouches for nothing.
     }

@@ -15,6 +15,9 @@ import { digestOfFile, OutputRecord, removeEmptyFolders } from './record';
 
 const STAGING_NAME = /^\.nx-bnd-(\d+)-.*\.(new|old)$/;
 
+/** Whether it succeeded. `keeps` are paths in the folder that are as the record says, and belong to the new content. */
+type Filled = boolean | { readonly keeps: readonly string[] };
+
 let stagings = 0;
 
 /** Removes the staging folders that killed runs left in `parent`. */
@@ -31,7 +34,7 @@ export function removeAbandonedStaging(parent: string): void {
  */
 export async function replaceFolder(
   output: RecordedOutput,
-  fill: (staging: string) => Promise<boolean> | boolean,
+  fill: (staging: string) => Promise<Filled> | Filled,
 ): Promise<boolean> {
   const target = resolveLinks(output.path);
   const staging = join(dirname(target), `.nx-bnd-${process.pid}-${stagings++}-${basename(target)}.new`);
@@ -40,19 +43,22 @@ export async function replaceFolder(
     // In a container, a killed process may have had the same id.
     removeTree(staging);
     mkdirSync(staging, { recursive: true });
-    if (!(await fill(staging))) return false;
-    moveIn(staging, target, output);
+    const filled = await fill(staging);
+    if (filled === false) return false;
+    moveIn(staging, target, output, filled === true ? [] : filled.keeps);
     return true;
   } finally {
     removeTree(staging);
   }
 }
 
-function moveIn(staging: string, target: string, output: RecordedOutput): void {
+function moveIn(staging: string, target: string, output: RecordedOutput, keeps: readonly string[]): void {
   const staged = (file: string): string => staging + file.slice(target.length);
   const made = new Map(listFiles(staging).map((path) => [join(target, path), digestOfFile(join(staging, path))]));
   const record = new OutputRecord(output);
-  const present = contentsOf(output);
+  const kept = new Set(keeps.map((path) => target + sep + path.replaceAll('/', sep)).filter((file) => !made.has(file)));
+  const all = contentsOf(output);
+  const present = { ...all, files: all.files.filter((file) => !kept.has(file)) };
   const digests = new Map(present.files.flatMap((file) => (made.has(file) ? [[file, digestOfFile(file)]] : [])));
   const isOurs = (file: string): boolean =>
     made.has(file) ? digests.get(file) === record.files.get(file) : record.vouchesFor(file);
@@ -68,7 +74,7 @@ function moveIn(staging: string, target: string, output: RecordedOutput): void {
   );
 
   // The record comes first, so that a kill leaves no file that a later run would take for the user's.
-  const earlier = [...record.files.keys()].filter((file) => !made.has(file));
+  const earlier = [...record.files.keys()].filter((file) => !made.has(file) && !kept.has(file));
   for (const [file, digest] of made) record.files.set(file, digest);
   record.save();
   const stale = present.files.filter((file) => !made.has(file) && mayGo(file));
@@ -84,7 +90,7 @@ function moveIn(staging: string, target: string, output: RecordedOutput): void {
       else mkdirSync(dirname(file), { recursive: true });
       movePath(staged(file), file);
     }
-  record.save();
+  if (earlier.length > 0) record.save();
 }
 
 /** The kept files that lie where a new file or one of its folders must go, or below where a new file must go. */

@@ -6,9 +6,11 @@ import type { MavenDependency, Selection } from '@nx-bnd/repository';
 import type { Lookup } from './macros';
 import type { PathEntry } from './model';
 
-const PATH_KEYS = { main: '-buildpath', test: '-testpath' } as const;
+const PATH_KEYS = { main: '-buildpath', test: '-testpath', processors: 'javac.processorpath' } as const;
 
-export type SourceSetName = keyof typeof PATH_KEYS;
+export type PathName = keyof typeof PATH_KEYS;
+
+export type SourceSetName = Exclude<PathName, 'processors'>;
 
 /** What an entry of a path asks for. */
 export type Wanted =
@@ -82,7 +84,7 @@ function expandList(entry: PathEntry, settings: Settings, open: readonly string[
   });
 }
 
-export function pathEntries(settings: Settings, set: SourceSetName): PathEntry[] {
+export function pathEntries(settings: Settings, set: PathName): PathEntry[] {
   return settings.decorated(PATH_KEYS[set]).flatMap((entry) => expandList(entry, settings, []));
 }
 

@@ -27,3 +27,4 @@ export { toDependency } from './maven/effective-pom';
 export type { Declaration, Dependency as DeclaredDependency } from './maven/pom';
 export { parseMavenRange, rangeAdmits } from './maven/version';
 export { scanTree } from './xml-scanner';
+export { cacheFolder } from './cache';

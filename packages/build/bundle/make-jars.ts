@@ -82,7 +82,7 @@ async function projectRequest(
       ...bundles.flatMap(({ maskedPath: masked }) => masked ?? []),
     ],
     track,
-    archives: context.archives,
+    archives: run.archives ?? context.archives,
     sourcepath: [...new Set(sourcesOf)].flatMap(({ main }) => main.sources).filter(isFolder),
     mergePlugins: await loadMergePlugins([...new Set(plugins.map((path) => resolvePath(root, path)))]),
     download: async (url) =>

@@ -2,18 +2,20 @@ import { hasErrors, type Report } from '@nx-bnd/diagnostics';
 import { remembered } from '@nx-bnd/files';
 import { evaluate, resolvePath, type Settings } from '@nx-bnd/instructions';
 import { clause } from '@nx-bnd/osgi';
-import { pathEntries, type ClasspathEntry, type PathEntry, type Project, type SourceSetName } from '@nx-bnd/project';
+import {
+  pathEntries,
+  type ClasspathEntry,
+  type PathEntry,
+  type PathName,
+  type Project,
+  type SourceSetName,
+} from '@nx-bnd/project';
 import type { BuildContext } from '../context';
 import { answeredScope } from '../lookups';
 import { fetchMaven, findAll, withoutRepeats, type Found, type Resolution } from './resolve';
 import { wiredClasspath } from './wired';
 
-async function entriesOf(
-  context: BuildContext,
-  project: Project,
-  set: SourceSetName,
-  report: Report,
-): Promise<PathEntry[]> {
+async function entriesOf(context: BuildContext, project: Project, set: PathName, report: Report): Promise<PathEntry[]> {
   const { instructions } = project.settings;
   const read = (settings: Settings): PathEntry[] => pathEntries(settings, set);
   const scope = await answeredScope(context, instructions, project, read, { mayAsk: (name) => !name.startsWith('p_') });
@@ -81,4 +83,18 @@ export async function resolveClasspath(
   const brought = project.conventions.bringsDependencies ? await broughtAlong(direct, context) : [];
   const wired = project.wiring ? await wiredClasspath(project, resolution) : [];
   return withoutRepeats([...(await fetchMaven([...direct, ...brought], resolution)), ...wired]);
+}
+
+/** `javac.processorpath` with all that its artifacts need to run. Undefined where that key is not set. */
+export async function resolveProcessorPath(
+  context: BuildContext,
+  project: Project,
+  report: Report,
+): Promise<ClasspathEntry[] | undefined> {
+  if (!project.settings.keys().some((key) => key.startsWith('javac.processorpath'))) return undefined;
+  const resolution = { ...(await resolutionFor(context, project, 'test', report)), scopes: ['compile', 'runtime'] };
+  const direct = await findAll(await entriesOf(context, project, 'processors', report), resolution);
+  const entries = withoutRepeats(await fetchMaven([...direct, ...(await broughtAlong(direct, context))], resolution));
+  context.supply(entries);
+  return entries;
 }

@@ -3,7 +3,7 @@ import { dirname, join, relative } from 'node:path';
 import { isFile, isFolder, isInside, listFiles, statOf } from '@nx-bnd/files';
 import { portablePath, resolvePath, type Settings } from '@nx-bnd/instructions';
 import type { Jdk } from '@nx-bnd/jdk';
-import { Compiler, type Compilation, type JavacReply } from '@nx-bnd/jvm';
+import type { Compilation, JavacReply } from '@nx-bnd/jvm';
 import { upwardsFrom } from '@nx-bnd/kinds';
 import { digestOfFile, removeEmptyFolders } from '@nx-bnd/outputs';
 import type { Project, SourceSet } from '@nx-bnd/project';
@@ -69,7 +69,8 @@ export async function compileWithProcessors(
       copyFileSync(join(folder, path), copy);
       lent.set(copy, digestOfFile(copy));
     }
-  const compiler = new Compiler(batch.scratch, project.folder);
+  const { LocalCompiler } = await import('@nx-bnd/jvm');
+  const compiler = new LocalCompiler(batch.scratch, project.folder);
   try {
     const locations = { ...compilation.locations, SOURCE_OUTPUT: [batch.scratch.folder()] };
     return await compiler.compile(jdk, { ...compilation, locations });

@@ -6,7 +6,7 @@ import { replaceFiles, type NewFile, type Output } from '@nx-bnd/outputs';
 import { classFolders, pathInput, readForBundle, type Project } from '@nx-bnd/project';
 import { mergePluginFiles } from '@nx-bnd/resources';
 import type { Batch } from '../batch';
-import { fingerprintFile, writeFingerprints } from '../bundle/fingerprints';
+import { ASPECTS, fingerprintFile, refreshFingerprints, writeFingerprints } from '../bundle/fingerprints';
 import { jarFolder, jarOutputs } from '../bundle/jar-outputs';
 import { listedInputs } from '../bundle/listed-content';
 import { makeJars } from '../bundle/make-jars';
@@ -14,13 +14,14 @@ import { signed, signingInputs } from '../bundle/signing';
 import { classpathAnswers } from '../classpath/answers';
 import { answeredScope } from '../lookups';
 import type { Task } from '../task';
+import { ObservedArchives } from '../up-to-date/glances';
 import type { Reads, StepDefinition, StepResult, StepRun, Writer } from './step';
 
 export const bundle: StepDefinition = {
   description: 'Build the OSGi bundle',
   after: ['compile'],
   covers: ['compile'],
-  sees: 'content',
+  sees: 'surface',
   limit: () => 4,
   appliesTo: () => true,
   reads: declareReads,
@@ -29,6 +30,7 @@ export const bundle: StepDefinition = {
     ...project.bundles.flatMap((planned) => jarOutputs(project, planned)),
     ...[jarFolder(project).record, ...fingerprintFiles(project)].map((path): Output => ({ kind: 'file', path })),
   ],
+  refresh: refreshFingerprints,
   run: runBundle,
 };
 
@@ -54,7 +56,7 @@ function declareReads(project: Project, reads: Reads): void {
 
 /** Hashing a large project's API takes as long as bundling it, so only a dependent is reason enough. */
 function fingerprintFiles(project: Writer): string[] {
-  return project.hasDependents ? [fingerprintFile(project, 'api'), fingerprintFile(project, 'content')] : [];
+  return project.hasDependents ? ASPECTS.map((aspect) => fingerprintFile(project, aspect)) : [];
 }
 
 async function answers({ project }: Task, batch: Batch): Promise<(Input | string)[]> {
@@ -82,7 +84,8 @@ async function runBundle(given: StepRun): Promise<StepResult> {
   const { project } = task;
   const { root } = batch.context.workspace;
   const found: Diagnostic[] = [];
-  const run = { ...given, report: (it: Diagnostic): void => (found.push(it), given.report(it)) };
+  const archives = new ObservedArchives(project, batch);
+  const run = { ...given, archives, report: (it: Diagnostic): void => (found.push(it), given.report(it)) };
   project.diagnostics.forEach(run.report);
   requireClasses(project, root);
   // The compile step has reported the class path's warnings.
@@ -117,5 +120,12 @@ async function runBundle(given: StepRun): Promise<StepResult> {
   const lines = bundles.map(
     ({ symbolicName, version, path }) => `${symbolicName} ${version}: ${displayPath(path, root)}`,
   );
-  return { bundles, text: lines.join('\n') || 'It makes no bundle' };
+  for (const path of archives.readWhole) run.track(pathInput(path));
+  const text = lines.join('\n') || 'It makes no bundle';
+  return {
+    bundles,
+    text,
+    glances: archives.glances,
+    copiesFrom: archives.sourcesOf(jars.map(({ entries }) => entries)),
+  };
 }

@@ -4,6 +4,7 @@ import { checkInstructions, resolvePath, type Input } from '@nx-bnd/instructions
 import { leniently, pathInput, readKeys, type Project } from '@nx-bnd/project';
 import type { Batch } from '../batch';
 import { classpathAnswers } from '../classpath/answers';
+import { resolveProcessorPath } from '../classpath/project-path';
 import { reachedFromFile } from '../classpath/reached';
 import { classesOutputs, readStamp } from '../compile/classes-output';
 import { compileSet } from '../compile/compile';
@@ -34,9 +35,10 @@ export const compile: StepDefinition = {
     }
     reads.settings(settings.instructions, (it) => readKeys(it, (key) => KEYS.test(key)));
     reads.classpath('main');
+    if (settings.keys().some((key) => key.startsWith('javac.processorpath'))) reads.classpath('processors');
   },
   mayReadProject: ({ settings, overrides, wiring }) =>
-    settings.keys().some((key) => key.includes('-buildpath')) || !!overrides.classpath || !!wiring,
+    settings.keys().some((key) => /-buildpath|javac\.processorpath/.test(key)) || !!overrides.classpath || !!wiring,
   answers,
   writes: (project) => (project.overrides.classes ? [] : classesOutputs(project, project.main)),
   run: runCompile,
@@ -51,7 +53,11 @@ async function answers({ project }: Task, batch: Batch): Promise<(Input | string
   ];
   if (!readStamp(project.main)?.runsProcessors) return classpath;
   // A processor may run any code on the class path.
-  const code = await context.classpath(project, 'main', () => undefined);
+  const ignore = (): void => undefined;
+  const code = [
+    ...(await context.classpath(project, 'main', ignore)),
+    ...((await resolveProcessorPath(context, project, ignore)) ?? []),
+  ];
   const read = processorInputs(project, project.main, project.settings, context);
   return [...code.map(({ path }) => path), ...read.map(({ file }) => file)].map((path) => ({ kind: 'file', path }));
 }
@@ -72,11 +78,18 @@ async function runCompile(run: StepRun): Promise<StepResult> {
   const reached = classpath.flatMap(({ path }) => batch.reachedFrom(path)).map((path) => ({ path }));
   batch.context.supply(reached);
   for (const { path } of reached) run.track(pathInput(path));
-  const request = { project, set: project.main, classpath, settings: await answeredSettings(run, KEYS) };
-  const { ok, sources, isUpToDate } = await compileSet(request, batch, report);
+  const request = {
+    project,
+    set: project.main,
+    classpath,
+    settings: await answeredSettings(run, KEYS),
+    isUntouched: run.isUntouched,
+  };
+  const { ok, sources, isUpToDate, reason } = await compileSet(request, batch, report);
   if (!ok) unsupportedInstructions(project).forEach(report);
   return {
     isUpToDate,
+    reason,
     text: `Compiled ${counted(sources, 'source file')}`,
   };
 }

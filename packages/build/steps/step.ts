@@ -1,3 +1,4 @@
+import type { ArchiveCache } from '@nx-bnd/bundler';
 import type { Diagnostic, Report } from '@nx-bnd/diagnostics';
 import { evaluate, type Input, type Instructions, type Settings, type Track } from '@nx-bnd/instructions';
 import type { Output } from '@nx-bnd/outputs';
@@ -5,11 +6,13 @@ import {
   projectScope,
   type Project,
   type ProjectOutline,
-  type SourceSetName,
+  type PathName,
   type Step,
   type WorkspaceOptions,
 } from '@nx-bnd/project';
 import type { Batch } from '../batch';
+import type { Aspect } from '../bundle/fingerprints';
+import type { Glance } from '../up-to-date/glances';
 import type { Task, TaskResult } from '../task';
 
 /** What a step says that it reads. A name or a path that another project answers makes that project a dependency. */
@@ -21,7 +24,7 @@ export interface Reads {
   /** Whatever `read` comes across in these instructions. It runs no program and asks no repository. */
   settings(instructions: Instructions, read: (settings: Settings) => void): void;
   /** The entries of `-buildpath` or `-testpath`, and for `main` what the manifest is wired to. */
-  classpath(set: SourceSetName): void;
+  classpath(set: PathName): void;
   /** The projects that this instruction selects by name. */
   projects(key: string): void;
   report(diagnostic: Diagnostic): void;
@@ -39,7 +42,7 @@ export interface StepDefinition {
   /** The earlier steps whose inputs and dependencies count for this one too. */
   readonly covers: readonly Step[];
   /** What it sees of other projects' bundles. */
-  readonly sees: 'api' | 'content';
+  readonly sees: Aspect;
   /** How many may run at once. */
   limit(cores: number): number;
   /** Whether Nx should offer it for this project. */
@@ -53,6 +56,8 @@ export interface StepDefinition {
    */
   answers?(task: Task, batch: Batch): Promise<(Input | string)[] | undefined>;
   writes(project: Writer): Output[];
+  /** Called in place of `run` when the step is up to date. Says whether it has changed an output. */
+  refresh?(project: Project, batch: Batch): boolean;
   run(run: StepRun): Promise<StepResult>;
 }
 
@@ -61,10 +66,17 @@ export interface StepRun {
   readonly batch: Batch;
   readonly report: Report;
   readonly track: Track;
+  /** Its outputs are known to be as its last run left them. */
+  readonly isUntouched?: boolean;
+  /** In place of the context's, for a step that notes what is read of them. */
+  readonly archives?: ArchiveCache;
 }
 
 /** A step has failed if it reports or throws an error. */
-export type StepResult = Pick<TaskResult, 'text' | 'bundles' | 'tests'> & { readonly isUpToDate?: boolean };
+export type StepResult = Pick<TaskResult, 'text' | 'reason' | 'copiesFrom' | 'bundles' | 'tests'> & {
+  readonly isUpToDate?: boolean;
+  readonly glances?: readonly Glance[];
+};
 
 /** For keys that need no repository, such as `javac.*`. */
 export function plainSettings({ settings }: Project, { report, track }: StepRun): Settings {

@@ -1,5 +1,6 @@
 import { relative } from 'node:path';
 import type { Diagnostic } from '@nx-bnd/diagnostics';
+import type { LocalCompiler } from '@nx-bnd/jvm';
 import type { ProjectRequest, Step, WorkspaceOptions } from '@nx-bnd/project';
 import { isolatedEnv, tempFolder, type Files } from '../../../test-support';
 import { BuildContext, openWorkspace, runTasks, tasksFor, type TaskResult } from '../index';
@@ -37,13 +38,18 @@ export async function discover(files: Files, options: WorkspaceOptions = {}) {
 /** Runs `step` of all projects, with what that needs, in one batch. */
 export async function build(
   root: string,
-  { step = 'bundle', options, requests }: { step?: Step; options?: WorkspaceOptions; requests?: ProjectRequest[] } = {},
+  {
+    step = 'bundle',
+    options,
+    requests,
+    compiler,
+  }: { step?: Step; options?: WorkspaceOptions; requests?: ProjectRequest[]; compiler?: LocalCompiler } = {},
 ) {
   const workspace = await openWorkspace(root, options, requests, { download: true });
   const diagnostics: Diagnostic[] = [];
   const results: TaskResult[] = [];
   const context = new BuildContext(workspace, (it) => diagnostics.push(it));
-  for await (const result of runTasks(context, tasksFor(workspace.projects, step))) results.push(result);
+  for await (const result of runTasks(context, tasksFor(workspace.projects, step), compiler)) results.push(result);
   diagnostics.push(...results.flatMap((it) => it.diagnostics));
   const of = (name: string, which: Step = step) =>
     results.find(({ task }) => task.project.name === name && task.step === which)!;

@@ -1,16 +1,17 @@
-import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { redact, type Diagnostic } from '@nx-bnd/diagnostics';
-import { isFile, once, writeAtomically } from '@nx-bnd/files';
+import { once, writeAtomically } from '@nx-bnd/files';
 import { identityOf, valueOfFact, type Input } from '@nx-bnd/instructions';
 import { findJdk } from '@nx-bnd/jdk';
 import { wantsFreshTimestamp } from '@nx-bnd/project';
 import { hashOf } from '../api-hash';
 import type { Batch } from '../batch';
-import { fingerprintFile } from '../bundle/fingerprints';
+import { upstreamOf } from '../bundle/fingerprints';
+import { readSaved } from '../saved';
 import type { StepResult } from '../steps/step';
 import { dependenciesUpTo, inputsUpTo, STEPS } from '../steps/table';
 import type { Task } from '../task';
+import { renewGlance } from './glances';
 import { takeSnapshot } from './snapshot';
 
 /** How a step last ended well. It only saves time, and holds only in this folder on this machine. */
@@ -32,8 +33,11 @@ const installation = once((): string => takeSnapshot(__filename).signature);
 
 /** Tells from a step's declaration, and from the times and sizes of files alone, whether it need run again. */
 export class UpToDateCheck {
+  /** Whether the outputs are as the last run left them. */
+  isUntouched = false;
   private readonly file: string;
   private key?: string;
+  private stateSeen = '';
   private isReliable = true;
   private readonly read = new Map<string, [Input, string]>();
 
@@ -46,17 +50,28 @@ export class UpToDateCheck {
 
   /** The last run, if nothing that it read or wrote has changed since. */
   async lastRun(): Promise<LastRun | undefined> {
-    const { project, step } = this.task;
+    const { task, batch } = this;
     this.key = await this.currentKey();
-    const state = this.key === undefined ? undefined : this.load();
-    const isUpToDate =
-      state !== undefined &&
-      state.key === this.key &&
-      state.outputs === hashOf([this.batch.snapshots.lookAtOutputs(project, step)]) &&
-      state.readKey === hashOf(state.read.map((input) => this.observe(input)));
-    if (!isUpToDate || !this.isReliable) return undefined;
+    this.stateSeen = takeSnapshot(this.file).signature;
+    const state = this.key === undefined ? undefined : readSaved<State>(this.file);
+    if (state === undefined) return undefined;
+    this.isUntouched = state.outputs === this.lookAtOutputs();
+    if (!this.isUntouched || state.key !== this.key) return undefined;
+    if (state.readKey !== hashOf(state.read.map((input) => this.observe(input))) || !this.isReliable) return undefined;
     const isStamped = state.read.some(({ kind }) => kind === 'clock');
-    return isStamped && wantsFreshTimestamp(this.batch.context.workspace.options) ? undefined : state;
+    if (isStamped && wantsFreshTimestamp(batch.context.workspace.options)) return undefined;
+    const { glances: earlier = [] } = state.result;
+    const glances = earlier.flatMap((glance) => renewGlance(glance, batch) ?? []);
+    if (glances.length < earlier.length) return undefined;
+    const isRefreshed = STEPS[task.step].refresh?.(task.project, batch);
+    if (isRefreshed || glances.some((glance, position) => glance !== earlier[position]))
+      this.write({ ...state, outputs: this.lookAtOutputs(), result: { ...state.result, glances } });
+    return state;
+  }
+
+  /** Whether another process has run the step since `lastRun`. */
+  isOutdated(): boolean {
+    return this.stateSeen !== takeSnapshot(this.file).signature;
   }
 
   /** To be told each input as the step comes to it, before it is read. */
@@ -70,20 +85,26 @@ export class UpToDateCheck {
 
   /** After a run that ended well. */
   save(result: StepResult, diagnostics: readonly Diagnostic[]): void {
-    const { project, step } = this.task;
     if (this.key === undefined) return;
-    const outputs = hashOf([this.batch.snapshots.lookAtOutputs(project, step)]);
-    if (!this.isReliable) return;
     const seen = [...this.read.values()];
     const read = seen.map(([input]) => input);
-    const state: State = {
-      key: this.key,
+    // Even a run that proves nothing about its inputs tells how it left its outputs.
+    const key = this.isReliable ? this.key : '';
+    this.write({
+      key,
       readKey: hashOf(seen.map(([, it]) => it)),
-      outputs,
+      outputs: this.lookAtOutputs(),
       result,
       diagnostics,
       read,
-    };
+    });
+  }
+
+  private lookAtOutputs(): string {
+    return hashOf([this.batch.snapshots.lookAtOutputs(this.task.project, this.task.step)]);
+  }
+
+  private write(state: State): void {
     const withoutSecrets = (_: string, value: unknown): unknown => (typeof value === 'string' ? redact(value) : value);
     writeAtomically(this.file, JSON.stringify(state, withoutSecrets));
   }
@@ -96,15 +117,17 @@ export class UpToDateCheck {
     const { after, sees, answers } = STEPS[step];
     const answered = await answers?.(task, batch);
     if (answered === undefined || project.outputs[step].length === 0) return undefined;
-    const fingerprints = dependenciesUpTo(project, step).map((it) => fingerprintFile(it.project, sees));
-    if (!fingerprints.every(isFile)) return undefined;
+    const direct = dependenciesUpTo(project, step);
+    const others = sees === 'content' ? upstreamOf(direct) : direct.map((it) => it.project);
+    const fingerprints = others.flatMap((other) => batch.fingerprintText(other, sees) ?? []);
+    if (fingerprints.length < others.length) return undefined;
     const jdk = findJdk();
     const outputs = project.outputs[step].map(({ path }) => path);
     return hashOf([
       JSON.stringify([installation(), jdk?.home, jdk?.version, root, options, project.overrides, outputs]),
       ...inputsUpTo(project, step).map((input) => this.observe(input)),
       ...answered.map((it) => (typeof it === 'string' ? it : this.observe(it))),
-      ...fingerprints.map((file) => readFileSync(file)),
+      ...fingerprints,
       ...after.map((earlier) => batch.snapshots.ofOutputs(project, earlier)),
     ]);
   }
@@ -118,20 +141,12 @@ export class UpToDateCheck {
     const isSupplied = context.supplies(input.path);
     // A JAR that is built again often has the same bytes.
     const maker = isSupplied ? context.index.at(input.path)?.project : undefined;
-    const fingerprint = maker?.hasDependents && maker !== this.task.project && fingerprintFile(maker, 'content');
-    if (fingerprint && isFile(fingerprint)) return `${input.path}\0${readFileSync(fingerprint, 'utf8')}`;
+    const fingerprint = maker && maker !== this.task.project && this.batch.fingerprintText(maker, 'content');
+    if (fingerprint) return `${input.path}\0${fingerprint}`;
     const { signature, settledAt } = snapshots.ofInput(input.path, isSupplied ? undefined : this.task.project);
     // What a repository has just given is complete, however young it is.
     // As git does: a file that changed after the instructions were read, or in that very tick, proves nothing.
     if (!isSupplied && settledAt > context.workspace.openedAt) this.isReliable = false;
     return `${input.path}\0${signature}`;
-  }
-
-  private load(): State | undefined {
-    try {
-      return JSON.parse(readFileSync(this.file, 'utf8')) as State;
-    } catch {
-      return undefined;
-    }
   }
 }

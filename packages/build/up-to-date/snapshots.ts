@@ -1,6 +1,6 @@
 import { sep } from 'node:path';
 import { remembered } from '@nx-bnd/files';
-import { pathsOf } from '@nx-bnd/outputs';
+import { isRecorded, pathsOf, type Output } from '@nx-bnd/outputs';
 import type { Project, Step } from '@nx-bnd/project';
 import { takeSnapshot, type Snapshot } from './snapshot';
 
@@ -8,6 +8,12 @@ import { takeSnapshot, type Snapshot } from './snapshot';
 export function outputsBelow(folder: string, { outputs, outputFolder, recordsFolder }: Project): Set<string> {
   const paths = [outputFolder, recordsFolder, ...Object.values(outputs).flatMap((list) => list.map((it) => it.path))];
   return new Set(paths.filter((path) => path.startsWith(folder + sep)));
+}
+
+function signatureOf(output: Output): string {
+  return pathsOf(output)
+    .map((path) => takeSnapshot(path).signature)
+    .join('\n');
 }
 
 /** Looks at each path once in a run, since steps and projects share most of their inputs. */
@@ -21,17 +27,15 @@ export class Snapshots {
     return remembered(this.inputs, key, () => takeSnapshot(path, skipped));
   }
 
-  /** The signature of a step's outputs, as they were when it was last checked or run. */
+  /** The signature of what a step made, without its bookkeeping, as it was when the step was last checked or run. */
   ofOutputs(project: Project, step: Step): string {
-    return this.outputs.get(step + project.folder) ?? this.lookAtOutputs(project, step);
+    const made = project.outputs[step].filter(isRecorded);
+    return made.map((output) => remembered(this.outputs, output.path, () => signatureOf(output))).join('\n');
   }
 
+  /** The signature of all of a step's outputs, as they are now. */
   lookAtOutputs(project: Project, step: Step): string {
-    const signature = project.outputs[step]
-      .flatMap(pathsOf)
-      .map((path) => takeSnapshot(path).signature)
-      .join('\n');
-    this.outputs.set(step + project.folder, signature);
-    return signature;
+    for (const output of project.outputs[step]) this.outputs.set(output.path, signatureOf(output));
+    return project.outputs[step].map(({ path }) => this.outputs.get(path)).join('\n');
   }
 }

@@ -13,7 +13,7 @@ import {
   type PathEntry,
   type Project,
   type ProjectIndex,
-  type SourceSetName,
+  type PathName,
   type Step,
   type Wanted,
   type WorkspaceOptions,
@@ -70,10 +70,10 @@ export class StepReads implements Reads {
     this.take(this.dryRun.of(instructions, read));
   }
 
-  classpath(set: SourceSetName): void {
+  classpath(set: PathName): void {
     let entries: PathEntry[] = [];
     const findings = this.dryRun.of(this.project.settings.instructions, (it) => (entries = pathEntries(it, set)));
-    this.take(findings, entries);
+    this.take(findings, entries, set !== 'processors');
     if (set === 'main') this.wire();
   }
 
@@ -111,7 +111,7 @@ export class StepReads implements Reads {
     this.project.diagnostics.push(diagnostic);
   }
 
-  private take({ inputs, lookups }: Findings, entries: readonly PathEntry[] = []): void {
+  private take({ inputs, lookups }: Findings, entries: readonly PathEntry[] = [], isClasspath = false): void {
     const { project } = this;
     const { index, repositories } = this.shared;
     let asksRepository = false;
@@ -124,7 +124,12 @@ export class StepReads implements Reads {
       const offer = index.offerFor(entry, wanted, project);
       if (offer) this.need(offer.project, entry.place);
       if (offer || wanted.kind !== 'file')
-        project.requests[this.step].push({ entry, wanted, offer, isOnClasspath: entries.includes(entry) });
+        project.requests[this.step].push({
+          entry,
+          wanted,
+          offer,
+          isOnClasspath: isClasspath && entries.includes(entry),
+        });
       if (offer) this.inputs(...reachedFromOffer(offer).map(pathInput));
       if (offer && offer.version === undefined) continue;
       if (wanted.kind === 'file') this.inputs(...[wanted.path, ...reachedFromFile(wanted.path)].map(pathInput));

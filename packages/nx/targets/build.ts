@@ -16,12 +16,10 @@ import {
 } from '../inputs';
 import { hashesIgnoredFiles } from '../older-nx';
 import { PLUGIN } from '../options';
+import { seenOutputs } from './seen-outputs';
 import type { ProjectContext, Targets } from './context';
 
 type DependsOn = NonNullable<TargetConfiguration['dependsOn']>;
-
-/** A bundle's outputs hold a hash of all that it passes on, so direct dependencies are enough. */
-const SEEN_OUTPUTS = { api: '**/*.api-hash', content: '**/*' };
 
 /** Outputs that an option can move, even on the command line. */
 const MOVABLE: Partial<Record<Step, string>> = { compile: '{options.classesFolder}', bundle: '{options.output}' };
@@ -60,7 +58,7 @@ function stepTarget(context: ProjectContext, step: Step): TargetConfiguration {
       ...toNxInputs(root, inputs),
       ...withoutOutputs(root, inputs, [project.outputFolder, ...allOutputs]),
       // An older Nx sees the ignored sources that another task generates only as that task's outputs.
-      { dependentTasksOutputFiles: SEEN_OUTPUTS[hashesIgnoredFiles() ? sees : 'content'] },
+      ...seenOutputs(project, hashesIgnoredFiles() ? sees : 'content'),
       ...(mayReadProject?.(project) ? processorInputs(context, allOutputs) : []),
       { env: fingerprintVariable(projectRoot) },
       { env: restoreVariable(projectRoot, step) },

@@ -1,6 +1,9 @@
 import { bytesEntry, entriesBelow, openArchive, type Entries } from '@nx-bnd/archive';
-import { javac } from '../../test-support';
-import { apiHash, contentHash } from './api-hash';
+import { javac } from '../../../test-support';
+import { contentHash } from '../api-hash';
+import { apiTable } from './api-table';
+
+const apiHash = (entries: Entries) => apiTable(entries).digest;
 
 const BASE = 'public static final int SIZE = 1; private int count; public int get(String key) { return count; }';
 const A = (body: string, head = 'public class A') => `${head} { ${body} }`;
@@ -98,11 +101,4 @@ test('resources are no API, except beside an annotation processor', () => {
   expect(jar({ 'a.txt': '1' })).toBe(jar({ 'a.txt': '2' }));
   expect(jar({ ...processor, 'a.txt': '1' })).not.toBe(jar({ ...processor, 'a.txt': '2' }));
   expect(jar({ 'Damaged.class': '1' })).not.toBe(jar({ 'Damaged.class': '2' }));
-});
-
-test('the hashes are the same whether the files are read once or twice', () => {
-  const described = new Map();
-  expect(contentHash(classes, described)).toBe(contentHash(classes));
-  expect(described.size).toBe(classes.size);
-  expect(apiHash(classes, described)).toBe(apiHash(classes));
 });

@@ -1,0 +1,3 @@
+export { daemonStatus, stopDaemon } from './connection';
+export { isDaemonWanted } from './registry';
+export { WarmCompiler } from './warm-compiler';

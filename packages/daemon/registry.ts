@@ -1,0 +1,50 @@
+import { createHash } from 'node:crypto';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { statOf } from '@nx-bnd/files';
+import { findJdk } from '@nx-bnd/jdk';
+import { cacheFolder } from '@nx-bnd/repository';
+
+/** How to reach the daemon. It lies in a folder that only its user can read. */
+export interface Registration {
+  readonly pid: number;
+  /** A socket in a private folder, or a named pipe. */
+  readonly address: string;
+  /** Any user can open a named pipe, so each client must first say this. */
+  readonly token: string;
+}
+
+const sha256 = (value: unknown): string => createHash('sha256').update(JSON.stringify(value)).digest('hex');
+
+/** Each installation of nx-bnd has its own daemon. */
+export function registrationFile(): string {
+  return join(cacheFolder(process.env), 'daemon', `${sha256(__dirname).slice(0, 16)}.json`);
+}
+
+export function readRegistration(file: string): Registration | undefined {
+  try {
+    return JSON.parse(readFileSync(file, 'utf8')) as Registration;
+  } catch {
+    return undefined;
+  }
+}
+
+/** The variables that bear on a JVM. No other reaches the daemon, so it keeps no login. */
+export function daemonEnv(): NodeJS.ProcessEnv {
+  const isKept = /^(PATH|HOME|USERPROFILE|SystemRoot|TE?MP(DIR)?|LANG|LC_\w+|_?JAVA_\w+|JDK_\w+|NX_BND_DAEMON_IDLE)$/i;
+  return Object.fromEntries(Object.entries(process.env).filter(([name]) => isKept.test(name)));
+}
+
+/** A daemon serves only commands with the same identity, and ends when it meets another. */
+export function identity(): string {
+  const code = ['daemon.worker.js', 'jvm.js'].map((name) => statOf(join(__dirname, name)));
+  const jdk = findJdk();
+  const options = ['JDK_JAVA_OPTIONS', 'JAVA_TOOL_OPTIONS', '_JAVA_OPTIONS'].map((name) => process.env[name]);
+  return sha256([code.map((it) => [it?.ino, it?.size, it?.mtimeMs]), jdk?.home, jdk?.version, options]);
+}
+
+/** `NX_BND_DAEMON` decides. By default there is one, except where `CI` is set. */
+export function isDaemonWanted({ NX_BND_DAEMON, CI }: NodeJS.ProcessEnv = process.env): boolean {
+  const isOn = (value: string): boolean => !/^(false|0|off|no)$/i.test(value);
+  return NX_BND_DAEMON ? isOn(NX_BND_DAEMON) : !(CI && isOn(CI));
+}
