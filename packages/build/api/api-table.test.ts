@@ -1,6 +1,5 @@
 import { bytesEntry, entriesBelow, openArchive, type Entries } from '@nx-bnd/archive';
 import { javac } from '../../../test-support';
-import { contentHash } from '../api-hash';
 import { apiTable } from './api-table';
 
 const apiHash = (entries: Entries) => apiTable(entries).digest;
