@@ -28,6 +28,7 @@ const LAYERS = [
   'resolver',
   'launcher',
   'publisher',
+  'watch',
   'nx',
   'cli',
 ];
