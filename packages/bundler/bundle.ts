@@ -71,7 +71,8 @@ export async function buildBundle(request: BundleRequest): Promise<Outcome<Bundl
   const diagnostics = distinct([...(fixed.value ?? found), ...fixed.diagnostics, ...fatal]);
   if (!hasErrors(diagnostics)) return { value, diagnostics };
   writer.abandon();
-  return { value: undefined, diagnostics };
+  // An error may well be why nothing came in.
+  return { value: undefined, diagnostics: diagnostics.filter(({ code }) => code !== 'empty-bundle') };
 }
 
 export function writeBundle({ writer, entries, jarOptions }: Bundle, file: string): Promise<void> {

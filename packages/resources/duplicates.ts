@@ -14,6 +14,8 @@ export interface Collision {
 }
 
 function describe({ path, existing, incoming }: Collision): string {
+  if (existing.origin === incoming.origin)
+    return `${path} is taken twice from ${existing.origin}: it is in the bundle already when this clause adds it`;
   return `${path} comes from both ${existing.origin} and ${incoming.origin}`;
 }
 

@@ -3,7 +3,7 @@ import { compareText } from '@nx-bnd/files';
 import { parseFilter } from '@nx-bnd/osgi';
 import type { Site } from '../context';
 import { classNamed, keyword, nestedAnnotations, text } from '../elements';
-import { is } from '../hierarchy';
+import { is, lineage } from '../hierarchy';
 import { BIND_PREFIX, CUSTOMARY_NAMES, findEventMethod, noteSignature } from './event-methods';
 import { checkField, checkParameter } from './field-rules';
 import { methodInjection, OPTIONAL, valueInjection, type Injection, type Misfit } from './injection';
@@ -131,6 +131,14 @@ function fieldReference(reading: Reading, target: AnnotatedMember): Reference | 
   const value = valueReference(reading, target, member.name, injection);
   const policy = value.policy ?? (is('volatile', member) ? 'dynamic' : undefined);
   const isUpdated = is('final', member) && policy === 'dynamic' && (injection.container ?? OPTIONAL) !== OPTIONAL;
+  // Such a field is right only as a collection, and a missing class leaves that open.
+  const type = /^L(.*);$/.exec(member.descriptor)?.[1];
+  if (type && is('final', member) && policy === 'dynamic' && !isUpdated) {
+    const declared = target.site.context.find(type);
+    const missing = declared ? lineage(target.site.context, declared).missing : type;
+    if (missing && !missing.startsWith('java/'))
+      return void target.site.require(missing, 'to find out whether it is a collection');
+  }
   const fieldOption = value.fieldOption ?? (isUpdated ? 'update' : undefined);
   const reference = { ...value, field: member.name, policy, fieldOption };
   checkField(reference, member, injection);

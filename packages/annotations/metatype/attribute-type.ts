@@ -36,8 +36,17 @@ export function attributeType(site: Site, method: Member, allowsNested: boolean)
   const item = result.kind === 'array' ? result.element : (listed ?? result);
   const cardinality = result.kind === 'array' ? UNBOUNDED_ARRAY : listed ? UNBOUNDED_LIST : 0;
   const refuse = (help: string, phrase?: string): undefined => {
-    const returned = typeName(method.descriptor.slice(2));
-    return site.error('metatype-attribute-type', `returns ${returned}, which is no type of attribute`, help, phrase);
+    const hasElements =
+      cardinality !== 0 ||
+      (result.kind === 'class' && result.args.length === 1 && COLLECTION_INTERFACES.includes(result.name));
+    const element = result.kind === 'class' && hasElements ? result.args[0] : item;
+    const cause = hasElements ? `whose element type ${written(element)} is` : 'which is';
+    return site.error(
+      'metatype-attribute-type',
+      `returns ${written(result)}, ${cause} no type of attribute`,
+      help,
+      phrase,
+    );
   };
   const plain =
     item.kind === 'primitive' ? PRIMITIVES[item.name] : item.kind === 'class' && PLAIN_CLASSES.get(item.name);
@@ -61,4 +70,12 @@ function listedType({ context }: Site, type: GenericType): GenericType | undefin
   if (COLLECTION_INTERFACES.includes(type.name)) return type.args[0];
   const declared = isCollection(context, type.name) ? context.find(type.name) : undefined;
   return declared && !is('interface', declared) ? type.args[0] : undefined;
+}
+
+/** As in Java source. */
+function written(type: GenericType): string {
+  if (type.kind === 'array') return `${written(type.element)}[]`;
+  if (type.kind === 'wildcard') return type.bound ? `? extends ${written(type.bound)}` : '?';
+  if (type.kind !== 'class') return type.kind === 'primitive' ? typeName(type.name) : type.name;
+  return dotted(type.name) + (type.args.length > 0 ? `<${type.args.map(written).join(', ')}>` : '');
 }

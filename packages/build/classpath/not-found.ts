@@ -11,6 +11,7 @@ async function advice({ name, params }: PathEntry, { context, asker, repositorie
   const [project] = index.projectsNamed(name, asker);
   const [made] = index.bundlesNamed(name, asker);
   if (made) return `the workspace builds version ${made.bundle.version}: write version=latest to use it`;
+  if (project?.bundles.length === 0) return 'that project makes no bundle at all: take it off the path';
   if (project) return `name one of that project's bundles: ${project.bundles.map((it) => it.symbolicName).join(', ')}`;
   const own = index.visibleTo(asker).flatMap(({ bundles }) => bundles.map(({ symbolicName }) => symbolicName));
   const { value: releases = [] } = await collect(() => repositories.find(name));
@@ -33,7 +34,15 @@ export async function notFound(entry: PathEntry, resolution: Resolution): Promis
   const isOwn = version === 'project' || version === 'snapshot';
   const names = resolution.repositories.all.map((it) => it.name).join(', ');
   const where = isOwn || names === '' ? 'is not in the workspace' : `is neither in the workspace nor in ${names}`;
-  return error('bundle-not-found', `${wanted} ${where}`, {
+  const { index } = resolution.context;
+  const [made] = index.bundlesNamed(name, resolution.asker);
+  const [project] = index.projectsNamed(name, resolution.asker);
+  const cause = made
+    ? `is not the version that the workspace builds${isOwn || names === '' ? '' : `, and is not in ${names}`}`
+    : project
+      ? `names a project that makes no bundle called ${name}`
+      : where;
+  return error('bundle-not-found', `${wanted} ${cause}`, {
     ...place,
     help: await advice(entry, resolution),
     phrase: `${name};version=${version ?? 0} Not found in [${names}]`,

@@ -1,6 +1,6 @@
 import type { Entries } from '@nx-bnd/archive';
 import { parseClass, slashed } from '@nx-bnd/classfile';
-import { error, warning, type Report } from '@nx-bnd/diagnostics';
+import { error, warning, type Diagnostic, type Report } from '@nx-bnd/diagnostics';
 import { decodeText } from '@nx-bnd/files';
 import { parseProperties } from '@nx-bnd/instructions';
 import { parseVersion } from '@nx-bnd/osgi';
@@ -54,7 +54,11 @@ function fromAnnotations(
 function fromPackageinfo(entries: Entries, packageName: string, report: Report): Declared | undefined {
   const entry = entries.get(`${slashed(packageName)}/packageinfo`);
   if (entry === undefined) return undefined;
-  const definitions = parseProperties(decodeText(entry.read()).text, entry.origin, report);
+  const problems: Diagnostic[] = [];
+  const definitions = parseProperties(decodeText(entry.read()).text, entry.origin, (it) => problems.push(it));
+  // Here a key may be a directive, whose name ends in a colon.
+  const directives = definitions.filter(({ key }) => /^[\w.-]+:$/.test(key)).map(({ line }) => line);
+  problems.filter(({ code, line }) => code !== 'invalid-key' || !directives.includes(line)).forEach(report);
   return { params: new Map(definitions.map(({ key, raw }) => [key, raw.trim()])), origin: entry.origin };
 }
 

@@ -34,11 +34,20 @@ function reportSplit({ folder, holders }: Candidate, selector: Selector, report:
   const strategy = selector.params.get('-split-package:');
   if (holders.length < 2 || (strategy !== undefined && strategy !== 'error')) return;
   const problem = strategy === 'error' ? error : warning;
-  const names = holders.map(({ origin }) => basename(origin)).join(' and ');
+  const origins = [...new Set(holders.map(({ origin }) => origin))];
+  const short = origins.map((origin) => basename(origin));
+  const names = new Set(short).size === short.length ? short : origins;
+  const [cause, help] =
+    origins.length === 1
+      ? [`comes twice, since ${origins[0]} is on the class path twice`, 'name it only once']
+      : [
+          `is split over ${names.join(' and ')}`,
+          'say which files to take, with -split-package:=merge-first, merge-last or first, or with from:=NAME',
+        ];
   report(
-    problem('split-package', `the package ${folder.replaceAll('/', '.')} is split over ${names}`, {
+    problem('split-package', `the package ${folder.replaceAll('/', '.')} ${cause}`, {
       ...selector.place,
-      help: 'say which files to take, with -split-package:=merge-first, merge-last or first, or with from:=NAME',
+      help,
       phrase: `Split package, multiple jars provide the same package:${folder}\nUse Import/Export Package directive -split-package:=(merge-first|merge-last|error|first) to get rid of this warning`,
     }),
   );
