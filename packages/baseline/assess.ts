@@ -2,9 +2,10 @@ import type { ApiPackage, Release } from './api/release';
 import type { Policy } from './apiconfig';
 import { LEVELS, levelOf, type Change } from './compare/change';
 import { compareContent } from './compare/content';
-import { comparePackage, type PackageDiff, type Releases } from './compare/packages';
+import { comparePackage, type Releases } from './compare/packages';
+import { compareReexports } from './compare/reexports';
 import type { ApiFilters } from './filters/api-filters';
-import { problemsOfChange, typeRemoval } from './filters/problem';
+import { problemsOfChange, problemsOfEachType } from './filters/breaks';
 import type { Scope } from './scope';
 import { judge, type Verdict } from './verdict';
 
@@ -27,17 +28,13 @@ export function apiPackages(release: Release, { scope, excludeInternal }: Criter
   return new Map(exported.flatMap(({ name }) => release.package(name) ?? []).map((it) => [it.name, it]));
 }
 
-function withFilters({ older, changes }: PackageDiff, filters: ApiFilters, bundle: string): readonly Change[] {
+function withFilters(changes: readonly Change[], filters: ApiFilters, releases: Releases): readonly Change[] {
   if (filters.isEmpty) return changes;
   const isFiltered = (change: Change): boolean => {
-    if (change.kind !== 'package-removed') return filters.cover(problemsOfChange(change, bundle));
-    // PDE knows no removal of a package, only that of each of its types.
-    const covered = [...older!.types.values()].map((type) => filters.cover([typeRemoval(type, bundle)]));
-    return covered.length > 0 && covered.every(Boolean);
+    const covered = problemsOfEachType(change, releases).map((problems) => filters.cover(problems));
+    return filters.cover(problemsOfChange(change, releases)) || (covered.length > 0 && covered.every(Boolean));
   };
-  return changes.map((change) =>
-    levelOf(change) === 'major' && isFiltered(change) ? { ...change, excuse: '.api_filters' } : change,
-  );
+  return changes.map((change) => (isFiltered(change) ? { ...change, excuse: '.api_filters' } : change));
 }
 
 /** A change to a member is listed once in a package, and not again for each subtype that inherits it. */
@@ -59,7 +56,7 @@ export function assess(releases: Releases, criteria: Criteria): Assessment {
   const demands: Change[][] = [];
   const packages = [...new Set([...before.keys(), ...after.keys()])].sort().map((packageName) => {
     const diff = comparePackage(packageName, before.get(packageName), after.get(packageName), releases);
-    const changes = withoutEchoes(withFilters(diff, filters, name));
+    const changes = withoutEchoes(withFilters(diff.changes, filters, releases));
     const threshold = LEVELS.indexOf(scope.threshold(packageName)!);
     const demanding = changes.filter((it) => !it.excuse && LEVELS.indexOf(levelOf(it)) >= threshold);
     demands.push(demanding);
@@ -67,12 +64,17 @@ export function assess(releases: Releases, criteria: Criteria): Assessment {
     return judge({ kind: 'package', name: packageName, ...versions, changes }, demanding, rules);
   });
 
-  const ofApi = demands.flat();
+  const reexports = scope.ignores('Require-Bundle') ? [] : withFilters(compareReexports(releases), filters, releases);
+  const ofApi = [...demands.flat(), ...reexports.filter((it) => !it.excuse)];
   // Other content asks for a micro step at most, so it need not be compared once the API has changed.
-  const changes =
+  const content =
     ofApi.length > 0 ? [] : compareContent(older.archive, newer.archive).filter((it) => !scope.ignores(it.name!));
   const versions = { oldVersion: older.version, newVersion: newer.version };
-  const bundle = judge({ kind: 'bundle', name, ...versions, changes }, [...ofApi, ...changes], rules);
+  const bundle = judge(
+    { kind: 'bundle', name, ...versions, changes: [...reexports, ...content] },
+    [...ofApi, ...content],
+    rules,
+  );
   // Under a new name it is another bundle, whose versions start afresh.
   return { packages, bundle: older.symbolicName === newer.symbolicName ? bundle : { ...bundle, shortfall: undefined } };
 }

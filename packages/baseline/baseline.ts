@@ -1,23 +1,26 @@
 import { openArchive } from '@nx-bnd/archive';
-import { slashed } from '@nx-bnd/classfile';
-import { fail, warning, type Diagnostic, type Report } from '@nx-bnd/diagnostics';
+import { fail, warning, type Diagnostic, type Place, type Report } from '@nx-bnd/diagnostics';
 import type { Settings } from '@nx-bnd/instructions';
 import { requireJdk } from '@nx-bnd/jdk';
-import { Release } from './api/release';
+import { Release, type ReleaseOptions } from './api/release';
 import { Surroundings } from './api/surroundings';
 import { loadPolicy } from './apiconfig';
 import { assess, type Assessment, type Criteria } from './assess';
-import { apiTypes, checkUsage, usageSeverity, warnOfMissingTypes } from './check-usage';
-import { ApiFilters, type Filter } from './filters/api-filters';
-import { isComparisonId, USAGE_IDS } from './filters/problem';
-import { Declarations } from './fix/declarations';
+import type { Releases } from './compare/packages';
+import { checkSteps } from './excess';
+import { ApiFilters } from './filters/api-filters';
+import { unusedFilters, type Compared } from './filters/unused';
+import { declarationsIn, type Declaration } from './fix/declarations';
 import { raiseVersions } from './fix/raise-versions';
 import { verdictResult } from './results';
 import { scopeOf } from './scope';
+import { severityOf } from './severity';
 import { handleShortfall, type Edits, type Shortfall } from './shortfalls';
+import { checkSinceTags, usesApiTools } from './since';
 import { Sources } from './sources';
 import type { BaselineOptions, BaselineResult } from './types';
-import { compareReleases } from './verdict';
+import { apiTypes, checkUsage, warnOfMissingTypes } from './usage/check-usage';
+import { compareReleases, type Verdict } from './verdict';
 
 export interface Candidate {
   /** The JAR to judge. */
@@ -41,9 +44,9 @@ export interface BaselineRequest {
   readonly fixCommand: string;
 }
 
-function openRelease(path: string, surroundings: Surroundings, twin?: Release): Release {
+function openRelease(path: string, surroundings: Surroundings, options: ReleaseOptions): Release {
   const archive = openArchive(path);
-  const release = new Release(archive, surroundings, twin);
+  const release = new Release(archive, surroundings, options);
   if (release.symbolicName !== undefined || release.exports.size > 0) return release;
   return fail('not-a-bundle', `${path} is not an OSGi bundle, so it has no versions to compare`, {
     file: path,
@@ -51,42 +54,37 @@ function openRelease(path: string, surroundings: Surroundings, twin?: Release): 
   });
 }
 
-async function resultOf({ bundle, packages }: Assessment, sources: Sources): Promise<BaselineResult> {
+async function resultOf(
+  { bundle, packages }: Assessment,
+  { newer, settings }: Candidate,
+  releases: Releases,
+  sources: Sources,
+): Promise<BaselineResult> {
   return {
-    bundle: await verdictResult(bundle, sources),
-    packages: await Promise.all(packages.map((verdict) => verdictResult(verdict, sources))),
+    file: settings?.instructions.file ?? newer,
+    bundle: await verdictResult(bundle, releases, sources),
+    packages: await Promise.all(packages.map((verdict) => verdictResult(verdict, releases, sources))),
   };
 }
 
-async function shortfallsOf(
-  assessment: Assessment,
-  result: BaselineResult,
-  sources: Sources,
-  settings?: Settings,
-): Promise<Shortfall[]> {
-  const selector = settings && (await import('@nx-bnd/instructions')).selector;
-  const selects = (pattern: string, name: string): boolean => selector!(pattern).matches(name);
-  const declarations = new Declarations(sources, settings && { settings, selects });
+type Declared = (verdict: Verdict) => Declaration[];
+
+async function declaredVersions({ bundle }: Assessment, sources: Sources, settings?: Settings): Promise<Declared> {
+  const declarations = await declarationsIn(sources, settings);
+  return ({ kind, name, newVersion }) =>
+    kind === 'bundle'
+      ? declarations.ofBundle()
+      : declarations.ofPackage(name, compareReleases(newVersion!, bundle.newVersion!) === 0);
+}
+
+function shortfallsOf(assessment: Assessment, result: BaselineResult, declared: Declared): Shortfall[] {
   const results = [...result.packages, result.bundle];
   return [...assessment.packages, assessment.bundle].flatMap((verdict, index) => {
     const level = verdict.shortfall;
     if (level === undefined) return [];
-    const isBundle = verdict.kind === 'bundle';
-    const changes = (isBundle ? results : [results[index]]).flatMap((it) => it.changes);
+    const changes = (verdict.kind === 'bundle' ? results : [results[index]]).flatMap((it) => it.changes);
     const causes = changes.filter((it) => it.level === level && !it.ignoredBy);
-    return [
-      {
-        verdict,
-        level,
-        causes,
-        declarations: isBundle
-          ? declarations.ofBundle()
-          : declarations.ofPackage(
-              verdict.name,
-              compareReleases(verdict.newVersion!, assessment.bundle.newVersion!) === 0,
-            ),
-      },
-    ];
+    return [{ verdict, level, causes, declarations: declared(verdict) }];
   });
 }
 
@@ -95,17 +93,15 @@ async function fixedUp(problems: Diagnostic[], settings: Settings | undefined): 
   return settings && problems.length > 0 ? (await import('@nx-bnd/bundler')).fixUp(problems, settings) : problems;
 }
 
-/** Whether this run would have found the problem that a filter names, if it existed. */
-function wasChecked({ id, type }: Filter, releases: readonly Release[], compared: boolean): boolean {
-  if (!Object.values<number>(USAGE_IDS).includes(id)) return compared && isComparisonId(id);
-  const types = releases.flatMap(({ space }) => space.type(slashed(type ?? '')) ?? []);
-  return types.every(({ ancestors }) => [...ancestors.values()].every(Boolean));
-}
-
 /** Judges each bundle against its previous release. Writes filters and versions, where the rules or options say so. */
 export async function baseline(request: BaselineRequest, report: Report): Promise<BaselineResult[]> {
   const { candidates, folder, options } = request;
-  const severity = usageSeverity(options.usageProblems);
+  const { excludeInternal = false, sourceCompatibility } = options;
+  const severities = {
+    usage: severityOf('usage problems', options.usageProblems),
+    since: severityOf('problems with @since tags', options.sinceTags),
+    steps: severityOf('problems with steps', options.stepProblems),
+  };
   const policy = await loadPolicy(folder, options, report);
   const sources = new Sources(request.sourcepath);
   const filters = new ApiFilters(folder, sources);
@@ -113,27 +109,40 @@ export async function baseline(request: BaselineRequest, report: Report): Promis
   const surroundings = new Surroundings(requireJdk('read the types that an API inherits from'), classpath);
   const edits: Edits = { raises: [], filters: [], notes: [] };
   const results: BaselineResult[] = [];
-  const releases: Release[] = [];
+  const bundles: Compared[] = [];
+  const isStrict = usesApiTools(folder, filters);
+  const since = { severity: severities.since, isStrict, isRequired: isStrict || !!options.sinceTags, sources, filters };
 
   for (const candidate of candidates) {
-    const newer = openRelease(candidate.newer, surroundings);
-    const older = candidate.older === undefined ? undefined : openRelease(candidate.older, surroundings, newer);
-    const scope = await scopeOf(candidate.settings);
-    const criteria: Criteria = { scope, policy, filters, excludeInternal: options.excludeInternal ?? false };
-    releases.push(newer);
-    await checkUsage(newer, criteria, sources, severity, report);
+    const newer = openRelease(candidate.newer, surroundings, { excludeInternal });
+    const older =
+      candidate.older === undefined
+        ? undefined
+        : openRelease(candidate.older, surroundings, { excludeInternal, twin: newer });
+    const criteria: Criteria = { scope: await scopeOf(candidate.settings), policy, filters, excludeInternal };
+    bundles.push({ newer, older });
+    await checkUsage(newer, criteria, sources, severities.usage, report);
     if (!older) continue;
-    const assessment = assess({ older, newer }, criteria);
+    const releases = { older, newer, sourceCompatibility };
+    const assessment = assess(releases, criteria);
     warnOfMissingTypes([...apiTypes(newer, criteria), ...apiTypes(older, criteria)], report);
-    const result = await resultOf(assessment, sources);
+    const result = await resultOf(assessment, candidate, releases, sources);
     results.push(result);
+    const declared = await declaredVersions(assessment, sources, candidate.settings);
+    const placeOf = (verdict: Verdict): Place => {
+      const [{ file, line } = { file: undefined, line: undefined }] = declared(verdict);
+      return { file, line };
+    };
     const handling = { ...request, policy, filters, fix: options.fix ?? false };
-    const shortfalls = await shortfallsOf(assessment, result, sources, candidate.settings);
-    const problems = shortfalls.flatMap((shortfall) => handleShortfall(shortfall, handling, edits) ?? []);
+    const problems = [
+      ...shortfallsOf(assessment, result, declared).flatMap((it) => handleShortfall(it, handling, edits) ?? []),
+      ...checkSteps(assessment, releases, { severity: severities.steps, policy, filters, placeOf }),
+      ...(await checkSinceTags(assessment, newer, since)),
+    ];
     (await fixedUp(problems, candidate.settings)).forEach(report);
   }
 
-  for (const filter of filters.unused.filter((it) => wasChecked(it, releases, results.length === candidates.length)))
+  for (const filter of unusedFilters(filters, bundles))
     report(
       warning('filter-unused', `the filter ${filter.id} for ${filter.type ?? filter.path} matches no problem`, {
         file: filter.file,
@@ -141,7 +150,8 @@ export async function baseline(request: BaselineRequest, report: Report): Promis
         help: 'delete it',
       }),
     );
-  if (edits.filters.length > 0) filters.add(edits.filters, releases[0].symbolicName ?? releases[0].archive.name);
+  if (edits.filters.length > 0)
+    filters.add(edits.filters, bundles[0].newer.symbolicName ?? bundles[0].newer.archive.name);
   raiseVersions(edits.raises);
   edits.notes.forEach(report);
   return results;

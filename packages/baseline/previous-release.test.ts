@@ -75,7 +75,7 @@ test('a bundle that was never released passes with a note', async () => {
   expect(await previous('1.0.0', {}, {}, [])).toBe('info never-released');
 });
 
-test.each(['absent', 'damaged', 'absent/index.xml'])('the repository %s is an error, never a pass', async (url) => {
+test.each(['../absent', 'damaged', 'absent/index.xml'])('the repository %s is an error, never a pass', async (url) => {
   expect(await previous('1.0.0', {}, {}, [url])).toMatch(/^error /);
 });
 
@@ -91,6 +91,15 @@ test('a Maven repository is asked for the coordinates that the bundle is publish
   expect(await previous('1.5.0', {}, { artifact: 'g:cart', previousVersion: '1.0' }, [url])).toBe('cart-1.0.jar');
   const guarded = await repositoryServer({ files, authorization: 'Basic none' });
   expect(await previous('1.5.0', {}, { artifact: 'g:cart' }, [guarded.url])).toMatch(/^error /);
+});
+
+test("a release comes after its candidates, in Maven's order", async () => {
+  const versions = ['1.0.0-RC1', '1.0.0-beta2', '1.0.0', '1.1.0-RC9', '1.1.0-RC10'];
+  const files = Object.assign(versionsXml('cart', ...versions), ...versions.map((it) => artifact(`cart:${it}`)));
+  const { url } = await repositoryServer({ files });
+  expect(await previous('1.0.1', {}, {}, [url], 'g.cart')).toBe('cart-1.0.0.jar');
+  expect(await previous('1.1.0', {}, {}, [url], 'g.cart')).toBe('cart-1.1.0-RC10.jar');
+  expect(await previous('1.1.0', {}, { previousVersion: '1.0' }, [url], 'g.cart')).toBe('cart-1.0.0.jar');
 });
 
 describe.each([

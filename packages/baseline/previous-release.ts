@@ -100,14 +100,17 @@ async function historyOf(subject: Subject, search: Search): Promise<History> {
   const found = await Promise.all(
     [name, ...(coordinates ? [coordinates] : [])].map((it) => repositories.find(it, names, { strict: true })),
   );
-  const { isSnapshot } = await import('@nx-bnd/repository');
+  const { compareMavenVersions, isSnapshot } = await import('@nx-bnd/repository');
   // A snapshot changes, so it is no baseline.
   const isRelease = ({ version, coordinate }: Artifact): boolean => !isSnapshot(coordinate ?? version.qualifier);
+  // OSGi puts 1.0.0.RC1 after 1.0.0. Where Maven knows both, its order says which came later.
+  const mavenVersion = ({ coordinate }: Artifact): string => coordinate!.replace(/^.*:/, '');
+  const byAge = (left: Artifact, right: Artifact): number =>
+    compareReleases(left.version, right.version) ||
+    (left.coordinate && right.coordinate ? compareMavenVersions(mavenVersion(left), mavenVersion(right)) : 0) ||
+    compareVersions(left.version, right.version);
   return {
-    releases: found
-      .flat()
-      .filter(isRelease)
-      .sort((left, right) => compareVersions(left.version, right.version)),
+    releases: found.flat().filter(isRelease).sort(byAge),
     where:
       (chosen.map((it) => it.name).join(', ') || "Maven's repositories") + (coordinates ? ` (as ${coordinates})` : ''),
     hasRepository: chosen.length > 0,

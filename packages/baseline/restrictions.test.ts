@@ -16,7 +16,10 @@ const CHANGES: Record<string, [delta: string, source: string]> = {
   noextend_added_to_final: ['micro', '«|@NoExtend» public final class A {}'],
   noextend_made_final: ['unchanged', '@NoExtend public «|final» class A {}'],
   noextend_gains_abstract: ['minor', '@NoExtend public abstract class A { «|public abstract void m();» }'],
-  noextend_loses_protected: ['minor', '@NoExtend public class A { «protected void m() {}|» }'],
+  noextend_loses_protected: ['unchanged', '@NoExtend public class A { «protected void m() {} protected class B {}|» }'],
+  noextend_retypes_protected: ['unchanged', '@NoExtend public class A { protected «int|long» x; }'],
+  noinstantiate_hides_constructor: ['unchanged', '@NoInstantiate public class A { «public|protected» A() {} }'],
+  noreference_super_type_dropped: ['unchanged', '@NoReference public class B {} ¶ public class A «extends B|» {}'],
   noinstantiate_added: ['major', '«|@NoInstantiate» public class A {}'],
   noinstantiate_made_abstract: ['unchanged', '@NoInstantiate public «|abstract» class A {}'],
   nooverride_added: ['major', 'public class A { «|@NoOverride» public void m() {} }'],
@@ -37,6 +40,13 @@ const USES = {
     ¶ class Fine extends lib.Open { Object make(int x) { return new lib.Port() {}; } }`,
   leaky: `impl public interface Hidden {} ¶ @NoExtend public class Base {} ¶ public class Sub extends Base implements Hidden {
     public Hidden field; public Hidden[] get(lib.Secret it) { return null; } @NoReference public Hidden spare; }`,
+  inner: 'public class Base {}',
+  outer: 'public class A «extends inner.Base|» {}',
+  tools: `@NoInstantiate public class Tool { @NoReference public static int count; @NoReference public void sharpen(String how) {}
+    @NoOverride public Object grip() { return null; } } ¶ public class Saw extends Tool { public Saw() {} @NoReference public Saw(int teeth) {} }`,
+  worker: `class Maker { Object make() { new tools.Saw(); new tools.Tool(); return new tools.Tool(); } Object wide = new tools.Saw(9); }
+    ¶ class Caller { int count() { return tools.Tool.count; } java.util.function.Consumer<String> of(tools.Saw it) { return it::sharpen; } }
+    ¶ class Holder extends tools.Saw { public String grip() { return ""; } }`,
   plain: 'impl public interface Hidden {} ¶ public class A implements Hidden {}',
 };
 
@@ -72,10 +82,25 @@ test('restrictions come from .api_description too', async () => {
   expect(await messages(shop([]), described(['add'], noReference))).toEqual([]);
 });
 
+test('a release that bnd built says nothing of Javadoc tags, so those of today count for it too', async () => {
+  const files = {
+    '.api_description': '<component><package name="shop"><type name="Cart" restrictions="1"/></package></component>',
+  };
+  const older = shop([], { headers: { Tool: 'Bnd-7.1.0.202411251545' } });
+  expect(await check(shop([], { files }), older)).toMatchObject({ problems: [], bundle: { delta: 'unchanged' } });
+});
+
+test('a super type from an internal package counts only where that package is API', async () => {
+  const exports = 'inner;x-internal:=true,outer';
+  const pair = [bundleOf(classes.new, exports), bundleOf(classes.old, exports)] as const;
+  expect((await check(...pair)).of('outer').delta).toBe('major');
+  expect((await check(...pair, projectOf(), { excludeInternal: true })).of('outer').delta).toBe('unchanged');
+});
+
 describe('usage problems', () => {
   const usageOf = (name: string, files = {}, options = {}) =>
     check(bundleOf(classes.new, name), undefined, projectOf(files), {
-      classpath: [bundleOf(classes.new, 'lib')],
+      classpath: [bundleOf(classes.new, 'lib,tools')],
       ...options,
     });
   const found = async (name: string) =>
@@ -102,7 +127,23 @@ describe('usage problems', () => {
     ]);
   });
 
-  test.each(['lib', 'plain'])('%s has none', async (name) => expect(await found(name)).toEqual([]));
+  test('calls, instantiations and overrides', async () => {
+    expect(await found('worker')).toEqual([
+      'warning 623939596 Caller uses tools.Tool.count, which is @noreference',
+      'warning 640712815 Caller calls tools.Tool.sharpen(String), which is @noreference',
+      'warning 642777099 Holder overrides tools.Tool.grip(), which is @nooverride',
+      'warning 640708718 Maker calls tools.Saw(int), which is @noreference',
+      'warning 572522506 Maker instantiates tools.Tool, which is @noinstantiate',
+    ]);
+  });
+
+  test('an open class leaks a @noimplement interface, even one of its own bundle', async () => {
+    expect(await found('lib')).toEqual([
+      'warning 576725006 Open can be extended, and implements lib.Port, which is @noimplement',
+    ]);
+  });
+
+  test.each(['tools', 'plain'])('%s has none', async (name) => expect(await found(name)).toEqual([]));
 
   test('an option makes them errors, or silences them', async () => {
     expect(new Set((await usageOf('user', {}, { usageProblems: 'error' })).problems)).toEqual(

@@ -8,7 +8,7 @@ import { problemOfVerdict } from './filters/problem';
 import type { Declaration } from './fix/declarations';
 import type { Raise } from './fix/raise-versions';
 import type { ChangeResult } from './types';
-import { compareReleases, type Verdict } from './verdict';
+import { compareReleases, titleOf, type Verdict } from './verdict';
 
 /** A version that is too low. */
 export interface Shortfall {
@@ -43,10 +43,6 @@ const REASONS: Readonly<Record<Level, string>> = {
   minor: 'has new API',
   micro: 'has changed',
 };
-
-function title({ kind, name }: Verdict): string {
-  return kind === 'bundle' ? `the bundle ${name}` : name;
-}
 
 function listed(texts: readonly string[], most: number): string[] {
   return texts.length > most + 1 ? [...texts.slice(0, most), `and ${texts.length - most} more`] : [...texts];
@@ -93,7 +89,7 @@ export function handleShortfall(shortfall: Shortfall, handling: Handling, edits:
   const problem = problemOfVerdict(verdict, level);
   if (handling.filters.cover([problem]) || mode === 'ignore') return undefined;
   const [from, to] = [formatVersion(verdict.newVersion!), formatVersion(verdict.required!)];
-  const message = `${title(verdict)} ${REASONS[level]}, so ${from} must become ${to}`;
+  const message = `${titleOf(verdict)} ${REASONS[level]}, so ${from} must become ${to}`;
   const about = particulars(shortfall, handling.root);
   if (mode === 'filter') {
     const changes = listed(
@@ -105,7 +101,7 @@ export function handleShortfall(shortfall: Shortfall, handling: Handling, edits:
     edits.notes.push(info('problem-filtered', message, { details: about.details, file: handling.filters.file, help }));
   } else if (handling.fix && rewritable(shortfall).length > 0) {
     edits.raises.push(...rewritable(shortfall).map((declaration) => ({ declaration, to: verdict.required! })));
-    edits.notes.push(info('version-raised', `${title(verdict)} ${REASONS[level]}, so ${from} became ${to}`, about));
+    edits.notes.push(info('version-raised', `${titleOf(verdict)} ${REASONS[level]}, so ${from} became ${to}`, about));
   } else {
     const help = advice(shortfall, handling);
     return (mode === 'error' ? error : warning)('version-too-low', message, { ...about, help });

@@ -32,8 +32,16 @@ export class Sources {
 
   /** A member that is gone, or that the compiler wrote, has the place of its type. */
   async placeOf(type: ClassFile, member?: Member): Promise<Place> {
-    if (this.fileOf(type) === undefined) return {};
+    return (await this.placesWith(type))?.placeOf(type, member) ?? {};
+  }
+
+  async declarationOf(type: ClassFile, member?: Member): Promise<ReturnType<SourcePlaces['declarationOf']>> {
+    return type.sourcePath.endsWith('.java') ? (await this.placesWith(type))?.declarationOf(type, member) : undefined;
+  }
+
+  private async placesWith(type: ClassFile): Promise<SourcePlaces | undefined> {
+    if (this.fileOf(type) === undefined) return undefined;
     const { SourcePlaces } = await import('@nx-bnd/bundler');
-    return (this.places ??= new SourcePlaces(this.roots, this.roots[0])).placeOf(type, member);
+    return (this.places ??= new SourcePlaces(this.roots, this.roots[0]));
   }
 }

@@ -11,6 +11,12 @@ export interface BaselineOptions extends PolicyOptions {
   readonly excludeInternal?: boolean;
   /** What a usage problem is: `warning` (the default), `error` or `ignore`. */
   readonly usageProblems?: string;
+  /** What a wrong `@since` tag is, likewise. With this option, new API must have one. */
+  readonly sinceTags?: string;
+  /** What a version that rose too far is, or a Java release that rose in a minor step, likewise. */
+  readonly stepProblems?: string;
+  /** Changes to generics, to checked exceptions and to the values of constants are major. */
+  readonly sourceCompatibility?: boolean;
   /** Further JARs and folders to find super types in. */
   readonly classpath?: readonly string[];
 }
@@ -34,6 +40,8 @@ export interface ChangeResult extends Place {
   readonly message: string;
   /** Why this change needs no new version, if it needs none. */
   readonly ignoredBy?: string;
+  /** For a break: the filter in `.api_filters` that accepts it. */
+  readonly filter?: { readonly id: number; readonly type?: string; readonly arguments: readonly string[] };
 }
 
 export interface VerdictResult {
@@ -50,6 +58,8 @@ export interface VerdictResult {
 
 /** One bundle against its previous release. */
 export interface BaselineResult {
+  /** The file that describes the bundle, or else its JAR. It stands for whatever has no place of its own. */
+  readonly file: string;
   readonly bundle: VerdictResult;
   readonly packages: readonly VerdictResult[];
 }

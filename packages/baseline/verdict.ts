@@ -24,6 +24,10 @@ export interface Rules {
   readonly includeZeroMajor: boolean;
 }
 
+export function titleOf({ kind, name }: Verdict): string {
+  return kind === 'bundle' ? `the bundle ${name}` : name;
+}
+
 export function compareReleases(left: Version, right: Version): number {
   return compareVersions(withoutQualifier(left), withoutQualifier(right));
 }

@@ -1,4 +1,5 @@
 import { ACCESS, type ClassFile, type Member } from '@nx-bnd/classfile';
+import { isKotlinApi } from './kotlin';
 
 const ACCESSIBLE = ACCESS.public | ACCESS.protected;
 
@@ -11,7 +12,7 @@ export interface Resolved {
   readonly owner: JavaType;
   /** The declaration that a compiler sees. For a bridge, that is the one that it stands in for. */
   readonly member: Member;
-  /** The flags that the JVM goes by. */
+  /** The flags that the JVM goes by. What Kotlin's callers link to does not count as synthetic. */
   readonly access: number;
   /** Set where the compiler wrote a bridge method, through which calls reach this member. */
   readonly bridgedIn?: JavaType;
@@ -37,6 +38,7 @@ export class JavaType {
   private allAncestors?: ReadonlyMap<string, JavaType | undefined>;
   private constructible?: boolean;
   private declaredAccess?: number;
+  private byName?: ReadonlyMap<string, Resolved>;
 
   constructor(
     readonly file: ClassFile,
@@ -95,7 +97,8 @@ export class JavaType {
     const table = new Map(this.superclass?.fields);
     for (const parent of this.interfaces.toReversed()) parent?.fields.forEach((field, key) => table.set(key, field));
     this.file.fields.forEach((member) => {
-      if (!has(member, ACCESS.synthetic)) table.set(member.key, this.declared(member));
+      const field = this.declared(member);
+      if (!has(field, ACCESS.synthetic)) table.set(member.key, field);
     });
     return (this.fieldTable = table);
   }
@@ -121,8 +124,21 @@ export class JavaType {
     return (this.methodTable = table);
   }
 
+  /** What a reference through this type resolves to. */
+  resolve({ name, descriptor }: Pick<Member, 'name' | 'descriptor'>): Resolved | undefined {
+    this.byName ??= new Map(
+      [...this.fields.values(), ...this.methods.values()].map((it) => [
+        `${it.member.name} ${it.member.descriptor}`,
+        it,
+      ]),
+    );
+    return this.byName.get(`${name} ${descriptor}`);
+  }
+
   private declared(member: Member): Resolved {
-    return { owner: this, member, access: member.access, bridgedIn: undefined };
+    const isWritten = has(member, ACCESS.synthetic) && isKotlinApi(this.file, member);
+    const access = isWritten ? member.access & ~(ACCESS.synthetic | ACCESS.bridge) : member.access;
+    return { owner: this, member, access, bridgedIn: undefined };
   }
 
   private overriding(own: Resolved, inherited: Resolved | undefined): Resolved {

@@ -4,7 +4,7 @@ import type { Version } from '@nx-bnd/osgi';
 import { bundleClasses } from './bundle-classes';
 import { exportsOf, headerClauses, versionOf, type ExportedPackage } from './exports';
 import { has, isAccessible, type JavaType } from './java-type';
-import { RESTRICTION, Restrictions } from './restrictions';
+import { API_DESCRIPTION, RESTRICTION, Restrictions } from './restrictions';
 import type { Surroundings } from './surroundings';
 import { TypeSpace } from './type-space';
 
@@ -17,6 +17,18 @@ export interface ApiPackage extends ExportedPackage {
   readonly types: ReadonlyMap<string, JavaType>;
 }
 
+export interface ReleaseOptions {
+  /** Packages marked `x-internal` or `x-friends` are not API. */
+  readonly excludeInternal: boolean;
+  /** The next release, to share the classes that did not change. */
+  readonly twin?: Release;
+}
+
+/** bnd keeps no trace of Javadoc tags, so in its JARs their absence says nothing. */
+function dropsJavadocTags({ entries, manifest }: Archive): boolean {
+  return !entries.has(API_DESCRIPTION) && /^Bnd-/i.test(manifest?.main.get('Tool') ?? '');
+}
+
 /** One version of a bundle, seen as an API. */
 export class Release {
   readonly symbolicName: string | undefined;
@@ -24,20 +36,22 @@ export class Release {
   readonly space: TypeSpace;
   readonly exports: ReadonlyMap<string, ExportedPackage>;
   readonly restrictions: Restrictions;
+  private readonly excludesInternal: boolean;
+  private extensibleAncestors?: ReadonlySet<string>;
   private readonly classesByFolder: ReadonlyMap<string, readonly string[]>;
   private readonly packages = new Map<string, ApiPackage | undefined>();
 
   constructor(
     readonly archive: Archive,
     readonly surroundings: Surroundings,
-    /** The release that it is compared with, to share the classes that did not change. */
-    twin?: Release,
+    { excludeInternal, twin }: ReleaseOptions,
   ) {
+    this.excludesInternal = excludeInternal;
     this.symbolicName = headerClauses(archive, 'Bundle-SymbolicName')[0]?.name;
     this.version = versionOf(archive.manifest?.main.get('Bundle-Version'));
     this.space = new TypeSpace(bundleClasses(archive), (name) => surroundings.find(name), twin?.space);
     this.exports = exportsOf(archive);
-    this.restrictions = new Restrictions(archive);
+    this.restrictions = new Restrictions(twin && dropsJavadocTags(archive) ? twin.archive : archive);
     this.classesByFolder = groupByFolder(this.space.classes);
   }
 
@@ -51,9 +65,37 @@ export class Release {
     return this.space.classes.has(name);
   }
 
-  /** Whether clients can name the type, here or in the bundle that it comes from. */
-  isPublished(file: ClassFile): boolean {
-    return has(file, ACCESS.public) && (!this.holds(file.name) || this.exports.has(packageOf(file.name)));
+  /** Whether clients can name the type, here or in the bundle that it comes from, and may. */
+  isApi(file: ClassFile): boolean {
+    if (!has(file, ACCESS.public) || this.isUnreferenceable(file)) return false;
+    if (!this.holds(file.name)) return !(this.excludesInternal && this.surroundings.isInternal(file.name));
+    const exported = this.exports.get(packageOf(file.name));
+    return exported !== undefined && !(this.excludesInternal && exported.isInternal);
+  }
+
+  /** Clients can extend or implement it, and no restriction forbids that. */
+  isExtensible(type: JavaType): boolean {
+    return type.isOpen && !this.forbidsSubtypes(type);
+  }
+
+  /** Whether a client's class can be a subtype of it, directly or through another type of the API. */
+  hasClientSubtypes(type: JavaType): boolean {
+    if (this.isExtensible(type)) return true;
+    this.extensibleAncestors ??= new Set(
+      [...this.exports.keys()]
+        .flatMap((name) => [...(this.package(name)?.types.values() ?? [])])
+        .filter((it) => this.isExtensible(it) && this.isApi(it.file))
+        .flatMap(({ ancestors }) => [...ancestors.keys()]),
+    );
+    return this.extensibleAncestors.has(type.name);
+  }
+
+  /** Only subclasses of the type around it can name a protected type, or one inside that (JLS §6.6.2). */
+  isInReach(type: JavaType): boolean {
+    const outerName = type.name.includes('$') ? type.file.nesting?.outerName : undefined;
+    const outer =
+      outerName !== undefined && outerName.length < type.name.length ? this.space.type(outerName) : undefined;
+    return !outer || ((!has(type, ACCESS.protected) || this.hasClientSubtypes(outer)) && this.isInReach(outer));
   }
 
   restrictionsOn(file: ClassFile, member?: Member): number {
@@ -91,7 +133,7 @@ export class Release {
     if (!exported) return undefined;
     const types = new Map<string, JavaType>();
     for (const className of this.classesByFolder.get(folder) ?? [])
-      if (this.isApi(className)) types.set(className, this.space.type(className)!);
+      if (this.isPublicClass(className)) types.set(className, this.space.type(className)!);
     const info = this.holds(`${folder}/package-info`) ? this.space.file(`${folder}/package-info`) : undefined;
     return types.size > 0 || info ? { ...exported, info, types } : undefined;
   }
@@ -110,7 +152,7 @@ export class Release {
     return !isLocal && isAccessible({ access: this.space.file(outer)!.nestedAccess.get(name) ?? ACCESS.public });
   }
 
-  private isApi(name: string): boolean {
+  private isPublicClass(name: string): boolean {
     const file = this.mayBeApi(name) ? this.space.file(name)! : undefined;
     return file?.name === name && has(file, ACCESS.public) && !has(file, ACCESS.synthetic);
   }

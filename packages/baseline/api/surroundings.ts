@@ -1,9 +1,9 @@
 import { openArchive, type Archive, type Entry } from '@nx-bnd/archive';
-import { packageOf, parseClass, type ClassFile } from '@nx-bnd/classfile';
+import { ACCESS, packageOf, parseClass, type ClassFile } from '@nx-bnd/classfile';
 
 import type { Jdk } from '@nx-bnd/jdk';
 import { bundleClasses } from './bundle-classes';
-import { exportsOf, type ExportedPackage } from './exports';
+import { exportsOf, headerClauses, type ExportedPackage } from './exports';
 import { Restrictions } from './restrictions';
 
 const NO_RESTRICTIONS = new Restrictions();
@@ -16,6 +16,10 @@ class Library {
 
   constructor(private readonly archive: Archive) {
     this.classes = bundleClasses(archive);
+  }
+
+  get symbolicName(): string | undefined {
+    return headerClauses(this.archive, 'Bundle-SymbolicName')[0]?.name;
   }
 
   get restrictions(): Restrictions {
@@ -58,6 +62,22 @@ export class Surroundings {
   /** Whether its bundle marks the package of this class `x-internal` or `x-friends`. */
   isInternal(name: string): boolean {
     return this.libraryOf(name)?.exports.get(packageOf(name))?.isInternal ?? false;
+  }
+
+  isInJdk(name: string): boolean {
+    return this.jdk.findClass(name) !== undefined;
+  }
+
+  bundleNamed(symbolicName: string): Pick<Library, 'classes' | 'exports'> | undefined {
+    return this.libraries.find((it) => it.symbolicName === symbolicName);
+  }
+
+  /** The public types that a bundle exports to everyone. Empty if it is not on the class path. */
+  apiOf(symbolicName: string): string[] {
+    const bundle = this.bundleNamed(symbolicName);
+    const isPublic = ([name, entry]: [string, Entry]): boolean =>
+      bundle!.exports.get(packageOf(name))?.isInternal === false && (parseClass(entry).access & ACCESS.public) !== 0;
+    return [...(bundle?.classes ?? [])].filter(isPublic).map(([name]) => name);
   }
 
   private libraryOf(name: string): Library | undefined {

@@ -8,6 +8,18 @@ import {
   type ElementValue,
 } from '@nx-bnd/classfile';
 import { remembered } from '@nx-bnd/files';
+import { KOTLIN_METADATA } from '../api/kotlin';
+
+/** As for bnd, deprecation is no change. Compilers write the others, which change with any private member. */
+const DISREGARDED = [
+  'java/lang/Deprecated',
+  KOTLIN_METADATA,
+  'kotlin/jvm/internal/SourceDebugExtension',
+  'kotlin/coroutines/jvm/internal/DebugMetadata',
+  'scala/reflect/ScalaSignature',
+  'scala/reflect/ScalaLongSignature',
+  'groovy/transform/Generated',
+];
 
 export function formatConstant(value: Constant | undefined): string {
   if (value === undefined) return 'none';
@@ -42,22 +54,25 @@ function formatAnnotation({ type, elements }: Annotation): string {
 const textsByKey = new Map<number, readonly string[]>();
 const differences = new Map<string, string | undefined>();
 
-/** Sorted. As for bnd, it does not matter where in a declaration one stands, and deprecation is no change. */
+/** Sorted. As for bnd, it does not matter where in a declaration one stands. */
 function annotationTexts(declaration: Declaration | undefined): readonly string[] {
   if (!declaration?.annotationsKey) return [];
-  return remembered(textsByKey, declaration.annotationsKey, () =>
-    declaration.typeAnnotations
-      .concat(declaration.annotations, ...(declaration instanceof Member ? declaration.parameterAnnotations : []))
-      .filter(({ type }) => type !== 'java/lang/Deprecated')
-      .map(formatAnnotation)
-      .sort(),
-  );
+  const texts = (annotations: readonly Annotation[]): string[] =>
+    annotations.filter(({ type }) => !DISREGARDED.includes(type)).map(formatAnnotation);
+  return remembered(textsByKey, declaration.annotationsKey, () => {
+    const declared = texts(
+      declaration.annotations.concat(...(declaration instanceof Member ? declaration.parameterAnnotations : [])),
+    );
+    // One that may stand both on declarations and on types is recorded as both (JLS §9.7.4).
+    return [...declared, ...without(texts(declaration.typeAnnotations), declared)].sort();
+  });
 }
 
+/** Each of `others` takes one equal text away. */
 function without(texts: readonly string[], others: readonly string[]): string[] {
   const rest = [...texts];
   for (const other of others) if (rest.includes(other)) rest.splice(rest.indexOf(other), 1);
-  return [...new Set(rest)];
+  return rest;
 }
 
 /** Such as `gained @Nullable and lost @Beta`. Undefined if they carry the same annotations. */
@@ -73,7 +88,7 @@ export function annotationDifference(older?: Declaration, newer?: Declaration): 
 }
 
 function describeDifference(before: readonly string[], after: readonly string[]): string {
-  const full = [without(after, before), without(before, after)];
+  const full = [without(after, before), without(before, after)].map((texts) => [...new Set(texts)]);
   const short = full.map((texts) => texts.map((text) => text.replace(/@[\w$/]*\//g, '@')));
   // One library's `@Nullable` is often replaced by another's.
   const isAmbiguous = short[0].some((text) => short[1].includes(text));

@@ -8,6 +8,9 @@ export type Level = (typeof LEVELS)[number];
 export const CHANGE_KINDS = {
   'package-added': ['minor', 'is newly exported'],
   'package-removed': ['major', 'is no longer exported'],
+  'reexport-added': ['minor', 'is now re-exported'],
+  'reexport-removed': ['major', 'is no longer re-exported'],
+  'reexport-raised': ['major', 'is re-exported, and its major version rose from %'],
   'type-added': ['minor', 'was added'],
   'type-removed': ['major', 'was removed'],
   'type-kind-changed': ['major', 'changed from %'],
@@ -16,6 +19,7 @@ export const CHANGE_KINDS = {
   'super-type-removed': ['major', 'is no longer a %'],
   'member-added': ['minor', 'was added'],
   'abstract-method-added': ['major', 'was added, and existing subtypes lack it'],
+  'required-element-added': ['major', 'was added without a default, and existing uses lack it'],
   'member-redeclared': ['minor', 'is now declared here, and no longer comes from %'],
   'member-removed': ['major', 'was removed'],
   'provider-member-removed': ['minor', 'was removed, which only providers could use'],
@@ -31,9 +35,16 @@ export const CHANGE_KINDS = {
   'restriction-removed': ['minor', 'is no longer %'],
   'constant-changed': ['micro', 'changed its value from %'],
   'default-changed': ['micro', 'changed its default from %'],
+  'default-removed': ['major', 'lost its default, which existing uses rely on'],
   'annotations-changed': ['micro', '%'],
   'header-changed': ['micro', 'was %'],
   'resource-changed': ['micro', 'was %'],
+  // These count only with the option for source compatibility.
+  'generics-changed': ['major', 'changed its generics from %'],
+  'inlined-value-changed': ['major', 'changed its value from %, and compiled clients keep the old one'],
+  'no-longer-constant': ['major', 'is no longer a constant'],
+  'exception-added': ['major', 'now throws the checked %'],
+  'exception-removed': ['major', 'no longer throws the checked %'],
 } as const satisfies Record<string, readonly [Level, string]>;
 
 export type ChangeKind = keyof typeof CHANGE_KINDS;
@@ -47,7 +58,7 @@ export interface Subject {
   readonly member?: Member;
   /** The type that declares `member`. */
   readonly owner?: JavaType;
-  /** Without a type: a package, a header or a path. */
+  /** Without a type: a package, a required bundle, a header or a path. */
   readonly name?: string;
 }
 

@@ -36,6 +36,11 @@ test.each(rows)('$name is $verdict', ({ name, verdict }) => {
   expect(delta + (delta !== 'unchanged' && !mismatch ? '-ignored' : '')).toBe(verdict);
 });
 
+test('every break has a filter', () => {
+  const breaks = result.packages.flatMap(({ changes }) => changes).filter(({ level }) => level === 'major');
+  expect(breaks.filter(({ filter }) => !filter)).toEqual([]);
+});
+
 test.each([
   ['return_type_narrowed', ['Pump.label() changed its type from java.lang.Object to java.lang.String']],
   ['default_constructor_displaced', ['Pump() was removed', 'Pump(int) was added']],

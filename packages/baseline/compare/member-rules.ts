@@ -20,8 +20,8 @@ const gains = (was: Resolved, is: Resolved, flag: number): boolean => !has(was, 
 /** For a member whose flags differ. */
 const FLAG_RULES: readonly Rule[] = [
   // JLS §13.4.7.
-  (was, is) => gains(is, was, ACCESS.public) && ['access-narrowed', 'public'],
-  (was, is) => gains(was, is, ACCESS.public) && ['access-widened'],
+  (was, is, { older }) => gains(is, was, ACCESS.public) && !older.isForSubclasses(was) && ['access-narrowed', 'public'],
+  (was, is, { newer }) => gains(was, is, ACCESS.public) && !newer.isForSubclasses(is) && ['access-widened'],
   // JLS §13.4.10 and §13.4.19.
   (was, is) => gains(was, is, ACCESS.static) && ['static-changed', 'now'],
   (was, is) => gains(is, was, ACCESS.static) && ['static-changed', 'no longer'],
@@ -60,14 +60,15 @@ const OTHER_RULES: readonly Rule[] = [
   },
   (was, is, { newer }) => {
     if (newer.type.kind !== 'annotation') return undefined;
+    if (was.member.defaultValue && !is.member.defaultValue) return ['default-removed'];
     const [before, after] = [formatValue(was.member.defaultValue), formatValue(is.member.defaultValue)];
     return before !== after && ['default-changed', `${before} to ${after}`];
   },
   (was, is, { older, newer }) => {
     if (older.merelyReaches(was) && newer.merelyReaches(is)) return undefined;
-    // What the JDK puts on the methods of Object says nothing about an interface.
+    // What the JDK puts on its own methods is not the author's doing, and differs between JDKs.
     const own = ({ owner, member }: Resolved): Member | undefined =>
-      newer.type.isInterface && !owner.isInterface ? undefined : member;
+      newer.release.surroundings.isInJdk(owner.name) ? undefined : member;
     const difference = annotationDifference(own(was), own(is));
     return difference !== undefined && ['annotations-changed', difference];
   },
@@ -86,13 +87,13 @@ function lostSpareBridge(was: Resolved, { type }: TypeView): boolean {
   return abstract.length > 1 && abstract.some(({ member }) => member.name === was.member.name);
 }
 
-function mayOverride(view: TypeView, method: Resolved): boolean {
+export function mayOverride(view: TypeView, method: Resolved): boolean {
   return view.isExtensible && (view.restrictionsOn(method) & RESTRICTION.nooverride) === 0;
 }
 
 /** A compatible change to such a member is counted in the package that declares it, and not again in each subtype's. */
 export function countsElsewhere(view: TypeView, member: Resolved): boolean {
-  return view.merelyReaches(member) && view.release.isPublished(member.owner.file);
+  return view.merelyReaches(member) && view.release.isApi(member.owner.file);
 }
 
 export function rulesFor(was: Resolved, is: Resolved): readonly Rule[] {

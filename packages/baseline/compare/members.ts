@@ -17,8 +17,7 @@ function valueType({ descriptor }: Member): string {
 function loss(was: Resolved, is: Resolved | undefined, { older, newer }: Pair): Finding {
   if (is && isAccessible(is)) return ['restriction-added', restrictionNames(RESTRICTION.noreference)];
   const onlyProviders = older.isForProviders || (!older.isExtensible && older.release.isProviderType(was.owner));
-  const providersMayLoseIt = was.member.name !== '<init>' || older.forbidsSubtypes;
-  if (has(was, ACCESS.protected) && onlyProviders && providersMayLoseIt) return ['provider-member-removed'];
+  if (has(was, ACCESS.protected) && onlyProviders && !was.member.isInitializer) return ['provider-member-removed'];
   const isHidden = is && (is.owner === newer.type || is.owner.name === was.owner.name);
   return isHidden ? ['access-narrowed', 'accessible'] : ['member-removed'];
 }
@@ -43,7 +42,11 @@ function gain(was: Resolved | undefined, is: Resolved, { older, newer }: Pair): 
   const newlyAbstract = has(is, ACCESS.abstract) && !(was && has(was, ACCESS.abstract));
   if (newlyAbstract && older.isImplementable && !newer.isForProviders && !restatesGenericMethod(is, older))
     return ['abstract-method-added'];
-  if (!newer.offers(is) || countsElsewhere(newer, is)) return undefined;
+  if (!newer.offers(is) || !newer.reaches(is) || countsElsewhere(newer, is)) return undefined;
+  if (newlyAbstract && newer.type.kind === 'annotation' && !is.member.defaultValue) return ['required-element-added'];
+  // It was out of reach. If the type has opened up, that is a change of the type.
+  if (was && older.offers(was))
+    return has(was, ACCESS.public) || newer.isForSubclasses(is) ? undefined : ['access-widened'];
   const wasRestricted = was && isAccessible(was) && !has(was, ACCESS.synthetic);
   return wasRestricted ? ['restriction-removed', restrictionNames(RESTRICTION.noreference)] : ['member-added'];
 }
@@ -67,7 +70,7 @@ function compareTables(before: MemberTable, after: MemberTable, pair: Pair): Cha
     const was = before.get(key);
     if (was) kept++;
     if (was && !mayBeDescribed && looksSame(was, is, pair)) return;
-    if (!was || !older.offers(was)) {
+    if (!was || !older.offers(was) || !older.reaches(was)) {
       const finding = gain(was, is, pair);
       if (finding) gained.set(key, [is, finding]);
     } else if (newer.offers(is) || (isAccessible(is) && has(is, ACCESS.synthetic))) {
@@ -83,7 +86,7 @@ function compareTables(before: MemberTable, after: MemberTable, pair: Pair): Cha
   before.forEach((was, key) => {
     const isGone = !after.has(key);
     // A method that keeps its bridge still links. A field that is hidden by one of another type no longer compiles.
-    if ((!isGone && (gained.size === 0 || isMethod(was.member))) || !older.offers(was)) return;
+    if ((!isGone && (gained.size === 0 || isMethod(was.member))) || !older.offers(was) || !older.reaches(was)) return;
     const successorKey = successors.get(sourceKey(was.member)) ?? 0;
     const successor = gained.get(successorKey)?.[0];
     gained.delete(successorKey);

@@ -1,10 +1,11 @@
-import type { ClassFile, Declaration } from '@nx-bnd/classfile';
+import { ACCESS, type ClassFile, type Declaration } from '@nx-bnd/classfile';
 import { remembered } from '@nx-bnd/files';
 import { compareVersions, parseVersion, type Version } from '@nx-bnd/osgi';
-import type { JavaType } from '../api/java-type';
+import { has, type JavaType } from '../api/java-type';
 import type { ApiPackage, Release } from '../api/release';
 import { annotationDifference } from './annotations';
 import type { Change } from './change';
+import { withSourceChanges } from './source';
 import { TypeView } from './type-view';
 import { compareTypes } from './types';
 
@@ -13,6 +14,8 @@ const BASELINE_IGNORE = 'aQute/bnd/annotation/baseline/BaselineIgnore';
 export interface Releases {
   readonly older: Release;
   readonly newer: Release;
+  /** Changes that break only sources count too. */
+  readonly sourceCompatibility?: boolean;
 }
 
 export interface PackageDiff {
@@ -22,11 +25,23 @@ export interface PackageDiff {
   readonly changes: readonly Change[];
 }
 
-function changesToType(was: JavaType | undefined, is: JavaType | undefined, { older, newer }: Releases): Change[] {
+function changesToType(
+  was: JavaType | undefined,
+  is: JavaType | undefined,
+  { older, newer, sourceCompatibility }: Releases,
+): Change[] {
   if (was === is && !older.restrictions.areDescribed && !newer.restrictions.areDescribed) return [];
+  if (was ? !older.isInReach(was) : !newer.isInReach(is!)) {
+    const isOpened = was && is && has(was, ACCESS.protected) && has(is, ACCESS.public) && newer.isInReach(is);
+    return isOpened ? [{ kind: 'access-widened', type: is }] : [];
+  }
   const wasOffered = was !== undefined && !older.isUnreferenceable(was.file);
   const isOffered = is !== undefined && !newer.isUnreferenceable(is.file);
-  if (wasOffered && isOffered) return compareTypes(new TypeView(was, older), new TypeView(is, newer));
+  if (wasOffered && isOffered) {
+    const pair = { older: new TypeView(was, older), newer: new TypeView(is, newer) };
+    const changes = compareTypes(pair.older, pair.newer);
+    return sourceCompatibility ? withSourceChanges(changes, pair) : changes;
+  }
   if (wasOffered === isOffered) return [];
   if (was && is)
     return [{ kind: wasOffered ? 'restriction-added' : 'restriction-removed', detail: '@noreference', type: is }];

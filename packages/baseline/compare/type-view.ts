@@ -48,6 +48,27 @@ export class TypeView {
     return (this.restrictionsOn(member) & RESTRICTION.noreference) === 0;
   }
 
+  /** Only a subclass can use it, whatever its modifiers say. */
+  isForSubclasses(member: Resolved): boolean {
+    if (has(member, ACCESS.protected)) return true;
+    const forbidsInstances = has(this.type, ACCESS.abstract) || (this.restrictions & RESTRICTION.noinstantiate) !== 0;
+    return forbidsInstances && member.member.isInitializer;
+  }
+
+  /** Whether any client is in a position to use it through this type. A subclass names a static one through any ancestor. */
+  reaches(member: Resolved): boolean {
+    if (this.isExtensible || !this.isForSubclasses(member)) return true;
+    return has(member, ACCESS.static) && this.release.hasClientSubtypes(this.type);
+  }
+
+  /** Whether a client can write `new` for it, and may. */
+  get isInstantiable(): boolean {
+    const isConstructor = (it: Resolved): boolean => it.member.isInitializer && it.member.name === '<init>';
+    return [...this.type.methods.values()].some(
+      (it) => isConstructor(it) && this.offers(it) && !this.isForSubclasses(it),
+    );
+  }
+
   /** Static members, and the default methods of a concrete class, are reached without being part of the type. */
   merelyReaches(member: Resolved): boolean {
     const { owner, bridgedIn } = member;

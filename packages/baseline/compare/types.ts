@@ -28,10 +28,7 @@ const RULES: readonly Rule[] = [
   (older, newer) => isClass(older) && gains(older, newer, ACCESS.static) && ['static-changed', 'now'],
   (older, newer) => isClass(older) && gains(newer, older, ACCESS.static) && ['static-changed', 'no longer'],
   // JLS §13.4.1.
-  (older, newer) =>
-    gains(older, newer, ACCESS.abstract) &&
-    older.type.hasAccessibleConstructor &&
-    (older.restrictions & RESTRICTION.noinstantiate) === 0 && ['made-abstract'],
+  (older, newer) => gains(older, newer, ACCESS.abstract) && older.isInstantiable && ['made-abstract'],
   (older, newer) => isClass(older) && gains(newer, older, ACCESS.abstract) && ['modifier-removed', 'abstract'],
   // JLS §13.4.2 and §13.5.2.
   (older, newer) => has(newer.type, ACCESS.final) && older.isExtensible && ['made-final'],
@@ -53,20 +50,19 @@ const RULES: readonly Rule[] = [
   },
 ];
 
-/** The super types of `type` that `other` lacks, but for those that no client can name. */
-function extraAncestors(type: JavaType, other: JavaType): string[] {
+/** The super types of `type` that `other` lacks, but for those that no client can or may name. */
+function extraAncestors({ type, release }: TypeView, { type: other }: TypeView): string[] {
   const names: string[] = [];
   type.ancestors.forEach((ancestor, name) => {
-    if (!other.ancestors.has(name) && name !== OBJECT && (!ancestor || has(ancestor.file, ACCESS.public)))
-      names.push(name);
+    if (!other.ancestors.has(name) && name !== OBJECT && (!ancestor || release.isApi(ancestor.file))) names.push(name);
   });
   return names;
 }
 
 /** JLS §13.4.4. */
-function compareAncestors(older: JavaType, newer: JavaType): Finding[] {
+function compareAncestors(older: TypeView, newer: TypeView): Finding[] {
   const superclasses = new Set<string | undefined>();
-  for (let type: JavaType | undefined = newer; type; type = type.superclass) superclasses.add(type.file.superName);
+  for (let type: JavaType | undefined = newer.type; type; type = type.superclass) superclasses.add(type.file.superName);
   return [
     ...extraAncestors(older, newer).map((name): Finding => ['super-type-removed', dotted(name)]),
     ...extraAncestors(newer, older).map((name): Finding => [
@@ -80,7 +76,7 @@ export function compareTypes(older: TypeView, newer: TypeView): Change[] {
   const { type } = newer;
   if (older.type.kind !== type.kind)
     return [{ kind: 'type-kind-changed', detail: `${older.type.kind} to ${type.kind}`, type }];
-  const findings = [...RULES.map((rule) => rule(older, newer)), ...compareAncestors(older.type, type)];
+  const findings = [...RULES.map((rule) => rule(older, newer)), ...compareAncestors(older, newer)];
   const own = findings.filter((finding) => finding !== false).map(([kind, detail]): Change => ({ kind, detail, type }));
   return [...own, ...compareMembers(older, newer)];
 }

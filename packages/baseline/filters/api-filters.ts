@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import type { ClassFile } from '@nx-bnd/classfile';
 import { displayPath, fail } from '@nx-bnd/diagnostics';
 import {
   childNamed,
@@ -13,6 +14,7 @@ import {
 } from '@nx-bnd/files';
 import { MANIFEST_PATH } from '@nx-bnd/osgi';
 import type { Sources } from '../sources';
+import { categoryOf, meaningOf } from './ids';
 import { emptyFilterFile, insertFilters, type NewFilter } from './insert';
 import { sameArgument } from './matching';
 import type { Problem } from './problem';
@@ -90,8 +92,19 @@ export class ApiFilters {
     return this.filters.length === 0;
   }
 
-  get unused(): Filter[] {
+  get unmatched(): Filter[] {
     return this.filters.filter((filter) => !this.used.has(filter));
+  }
+
+  concern(category: ReturnType<typeof categoryOf>): boolean {
+    return this.filters.some(({ id }) => categoryOf(id) === category);
+  }
+
+  /** Whether its path is that of the class's source. PDE gives the manifest's to a class that has no source. */
+  standsIn({ path }: Filter, source: ClassFile): boolean {
+    const file = this.sources.fileOf(source);
+    if (file) return path === displayPath(file, this.folder);
+    return path === MANIFEST_PATH || `/${path}`.endsWith(`/${source.sourcePath}`);
   }
 
   /** Whether a filter matches one of these. Each that does counts as used. */
@@ -120,12 +133,11 @@ export class ApiFilters {
     writeAtomically(this.file, updated);
   }
 
-  private matches(filter: Filter, { id, source, type, args }: Problem): boolean {
-    if (filter.id !== id || filter.args.length !== args.length) return false;
+  private matches(filter: Filter, { id, source, type, args, listed }: Problem): boolean {
+    if (meaningOf(filter.id) !== meaningOf(id) || filter.args.length !== args.length) return false;
     if (!sameArgument(filter.type ?? '', type ?? '')) return false;
-    if (!filter.args.every((argument, index) => sameArgument(argument, args[index]))) return false;
-    if (!source) return filter.path === MANIFEST_PATH;
-    const file = this.sources.fileOf(source);
-    return file ? filter.path === displayPath(file, this.folder) : `/${filter.path}`.endsWith(`/${source.sourcePath}`);
+    const agrees = (argument: string, index: number): boolean =>
+      (index === listed ? argument.split(/[\s,]+/) : [argument]).some((it) => sameArgument(it, args[index]));
+    return filter.args.every(agrees) && (source ? this.standsIn(filter, source) : filter.path === MANIFEST_PATH);
   }
 }

@@ -75,12 +75,16 @@ test.each([
   [924844039, ['add']],
 ])('the filter %i accepts the version of a bundle', async (id, methods) => {
   const folder = projectOf({ '.api_filters': filterFile({ id, path: MANIFEST, args: ['1.2.4', '1.2.3'] }) });
-  const newer = shop(methods, { version: '1.2.4', packageVersion: '2', more: ['shop/Till'] });
+  const newer = shop(methods, {
+    version: '1.2.4',
+    packageVersion: methods.length > 0 ? '1.3' : '2',
+    more: ['shop/Till'],
+  });
   expect(await check(newer, shop(['add']), folder)).toMatchObject({ problems: [], bundle: { mismatch: true } });
 });
 
 test('a filter whose problem was not looked for is not unused', async () => {
-  const folder = projectOf({ '.api_filters': filterFile(removal, { ...removal, id: 640712815 }) });
+  const folder = projectOf({ '.api_filters': filterFile(removal, { ...removal, id: 647004193 }) });
   expect((await check(shop([]), undefined, folder)).problems).toEqual([]);
   expect((await check(shop([]), shop([]), folder)).diagnostics).toMatchObject([
     { message: expect.stringContaining('405901410') },

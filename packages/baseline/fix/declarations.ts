@@ -106,3 +106,10 @@ export class Declarations {
     return parseClauses(settings.expand(text)).some(({ name }) => selects(name, packageName));
   }
 }
+
+/** Without instructions, only the sources are searched, and their package is not loaded. */
+export async function declarationsIn(sources: Sources, settings: Settings | undefined): Promise<Declarations> {
+  if (!settings) return new Declarations(sources);
+  const { selector } = await import('@nx-bnd/instructions');
+  return new Declarations(sources, { settings, selects: (pattern, name) => selector(pattern).matches(name) });
+}

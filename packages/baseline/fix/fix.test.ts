@@ -75,6 +75,7 @@ test('a version that comes from elsewhere is not taken for that of the bundle', 
   const folder = projectOf({ 'bnd.bnd': 'Bundle-Version: 5.0.0' });
   const { diagnostics } = await check(shop([], { version: '5.0.0', packageVersion: '1.2.3' }), shop(['add']), folder, {
     fix: true,
+    stepProblems: 'ignore',
   });
   expect(diagnostics).toMatchObject([{ severity: 'error', help: expect.stringContaining('found no place') }]);
 });

@@ -60,6 +60,14 @@ test('hostile names stay text', async () => {
   expect(read('r.md')).not.toMatch(/<script|<b>/);
 });
 
+test.each([
+  ['a change to a class without a source', () => shop([], { more: ['shop/Till'] })],
+  ['an early failure', () => projectOf()],
+])('in SARIF, even %s has a location', async (_, older) => {
+  const { results } = JSON.parse((await reports(shop([]), older())).read('r.sarif')).runs[0];
+  expect(new Set(results.map(({ locations }) => locations.length))).toEqual(new Set([1]));
+});
+
 test('long lists are cut for the terminal and for a pull request', async () => {
   const { read, folder, value } = await reports(
     shop([]),

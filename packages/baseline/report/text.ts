@@ -1,7 +1,12 @@
-import type { BaselineResult, VerdictResult } from '../types';
+import type { BaselineResult, ChangeResult, VerdictResult } from '../types';
 import { cellsOf, changedPackages, changeText, COLUMNS, headline, placeText, unchangedNote } from './common';
 
 const MOST_LISTED = 5;
+
+function filterLine({ filter, ignoredBy }: ChangeResult): string {
+  if (!filter || ignoredBy) return '';
+  return `\n             filter ${filter.id}: ${filter.arguments.map((it) => `"${it}"`).join(', ')}`;
+}
 
 function renderResult(result: BaselineResult, root: string, listsAll: boolean): string {
   const verdicts = [...changedPackages(result), result.bundle];
@@ -10,7 +15,10 @@ function renderResult(result: BaselineResult, root: string, listsAll: boolean): 
   const aligned = rows.map((row) => `  ${row.map((cell, column) => cell.padEnd(widths[column])).join('  ')}`.trimEnd());
   const changeLines = ({ changes }: VerdictResult): string[] => {
     const shown = listsAll || changes.length <= MOST_LISTED + 1 ? changes : changes.slice(0, MOST_LISTED);
-    const lines = shown.map((it) => `      ${it.level}  ${changeText(it)}  ${placeText(it, root)}`.trimEnd());
+    const lines = shown.map(
+      (it) =>
+        `      ${it.level}  ${changeText(it)}  ${placeText(it, root)}`.trimEnd() + (listsAll ? filterLine(it) : ''),
+    );
     return shown === changes ? lines : [...lines, `      and ${changes.length - shown.length} more: --all lists them`];
   };
   const body = verdicts.flatMap((verdict, index) => [aligned[index + 1], ...changeLines(verdict)]);

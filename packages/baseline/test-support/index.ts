@@ -32,11 +32,14 @@ export function sourcesOf(name: string, change: string, side: Side, imports = ''
 /** Compiles both sides of the changes, by name, and gives the two folders of classes. */
 export function compileChanges(
   changes: Record<string, string>,
-  { imports = '', classpath = [] as string[], shared = {} as Files } = {},
+  { imports = '', classpath = [] as string[], shared = {} as Files, args = [] as string[] } = {},
 ) {
   const compile = (side: Side) => {
     const sources = Object.entries(changes).map(([name, change]) => sourcesOf(name, change, side, imports));
-    return javac(Object.assign({}, shared, ...sources), { classpath: classpath.length > 0 ? classpath : undefined });
+    return javac(Object.assign({}, shared, ...sources), {
+      classpath: classpath.length > 0 ? classpath : undefined,
+      args,
+    });
   };
   return { old: compile('old'), new: compile('new') };
 }

@@ -23,6 +23,9 @@ function optionsOf({ cwd, flag, value, values }: Invocation): BaselineOptions {
     fix: flag('fix'),
     excludeInternal: flag('exclude-internal'),
     usageProblems: value('usage-problems'),
+    sinceTags: value('since-tags'),
+    stepProblems: value('step-problems'),
+    sourceCompatibility: flag('source-compatibility'),
     stopMarkers: values('stop-marker').length > 0 ? values('stop-marker') : undefined,
     classpath: classpath.map((path) => resolve(cwd, path)),
   };
@@ -115,6 +118,15 @@ const command: Command = {
       description: 'What a misused restriction is: warning (the default), error or ignore',
       value: 'MODE',
     },
+    'since-tags': {
+      description: 'What a wrong @since tag is, likewise. With this option, a missing one counts too',
+      value: 'MODE',
+    },
+    'step-problems': {
+      description: 'What a version that rose too far is, or a raised Java release, likewise',
+      value: 'MODE',
+    },
+    'source-compatibility': { description: 'Changes to generics, checked exceptions and constants are major' },
     'stop-marker': {
       description: 'Look for .apiconfig no higher than the folder that holds this, in place of .git',
       value: 'NAME',

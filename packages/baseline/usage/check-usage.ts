@@ -1,21 +1,17 @@
 import { dotted } from '@nx-bnd/classfile';
-import { error, fail, warning, type Report } from '@nx-bnd/diagnostics';
-import type { JavaType } from './api/java-type';
-import type { Release } from './api/release';
-import { apiPackages, type Criteria } from './assess';
-import type { Sources } from './sources';
-import { findLeaks, findRestrictedSuperTypes } from './usage';
+import { warning, type Report } from '@nx-bnd/diagnostics';
+import type { JavaType } from '../api/java-type';
+import type { Release } from '../api/release';
+import { apiPackages, type Criteria } from '../assess';
+import { filterAdvice } from '../filters/problem';
+import type { Severity } from '../severity';
+import type { Sources } from '../sources';
+import { findLeaks } from './leaks';
+import type { UsageProblem } from './problem';
+import { findRestrictedUses } from './references';
+import { restrictedSuperTypes } from './super-types';
 
-const SEVERITIES = ['warning', 'error', 'ignore'] as const;
-export type UsageSeverity = (typeof SEVERITIES)[number];
 const MOST_LISTED = 5;
-
-export function usageSeverity(option = 'warning'): UsageSeverity {
-  return (
-    SEVERITIES.find((it) => it === option) ??
-    fail('baseline-option', `usage problems cannot be "${option}"`, { help: 'write warning, error or ignore' })
-  );
-}
 
 export function apiTypes(release: Release, criteria: Criteria): JavaType[] {
   return [...apiPackages(release, criteria).values()].flatMap(({ types }) => [...types.values()]);
@@ -27,26 +23,28 @@ function usesRestrictions({ restrictions, exports }: Release, types: readonly Ja
   return restrictions.areDescribed || types.some(({ file }) => restrictions.hasAnnotations(file));
 }
 
+/** Where the bundle goes against the restrictions of those on its class path. */
+function misuses(release: Release): UsageProblem[] {
+  if (!release.surroundings.hasClasspath) return [];
+  const names = [...release.space.classes.keys()].filter((name) => !name.startsWith('META-INF/')).sort();
+  const types = names.map((name) => release.space.type(name)!);
+  return [...types.flatMap((type) => restrictedSuperTypes(type, release)), ...findRestrictedUses(release, types)];
+}
+
 export async function checkUsage(
   release: Release,
   criteria: Criteria,
   sources: Sources,
-  severity: UsageSeverity,
+  severity: Severity,
   report: Report,
 ): Promise<void> {
-  const { filters, excludeInternal } = criteria;
+  if (!severity) return;
   const types = apiTypes(release, criteria);
-  const reportsLeaks = usesRestrictions(release, types, criteria);
-  // Leaks that are not reported are still looked for, so that their filters don't seem unused.
-  const leaks = reportsLeaks || !filters.isEmpty ? findLeaks(release, types, !excludeInternal) : [];
-  for (const problem of [...findRestrictedSuperTypes(release), ...leaks]) {
-    const { code, message, source, member } = problem;
-    if (filters.cover([problem]) || severity === 'ignore' || (code === 'api-leak' && !reportsLeaks)) continue;
-    const args = problem.args.map((it) => `"${it}"`).join(', ');
-    const help = `change the code, or accept it in .api_filters with the id ${problem.id} and the arguments ${args}`;
-    report(
-      (severity === 'error' ? error : warning)(code, message, { ...(await sources.placeOf(source, member)), help }),
-    );
+  const leaks = usesRestrictions(release, types, criteria) ? findLeaks(release, types) : [];
+  for (const problem of [...misuses(release), ...leaks]) {
+    if (criteria.filters.cover([problem])) continue;
+    const place = await sources.placeOf(problem.source, problem.member);
+    report(severity(problem.code, problem.message, { ...place, help: `change the code, or ${filterAdvice(problem)}` }));
   }
 }
 
