@@ -1,14 +1,15 @@
 import { existsSync, readFileSync } from 'node:fs';
-import { join, posix, resolve } from 'node:path';
-import { generateFiles, OverwriteStrategy, type Tree } from '@nx/devkit';
+import { join, posix } from 'node:path';
+import { generateFiles, OverwriteStrategy } from '@nx/devkit';
 import { BuildContext, openWorkspace } from '@nx-bnd/build';
-import { displayPath, fail, info, type Report } from '@nx-bnd/diagnostics';
+import { info, type Report } from '@nx-bnd/diagnostics';
 import { resolveInside } from '@nx-bnd/files';
 import { ensurePlugin, generatorOf } from '@nx-bnd/nx';
 import { formatVersion, parseVersion } from '@nx-bnd/osgi';
-import type { Project, Workspace } from '@nx-bnd/project';
+import type { Workspace } from '@nx-bnd/project';
 import { areAtHand } from './libraries';
 import { checkedSymbolicName, namesFor } from './names';
+import { ignoredOutputs, layoutOf, newProjectAt, refuse } from './new-project';
 import { wrappedJar } from './wrapped';
 
 interface BundleOptions {
@@ -49,14 +50,10 @@ export default generatorOf<BundleOptions>(async (tree, options, report) => {
   const templates = resolveInside(join(__dirname, 'files'), kindName);
   const kindFile = join(templates, 'kind.json');
   const { libraries = [], standIn }: Kind = existsSync(kindFile) ? JSON.parse(readFileSync(kindFile, 'utf8')) : {};
-  const directory = checkedDirectory(tree, options);
-  const names = namesFor(posix.basename(directory), options);
-
+  checkOptions(options);
   const workspaceOptions = { ...(await ensurePlugin(tree)), offline: true };
-  // The project has no file yet, so what it will inherit stands in for one.
-  const request = { folder: directory, overrides: { bndFile: buildFileAround(tree, directory) } };
-  const workspace = await openWorkspace(tree.root, workspaceOptions, [request]);
-  const [project] = workspace.projects;
+  const { directory, workspace, project } = await newProjectAt(tree, options.directory, workspaceOptions);
+  const names = namesFor(posix.basename(directory), options);
   const repositories = await new BuildContext(workspace, () => {}).repositories(project);
   const hasTest = existsSync(join(templates, 'test')) && (await areAtHand(repositories, [JUNIT_API, ...JUNIT_RUNTIME]));
   const hasStandIn = standIn !== undefined && !(await areAtHand(repositories, libraries));
@@ -85,53 +82,15 @@ export default generatorOf<BundleOptions>(async (tree, options, report) => {
   if (hasStandIn) generate('stand-in', posix.join(directory, '..', standIn), OverwriteStrategy.KeepExisting);
 });
 
-function checkedDirectory(tree: Tree, { directory: given, kind, host, jar }: BundleOptions): string {
+function checkOptions({ kind, host, jar }: BundleOptions): void {
   if (host !== undefined && kind !== 'fragment') refuse('only a fragment has a host', 'add --kind=fragment');
   if (jar !== undefined && kind !== 'wrap') refuse('only a wrapper has a JAR', 'add --kind=wrap');
-
-  const directory = displayPath(resolve(tree.root, given.replaceAll('\\', '/')), tree.root);
-  if (/^\.\.?(\/|$)/.test(directory))
-    refuse(`${given} is not a folder below the workspace's root`, 'name one like libs/shop');
-  if (tree.exists(`${directory}/bnd.bnd`)) refuse(`${directory} is already a project`, 'choose another folder');
-  return directory;
-}
-
-/** The `cnf/build.bnd` of the bnd workspace that the project will be part of. */
-function buildFileAround(tree: Tree, directory: string): string | undefined {
-  const parents = directory.split('/').map((_, depth, all) => all.slice(0, depth).join('/'));
-  const buildFile = (parent: string): string => posix.join(parent, 'cnf/build.bnd');
-  const around = parents.findLast((parent) => tree.exists(buildFile(parent)));
-  if (around === undefined) return undefined;
-  if (around === parents.at(-1)) return buildFile(around);
-  return refuse(
-    'the projects of a bnd workspace lie beside its cnf folder',
-    `use ${posix.join(around, posix.basename(directory))}`,
-  );
-}
-
-function refuse(message: string, help: string): never {
-  return fail('invalid-option', message, { help });
 }
 
 function checkedVersion(text: string): string {
   const version = parseVersion(text);
   if (version) return formatVersion(version);
   return refuse(`"${text}" is not an OSGi version`, 'pass one like --bundleVersion=1.0.0');
-}
-
-/** Where this project keeps its files: a bnd workspace decides that in its `cnf`. */
-function layoutOf({ kind, folder, main, test }: Project): Record<string, string | boolean> {
-  const local = (path: string): string => displayPath(path, folder);
-  return {
-    sources: local(main.sources[0]),
-    tests: local(test.sources[0]),
-    inBndWorkspace: kind === 'bnd',
-  };
-}
-
-function ignoredOutputs({ folder, outputFolder, main, test }: Project): string {
-  const tops = [outputFolder, main.classes, test.classes].map((path) => displayPath(path, folder).split('/')[0]);
-  return [...new Set(tops)].map((top) => `/${top}/\n`).join('');
 }
 
 interface Host {

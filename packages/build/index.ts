@@ -7,6 +7,7 @@ export { RepositoryBasis } from './repository-basis';
 export { runTasks, tasksFor } from './schedule';
 export { dependenciesUpTo, inputsUpTo, STEP_NAMES, STEPS } from './steps/table';
 export type * from './task';
+export * from './test/index';
 export { uncachedReasons } from './uncached';
 export { savedSince } from './up-to-date/saved-since';
 export { openWorkspaceAround, type AroundOptions } from './workspace/around';

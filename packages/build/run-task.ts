@@ -21,7 +21,7 @@ async function runUnlessUpToDate(task: Task, batch: Batch): Promise<LastRun> {
     return last && { ...last, result: { ...last.result, reason: undefined, isUpToDate: true } };
   };
   const last = await replay();
-  if (last) return last;
+  if (last && !task.testing?.rerun) return last;
   const { recordsFolder, folder } = task.project;
   let hasWaited = false;
   const purpose = stepsUpTo('bundle').includes(task.step) ? 'build' : task.step;

@@ -1,12 +1,26 @@
-import type { Diagnostic } from '@nx-bnd/diagnostics';
-import type { Input } from '@nx-bnd/instructions';
+import type { Diagnostic, Report } from '@nx-bnd/diagnostics';
+import type { Input, Instructions } from '@nx-bnd/instructions';
+import type { Coverage } from '@nx-bnd/jvm';
 import type { Project, Step } from '@nx-bnd/project';
+import type { BuildContext } from './context';
+import type { TestLaunch } from './test/launch';
+import type { TestOptions } from './test/options';
+
+/** A `.bndrun` file, or a project's own file, whose tests are to run. */
+export interface RunRequest {
+  readonly context: BuildContext;
+  readonly project?: Project;
+  readonly instructions: Instructions;
+}
 
 export interface Task {
   readonly project: Project;
   readonly step: Step;
-  /** For `test`: globs of `class` or `class#method`. All tests by default. */
+  /** For tests: globs of `class` or `class#method`. All tests by default. */
   readonly tests?: readonly string[];
+  readonly testing?: TestOptions;
+  /** For `test-osgi`: the launcher's `planTestRun`. The resolver builds on this package, so a front end hands it in. */
+  planRun?(request: RunRequest, report: Report): Promise<TestLaunch | undefined>;
 }
 
 export interface BuiltBundle {
@@ -21,6 +35,8 @@ export interface TestSummary {
   readonly skipped: number;
   /** What the tests printed. */
   readonly output: string;
+  /** The folder holds `jacoco.xml`. */
+  readonly coverage?: { readonly folder: string; readonly projects: readonly Coverage[] };
 }
 
 export interface TaskResult {

@@ -3,6 +3,7 @@ import { displayPath, fail, printable } from '@nx-bnd/diagnostics';
 import { isFolder, isInside } from '@nx-bnd/files';
 import type { Project, Workspace, WorkspaceOptions } from '@nx-bnd/project';
 import type { Invocation, Option } from './command';
+import { describeTests } from './test-summary';
 
 export const REPOSITORY_OPTIONS: Readonly<Record<string, Option>> = {
   offline: { description: 'Make no request: use only what is on this machine' },
@@ -37,7 +38,7 @@ export async function openProjects(
 
 function describe({ task: { project, step }, status, text, bundles, tests }: TaskResult, cwd: string): string[] {
   if (bundles) return bundles.map((it) => `${it.symbolicName} ${it.version}: ${displayPath(it.path, cwd)}`);
-  if (tests) return [tests.output.trimEnd(), `${project.name}: ${text}`].filter(Boolean);
+  if (tests) return describeTests(project.name, { step, status, text, output: tests.output });
   if (status === 'failed') return [`${project.name}: the ${step} step failed`];
   return status === 'skipped' && step !== 'compile' ? [`${project.name}: the ${step} step was skipped`] : [];
 }

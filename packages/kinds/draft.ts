@@ -4,6 +4,7 @@ import { sitesOf } from './search';
 import { loadCnf, mavenDefaults, type Cnf } from './shared/cnf';
 import { draftProject, type Draft } from './shared/outline';
 import type { RemoteIncludes } from './shared/remote-includes';
+import { runFilesIn } from './shared/run-files';
 
 /** What the files of each requested project say, in the order of their folders. */
 export async function draftProjects(
@@ -18,7 +19,9 @@ export async function draftProjects(
   for (const [, [site, overrides]] of sites) {
     const { cnf } = site;
     if (cnf !== undefined && !cnfs.has(cnf)) cnfs.set(cnf, await loadCnf(cnf, (report) => remote.fetcher(report)));
-    drafts.push(await draftProject(site, overrides, { root, inherited: cnfs.get(cnf)!, remote }));
+    const draft = await draftProject(site, overrides, { root, inherited: cnfs.get(cnf)!, remote });
+    const runFiles = await runFilesIn(site.folder, cnfs.get(cnf)!, remote);
+    drafts.push(runFiles.length === 0 ? draft : { ...draft, outline: { ...draft.outline, runFiles } });
   }
   return drafts;
 }

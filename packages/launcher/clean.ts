@@ -1,5 +1,5 @@
 import { dirname } from 'node:path';
-import { cleanProject, projectAt } from '@nx-bnd/build';
+import { cleanCoverage, cleanProject, projectAt, runFileReports } from '@nx-bnd/build';
 import { removeEmptyFolders, removeOutput } from '@nx-bnd/outputs';
 import { defaultExport, exportsFolder, type Project, type Workspace } from '@nx-bnd/project';
 import { workFolderOf } from '@nx-bnd/resolver';
@@ -24,8 +24,9 @@ export function clean(workspace: Workspace, projects: readonly Project[], folder
   const ofFile = (file: string): string[] =>
     [...new Set([workFolderOf(file), workFolderOf(file, projectAt(workspace, file)?.outputFolder)])].flatMap((it) => [
       ...cleanExport(file, it),
+      ...removeOutput(runFileReports(file, dirname(dirname(it)))),
       ...cleanApplication(it),
     ]);
   const ofProject = (project: Project): string[] => [...removeOutput(exportsFolder(project)), ...cleanProject(project)];
-  return [...files.flatMap(ofFile), ...projects.flatMap(ofProject)];
+  return [...files.flatMap(ofFile), ...projects.flatMap(ofProject), ...cleanCoverage(folder)];
 }

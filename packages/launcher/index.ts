@@ -5,3 +5,4 @@ export { applicationDigest } from './application-digest';
 export { holdsOnlyExport } from './export/earlier';
 export { describeExport, exportApplication } from './export/export';
 export { exportProject } from './export/instruction';
+export { planTestRun } from './test-launch';

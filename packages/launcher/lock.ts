@@ -1,12 +1,13 @@
-import type { BuildContext } from '@nx-bnd/build';
+import { fetchForTests, hasTestRuns, runTasks, tasksFor, type BuildContext } from '@nx-bnd/build';
 import { collect, type Report } from '@nx-bnd/diagnostics';
 import { readText } from '@nx-bnd/files';
 import { parseProperties } from '@nx-bnd/instructions';
 import { openApplication } from '@nx-bnd/resolver';
 import { bndrunFiles } from './bndrun-files';
 import { planLaunch } from './plan';
+import { planTestRun } from './test-launch';
 
-/** Fetches all that the workspace's `.bndrun` files would run, so that the lock file pins it. */
+/** Fetches all that the workspace's `.bndrun` files would run, and its tests need, so that the lock file pins it. */
 export async function lockArtifacts(build: BuildContext, report: Report): Promise<void> {
   const files = bndrunFiles(build.workspace, build.workspace.root);
   const isStandalone = (file: string): boolean =>
@@ -19,4 +20,15 @@ export async function lockArtifacts(build: BuildContext, report: Report): Promis
     });
     diagnostics.filter(({ severity }) => severity === 'error').forEach(report);
   }
+  await lockTests(build, report);
+}
+
+async function lockTests(build: BuildContext, report: Report): Promise<void> {
+  const { projects } = build.workspace;
+  const { diagnostics } = await collect(async (found) => {
+    const tasks = tasksFor(projects.filter(hasTestRuns), 'test-osgi').filter(({ step }) => step !== 'test-osgi');
+    for await (const result of runTasks(build, tasks)) result.diagnostics.forEach(found);
+    for (const project of projects) await fetchForTests(build, project, planTestRun, found);
+  });
+  diagnostics.filter(({ severity }) => severity === 'error').forEach(report);
 }

@@ -1,5 +1,6 @@
 import { join, resolve } from 'node:path';
 import { openArchive } from '@nx-bnd/archive';
+import { mustResolve } from '@nx-bnd/build';
 import { fail, type Report } from '@nx-bnd/diagnostics';
 import { firstMatch, resolvePath, selectors, type PlacedClause, type Settings } from '@nx-bnd/instructions';
 import { formatClauses } from '@nx-bnd/osgi';
@@ -29,20 +30,16 @@ export interface LaunchPlan {
 }
 
 const STORAGE = 'org.osgi.framework.storage';
-const RESOLVING_MODES = ['auto', 'beforelaunch', 'batch', 'cache'];
 
 /** `-runbundles`, unless it is empty or `-resolve` asks for a fresh resolution. */
 async function bundlesToRun(application: Application, report: Report): Promise<RunBundle[] | undefined> {
   const { settings, stock } = application;
-  const mode = settings.get('-resolve')?.trim() ?? 'manual';
   const find = (clauses: readonly PlacedClause[]): Promise<RunBundle[]> =>
     Promise.all(clauses.map(async (clause) => ({ clause, bundle: await stock.require(clause, '-runbundles') })));
   const listed = listedBundles(settings);
-  const mustResolve =
-    RESOLVING_MODES.includes(mode) ||
-    (listed.length === 0 && mode !== 'never' && settings.merged('-runrequires').length > 0);
-  const written = (mustResolve ? settings.with(WITHOUT_PLACEHOLDER) : settings).decorated('-runbundles');
-  if (!mustResolve) return find(written);
+  const resolves = mustResolve(settings, listed);
+  const written = (resolves ? settings.with(WITHOUT_PLACEHOLDER) : settings).decorated('-runbundles');
+  if (!resolves) return find(written);
   const resolution = await resolveApplication(application, report);
   const decorators = selectors([...settings.clauses('-runbundles+'), ...settings.clauses('-runbundles++')]);
   const resolved = resolution?.runBundles.map(({ bundle, clause }) => {

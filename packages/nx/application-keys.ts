@@ -14,7 +14,7 @@ import { EXPORT_EXECUTOR } from './targets/export';
 import { describeToolchain } from './toolchain';
 
 /** Flags that name a file or a repository which the graph does not know. */
-const UNKNOWN_TO_GRAPH = /^--(repositories|connection-?settings|bndrun|output|sbom)(=|\.|$)/i;
+const UNKNOWN_TO_GRAPH = /^--(repositories|connection-?settings|bndruns?|output|sbom|debug(-?port)?)(=|\.|$)/i;
 
 /** The names of the targets that this command line may lead to. One that is missed only loses its cache. */
 function reachableTargets(projects: readonly ProjectConfiguration[], argv: readonly string[]): Set<string> {

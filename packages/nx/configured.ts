@@ -1,10 +1,10 @@
 import type { ProjectConfiguration, TargetConfiguration } from '@nx/devkit';
-import { STEP_NAMES } from '@nx-bnd/build';
+import { STEP_NAMES, type TestOptions } from '@nx-bnd/build';
 import type { ProjectOverrides, ProjectRequest, Step, WorkspaceOptions } from '@nx-bnd/project';
 import { PLUGIN, type TargetNames } from './options';
 
 /** The options of the executors `compile`, `bundle` and `test`. */
-export interface StepOptions extends ProjectOverrides, WorkspaceOptions {
+export interface StepOptions extends ProjectOverrides, WorkspaceOptions, TestOptions {
   readonly compileOnly?: boolean;
   readonly step?: Step;
   readonly toolchain?: string;

@@ -25,6 +25,7 @@ import { cleanTargets } from './targets/clean';
 import { BUNDLE_TAG, type ProjectContext } from './targets/context';
 import { bndrunExportTargets, instructionExportTargets } from './targets/export';
 import { publishTargets } from './targets/publish';
+import { bndrunTestTargets } from './targets/test-bndrun';
 import { describeToolchain } from './toolchain';
 
 /** What a project's `metadata.bnd` holds. Paths start at the root. */
@@ -70,9 +71,10 @@ async function inferProjects(
     configured.set(posix.dirname(file), await configuredSteps(root, file, defaultNames));
 
   const pathOf = (path: string): string => workspacePath(root, path) ?? displayPath(path, root);
-  const { projects } = await openWorkspace(root, workspaceOptions(options), projectRequests(files, configured), {
+  const workspace = await openWorkspace(root, workspaceOptions(options), projectRequests(files, configured), {
     findUnpinned: true,
   });
+  const { projects } = workspace;
   const folders = new Set(projects.map(({ folder }) => pathOf(folder)));
 
   const bndruns = groupByProject(
@@ -102,7 +104,11 @@ async function inferProjects(
   for (const [projectRoot, ownFiles] of bndruns) {
     const context = { root, projectRoot, options, names: defaultNames };
     const project = projects.find(({ folder }) => pathOf(folder) === projectRoot);
-    const targets = { ...bndrunTargets(context, ownFiles), ...bndrunExportTargets(context, ownFiles, project) };
+    const targets = {
+      ...bndrunTargets(context, ownFiles),
+      ...bndrunExportTargets(context, ownFiles, project),
+      ...(!project && (await bndrunTestTargets(context, ownFiles, workspace))),
+    };
     add(
       ownFiles[0],
       projectRoot,

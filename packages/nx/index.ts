@@ -7,3 +7,4 @@ export { postTasksExecution } from './run-facts';
 export { stepBatch, stepExecutor } from './steps';
 export type { PluginOptions } from './options';
 export { ReleaseVersion } from './release-version';
+export { testRequestOf } from './test-request';

@@ -10,6 +10,7 @@ export interface PluginOptions extends WorkspaceOptions {
   readonly compileTargetName?: string;
   readonly bundleTargetName?: string;
   readonly testTargetName?: string;
+  readonly testOsgiTargetName?: string;
   readonly baselineTargetName?: string;
   readonly resolveTargetName?: string;
   readonly runTargetName?: string;
@@ -22,9 +23,12 @@ const TARGETS = [...STEP_NAMES, 'baseline', 'resolve', 'run', 'export', 'publish
 
 export type TargetNames = Readonly<Record<(typeof TARGETS)[number], string>>;
 
+const optionFor = (target: string): `${string}TargetName` =>
+  `${target.replace(/-(.)/g, (_, letter: string) => letter.toUpperCase())}TargetName`;
+
 export function targetNames(options: PluginOptions): TargetNames {
   const given: Partial<Record<`${string}TargetName`, string>> = { ...options };
-  return Object.fromEntries(TARGETS.map((target) => [target, given[`${target}TargetName`] ?? target])) as TargetNames;
+  return Object.fromEntries(TARGETS.map((target) => [target, given[optionFor(target)] ?? target])) as TargetNames;
 }
 
 const OPTION_TYPES: Readonly<Record<string, string>> = {
@@ -36,7 +40,7 @@ const OPTION_TYPES: Readonly<Record<string, string>> = {
     frozen: 'boolean',
     freshTimestamp: 'boolean',
   } satisfies Record<keyof WorkspaceOptions, string>),
-  ...Object.fromEntries(TARGETS.map((target) => [`${target}TargetName`, 'string'])),
+  ...Object.fromEntries(TARGETS.map((target) => [optionFor(target), 'string'])),
 };
 
 /** Nx checks no plugin's options, and a misspelt `frozen` must not pass for a missing one. */

@@ -14,6 +14,8 @@ export function restoreGuards({ root, projects }: Workspace, argv: readonly stri
   const links = new LinkResolver();
   // A folder that is named on the command line is not among the outputs that are known here.
   const movesClasses = argv.some((it) => /^--classes-?folder\b/i.test(it));
+  // Whoever waits with a debugger wants the tests to run.
+  const debugs = argv.some((it) => /^--debug(-?port)?(=(?!false)|$)/i.test(it));
   const isSafe = (outputs: readonly Output[]): boolean => {
     try {
       return !movesClasses && mayRestore(outputs, root, links);
@@ -24,7 +26,7 @@ export function restoreGuards({ root, projects }: Workspace, argv: readonly stri
   return projects.flatMap(({ folder, outputs }) =>
     STEP_NAMES.map((step): [string, string] => [
       restoreVariable(workspacePath(root, folder) ?? displayPath(folder, root), step),
-      isSafe(outputs[step]) ? '' : randomUUID(),
+      isSafe(outputs[step]) && !(debugs && step.startsWith('test')) ? '' : randomUUID(),
     ]),
   );
 }

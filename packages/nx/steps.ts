@@ -9,13 +9,14 @@ import { GraphView, inDependencyOrder, needsAny, renderOutput, SKIPPED } from '.
 import { workspaceOptions } from './options';
 import { unpackRunMemo } from './run-facts';
 import { ownVariables, withVariables, type Variables } from './task-env';
+import { testRequestOf, type TestRequest } from './test-request';
 
 /** A task of Nx, with all that decides how its workspace is opened. */
 interface Job {
   readonly id: string;
   readonly target: TaskGraph['tasks'][string]['target'];
   readonly step: Step;
-  readonly tests?: readonly string[];
+  readonly request: TestRequest;
   readonly setup: {
     readonly options: StepOptions;
     /** Its project's overrides, where they are not those of the graph. */
@@ -102,7 +103,13 @@ function jobOf(
   const overrides = overridesOf(standing, options);
   const changed = JSON.stringify(overrides) === JSON.stringify(standing) ? {} : { [folder]: overrides };
   const setup = { options: workspaceOptions({}, options), changed, variables };
-  return { id, target, step: chosenStep(step, options), tests: options.tests, setup };
+  return {
+    id,
+    target,
+    step: chosenStep(step, options),
+    request: testRequestOf(chosenStep(step, options), options),
+    setup,
+  };
 }
 
 async function* runRound(view: GraphView, jobs: readonly Job[]): AsyncGenerator<BatchResult> {
@@ -113,7 +120,7 @@ async function* runRound(view: GraphView, jobs: readonly Job[]): AsyncGenerator<
     const hashed = Object.keys(changed).length === 0 ? workspace : await view.open(options);
     const tasks = new Map<Task, Job>(
       jobs.map((job) => [
-        { project: view.projectIn(workspace, job.target.project), step: job.step, tests: job.tests },
+        { project: view.projectIn(workspace, job.target.project), step: job.step, ...job.request },
         job,
       ]),
     );

@@ -9,7 +9,7 @@ import type { Offer } from './project-index';
 
 // Every path in this model is absolute.
 
-export type Step = 'compile' | 'bundle' | 'test';
+export type Step = 'compile' | 'bundle' | 'test' | 'test-osgi';
 
 /** What an executor that is configured by hand changes about a project. Paths start at the workspace's root. */
 export interface ProjectOverrides {
@@ -91,6 +91,13 @@ export interface Dependency {
   readonly place?: Place;
 }
 
+/** A `.bndrun` file, as far as it can be read before the build. */
+export interface RunFile {
+  readonly instructions: Instructions;
+  /** The file, and what it includes. */
+  readonly inputs: readonly Input[];
+}
+
 /** What a project's own files say, before it is set among the others. */
 export interface ProjectOutline {
   /** The name of its kind, for showing. Code goes by the other fields. */
@@ -120,6 +127,8 @@ export interface ProjectOutline {
   /** For what only nx-bnd reads. No other project shares it. */
   readonly recordsFolder: string;
   readonly testReports: string;
+  /** Those right in its folder. */
+  readonly runFiles?: readonly RunFile[];
   /** With an error among these, every step of the project fails with them. */
   readonly diagnostics: readonly Diagnostic[];
 }

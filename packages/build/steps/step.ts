@@ -4,6 +4,7 @@ import { evaluate, type Input, type Instructions, type Settings, type Track } fr
 import type { Output } from '@nx-bnd/outputs';
 import {
   projectScope,
+  type PathEntry,
   type Project,
   type ProjectOutline,
   type PathName,
@@ -25,9 +26,16 @@ export interface Reads {
   settings(instructions: Instructions, read: (settings: Settings) => void): void;
   /** The entries of `-buildpath` or `-testpath`, and for `main` what the manifest is wired to. */
   classpath(set: PathName): void;
+  /** The bundles that a framework is given by name. With `isOpen`, a resolver may choose any other too. */
+  bundles(instructions: Instructions, read: (settings: Settings) => RunEntries | undefined): void;
   /** The projects that this instruction selects by name. */
   projects(key: string): void;
   report(diagnostic: Diagnostic): void;
+}
+
+export interface RunEntries {
+  readonly entries: readonly PathEntry[];
+  readonly isOpen: boolean;
 }
 
 export type Writer = ProjectOutline & Pick<Project, 'hasDependents'>;

@@ -4,9 +4,10 @@ import { bundle } from './bundle';
 import { compile } from './compile';
 import type { StepDefinition } from './step';
 import { test } from './test';
+import { testOsgi } from './test-osgi';
 
 /** Each step comes after those that it covers. */
-export const STEPS: Readonly<Record<Step, StepDefinition>> = { compile, bundle, test };
+export const STEPS: Readonly<Record<Step, StepDefinition>> = { compile, bundle, test, 'test-osgi': testOsgi };
 
 export const STEP_NAMES = Object.keys(STEPS) as Step[];
 

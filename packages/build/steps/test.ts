@@ -1,15 +1,21 @@
-import { error, fail, warning } from '@nx-bnd/diagnostics';
+import { fail, warning, type Report } from '@nx-bnd/diagnostics';
 import { isFolder, listFiles } from '@nx-bnd/files';
-import { requireJdk } from '@nx-bnd/jdk';
-import { lastLines, runJUnit } from '@nx-bnd/jvm';
-import { adopt } from '@nx-bnd/outputs';
-import { classFolders, readKeys, type Project } from '@nx-bnd/project';
-import { classesOutputs } from '../compile/classes-output';
+import type { Input } from '@nx-bnd/instructions';
+import { runJUnit, type TestJvm, type TestRun } from '@nx-bnd/jvm';
+import { adopt, replaceFolder } from '@nx-bnd/outputs';
+import { classFolders, pathInput, type Project } from '@nx-bnd/project';
+import type { Batch } from '../batch';
+import { classpathAnswers } from '../classpath/answers';
+import { classesOutputs, readStamp } from '../compile/classes-output';
 import { compileSet } from '../compile/compile';
-import { splitArguments } from '../compile/javac-options';
+import { processorInputs } from '../compile/processors';
+import type { Task } from '../task';
+import { launchpadProblems } from '../test/launchpad';
+import { forksOf, optionsKey, readTestKeys } from '../test/options';
 import { missingPlatform } from '../test/platform';
-import { describeFailure, hasFailed, reportsOutput, writeReports } from '../test/results';
-import { answeredSettings } from './answered-settings';
+import { sessionOf } from '../test/project-session';
+import { reportsOutput } from '../test/results';
+import { runSession } from '../test/session';
 import type { StepDefinition, StepResult, StepRun } from './step';
 
 export const test: StepDefinition = {
@@ -21,11 +27,10 @@ export const test: StepDefinition = {
   appliesTo: (project) => project.test.sources.some(isFolder),
   reads(project, reads) {
     reads.folders(...project.test.sources, ...project.test.resources);
-    reads.settings(project.settings.instructions, (it) =>
-      readKeys(it, (key) => /^(test\.jvm\.options|-nojunit)$/.test(key)),
-    );
+    reads.settings(project.settings.instructions, readTestKeys);
     reads.classpath('test');
   },
+  answers,
   writes: (project) => [
     ...classesOutputs(project, project.test),
     reportsOutput(project),
@@ -40,15 +45,32 @@ export function hasTests({ test, settings }: Project): boolean {
   return !settings.is('-nojunit') && test.sources.some(holdsJava);
 }
 
+async function answers({ project, tests, testing }: Task, batch: Batch): Promise<(Input | string)[] | undefined> {
+  if (testing?.debug || !hasTests(project)) return undefined;
+  const { context } = batch;
+  const libraries = await context.classpath(project, 'test', () => undefined);
+  const platform = (await missingPlatform(context, project, libraries)) ?? [];
+  const reached = libraries.flatMap((it) => (it.project === project ? [] : batch.reachedFrom(it.path)));
+  const supplied = [...platform, ...reached];
+  context.supply(supplied.map((path) => ({ path })));
+  const processed = readStamp(project.test)?.runsProcessors
+    ? processorInputs(project, project.test, project.settings, context).map(({ file }) => file)
+    : [];
+  const files = [...supplied, ...processed].map(pathInput);
+  return [optionsKey(tests, testing), ...(await classpathAnswers(project, 'test', batch)), ...files];
+}
+
 async function runTests(run: StepRun): Promise<StepResult> {
   const { task, batch, report } = run;
-  const { project, tests = [] } = task;
+  const { project, testing = {} } = task;
   const { context } = batch;
   if (!hasTests(project)) {
-    await writeReports(reportsOutput(project), []);
+    await replaceFolder(reportsOutput(project), () => true);
     return { text: 'It has no tests' };
   }
-  const settings = await answeredSettings(run, /^(javac|test)\b/);
+  const session = await sessionOf(run, reportsOutput(project));
+  const { settings } = session;
+  const forks = forksOf(testing, settings);
   // The reports of release 0.1.0 are known by the stamp that compiling is about to replace.
   adopt(reportsOutput(project));
   const libraries = await context.classpath(project, 'test', report);
@@ -63,41 +85,25 @@ async function runTests(run: StepRun): Promise<StepResult> {
   const own = classFolders(project, context.workspace.root)
     .filter(isFolder)
     .map((path) => ({ path, project }));
-  const classpath = [...own, ...others];
-  if (!(await compileSet({ project, set: project.test, classpath, settings }, batch, report)).ok) return { text: '' };
+  const entries = [...own, ...others];
+  const compiled = await compileSet({ project, set: project.test, classpath: entries, settings }, batch, report);
+  if (!compiled.ok) return { text: '' };
 
   // Resources come first, since another tool may have left older copies of them among the classes.
   const folders = [...project.test.resources, project.test.classes, ...project.main.resources].filter(isFolder);
-  const { cases, output, crash } = await runJUnit(
-    {
-      jdk: requireJdk(`test ${project.name}`),
-      cwd: project.folder,
-      classes: project.test.classes,
-      tests,
-      classpath: [...folders, ...classpath.map(({ path }) => path), ...platform],
-      jvmOptions: splitArguments(settings.get('test.jvm.options')),
-    },
-    batch,
-  );
-  await writeReports(reportsOutput(project), cases);
-  const failures = cases.filter(hasFailed);
-  for (const failure of failures) report(describeFailure(failure, project));
-  if (crash)
-    report(
-      error('test-crashed', crash, {
-        file: project.file,
-        details: lastLines(output, 10),
-        help: 'look for a call of System.exit, or give it more memory in test.jvm.options',
-      }),
-    );
-  else if (cases.length === 0 && tests.length === 0)
-    report(
-      warning('no-tests', `JUnit found no test among the classes of ${project.name}`, {
-        file: project.file,
-        help: 'mark test methods with @Test, or set `-nojunit: true`',
-      }),
-    );
-  const skipped = cases.filter(({ status }) => status === 'skipped').length;
-  const summary = { passed: cases.length - failures.length - skipped, failed: failures.length, skipped, output };
-  return { tests: summary, text: `${summary.passed} passed, ${summary.failed} failed, ${skipped} skipped` };
+  const classpath = [...folders, ...entries.map(({ path }) => path), ...platform];
+  const runPart = async (jvm: TestJvm, found: Report): Promise<TestRun> => {
+    const result = await runJUnit({ ...jvm, classes: project.test.classes, classpath, forks }, batch);
+    launchpadProblems(result.cases, project).forEach(found);
+    if (!result.crash && result.cases.length + result.notes.length + jvm.tests.length === 0)
+      found(
+        warning('no-tests', `JUnit found no test among the classes of ${project.name}`, {
+          file: project.file,
+          help: 'mark test methods with @Test, or set `-nojunit: true`',
+        }),
+      );
+    return result;
+  };
+  const origin = { file: project.file, sources: [project.test.sources] };
+  return runSession(session, [{ label: project.name, origin, cwd: project.folder, covers: [project], run: runPart }]);
 }

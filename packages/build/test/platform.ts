@@ -1,5 +1,6 @@
 import type { Archive } from '@nx-bnd/archive';
 import { collect, fail } from '@nx-bnd/diagnostics';
+import type { FrameworkTestRequest } from '@nx-bnd/jvm';
 import { parseRange } from '@nx-bnd/osgi';
 import type { ClasspathEntry, Project } from '@nx-bnd/project';
 import type { Repositories } from '@nx-bnd/repository';
@@ -81,18 +82,19 @@ async function fromIndex(repositories: Repositories, part: Part, version: string
   return artifact?.file();
 }
 
-/** The JARs of the JUnit Platform that the test class path lacks, in the version that goes with what it has. */
-export async function missingPlatform(
-  context: BuildContext,
-  project: Project,
-  classpath: readonly ClasspathEntry[],
-): Promise<string[] | undefined> {
-  const archives = classpath.filter(({ project: maker }) => !maker).map(({ path }) => context.archives.open(path));
-  const holder = (name: string): Archive | undefined => archives.find(({ entries }) => entries.has(`${name}.class`));
-  if (![JUPITER_API, JUNIT_4, ENGINE_API].some(holder)) return undefined;
+const holderOf = (archives: readonly Archive[], name: string): Archive | undefined =>
+  archives.find(({ entries }) => entries.has(`${name}.class`));
+
+/** Those of `parts` that the archives lack, in the version that goes with what they have. */
+async function fetchMissing(
+  parts: readonly Part[],
+  archives: readonly Archive[],
+  repositories: Repositories,
+  { file, help }: { file: string; help: string },
+): Promise<string[]> {
+  const holder = (name: string): Archive | undefined => holderOf(archives, name);
   const platform = versionOf(holder(COMMONS)) ?? versionOf(holder(JUPITER_API)) ?? DEFAULT_PLATFORM;
-  const missing = PARTS.filter(({ marker, neededBy }) => !holder(marker) && (!neededBy || holder(neededBy)));
-  const repositories = await context.repositories(project);
+  const missing = parts.filter(({ marker, neededBy }) => !holder(marker) && (!neededBy || holder(neededBy)));
   const indexed = await Promise.all(missing.map((part) => fromIndex(repositories, part, part.version(platform))));
   const coordinates = missing
     .filter((_, position) => indexed[position] === undefined)
@@ -102,9 +104,43 @@ export async function missingPlatform(
   );
   if (fetched === undefined)
     fail('junit-missing', `running the tests needs ${coordinates.join(', ')}`, {
-      file: project.file,
-      details: diagnostics.flatMap(({ message, help }) => (help ? [message, help] : [message])),
-      help: 'add a repository that has them, or put them on -testpath',
+      file,
+      details: diagnostics.flatMap((it) => (it.help ? [it.message, it.help] : [it.message])),
+      help,
     });
-  return [...indexed.filter((path) => path !== undefined), ...fetched.map(({ file }) => file)];
+  return [...indexed.filter((path) => path !== undefined), ...fetched.map((it) => it.file)];
+}
+
+/** The JARs of the JUnit Platform that the test class path lacks. Undefined if it has no JUnit at all. */
+export async function missingPlatform(
+  context: BuildContext,
+  project: Project,
+  classpath: readonly ClasspathEntry[],
+): Promise<string[] | undefined> {
+  const archives = classpath.filter(({ project: maker }) => !maker).map(({ path }) => context.archives.open(path));
+  if (![JUPITER_API, JUNIT_4, ENGINE_API].some((name) => holderOf(archives, name))) return undefined;
+  const help = 'add a repository that has them, or put them on -testpath';
+  return fetchMissing(PARTS, archives, await context.repositories(project), { file: project.file, help });
+}
+
+const JUNIT_CLASS = /^(org\/(junit|opentest4j|hamcrest|apiguardian)|junit)\//;
+
+/** How to run the tests of a framework that holds these JARs. JUnit 3 and 4 need no Platform there. */
+export async function junitAmong(
+  jars: ReadonlyMap<string, Archive>,
+  repositories: Repositories,
+  file: string,
+): Promise<FrameworkTestRequest['junit']> {
+  const present = [...jars].filter(([, { entries }]) => [...entries.keys()].some((it) => JUNIT_CLASS.test(it)));
+  const archives = present.map(([, archive]) => archive);
+  const has = (...names: string[]): boolean => names.some((name) => holderOf(archives, name));
+  const runners = [
+    ...(has('junit/framework/TestCase') ? (['JUnit3Runner'] as const) : []),
+    ...(has(JUNIT_4) ? (['JUnit4Runner'] as const) : []),
+    ...(has(JUPITER_API, ENGINE_API) ? (['PlatformRunner'] as const) : []),
+  ];
+  const parts = runners.includes('PlatformRunner') ? PARTS.filter(({ neededBy }) => neededBy !== JUNIT_4) : [];
+  const help = 'add a repository that has them, or put them among the bundles of the run';
+  const added = await fetchMissing(parts, archives, repositories, { file, help });
+  return { runners, present: present.map(([path]) => path), added };
 }

@@ -22,7 +22,7 @@ import { reachedFromFile, reachedFromOffer } from '../classpath/reached';
 import type { WorkspaceWiring } from '../classpath/wiring';
 import { projectsWhere } from '../lookups';
 import type { RepositoryInputs } from '../repository-inputs';
-import type { Reads } from '../steps/step';
+import type { Reads, RunEntries } from '../steps/step';
 import { dependenciesUpTo, inputsUpTo, STEPS, stepsUpTo } from '../steps/table';
 import type { OpenProject } from './link';
 
@@ -75,6 +75,26 @@ export class StepReads implements Reads {
     const findings = this.dryRun.of(this.project.settings.instructions, (it) => (entries = pathEntries(it, set)));
     this.take(findings, entries, set !== 'processors');
     if (set === 'main') this.wire();
+  }
+
+  bundles(instructions: Instructions, read: (settings: Settings) => RunEntries | undefined): void {
+    const { project, step, shared } = this;
+    let run: RunEntries | undefined;
+    this.settings(instructions, (settings) => (run = read(settings)));
+    if (run === undefined) return;
+    const named = new Set(run.entries.map(({ name }) => name));
+    // What a Maven-style project compiles against can be run too.
+    const maySupply = ({ bundles, conventions }: Project): boolean =>
+      run!.isOpen || conventions.bringsDependencies || bundles.some(({ symbolicName }) => named.has(symbolicName));
+    for (const other of shared.index.projects.filter(maySupply)) this.need(other, { file: instructions.file });
+    for (const entry of [...run.entries, clause('*')])
+      leniently(() => {
+        const wanted = wantedBy(entry, instructions.base);
+        if (wanted.kind === 'file') this.inputs(pathInput(wanted.path));
+        else if (wanted.kind === 'maven' || wanted.kind === 'pattern')
+          project.requests[step].push({ entry, wanted, isOnClasspath: wanted.kind === 'maven' });
+      });
+    this.inputs(...shared.repositories.of(project));
   }
 
   projects(key: string): void {

@@ -26,7 +26,7 @@ const MOVABLE: Partial<Record<Step, string>> = { compile: '{options.classesFolde
 
 /** A batch holds one executor. With one for each step, each level of the graph would start a process and a JVM. */
 function executorFor(step: Step): string {
-  return `${PLUGIN}:${step === 'test' ? step : 'bundle'}`;
+  return `${PLUGIN}:${step.startsWith('test') ? step : 'bundle'}`;
 }
 
 function stepOptions(step: Step, executor: string): StepOptions {

@@ -1,0 +1,3 @@
+import { stepBatch } from '@nx-bnd/nx';
+
+export default stepBatch('test-osgi');

@@ -1,0 +1,3 @@
+import { stepExecutor } from '@nx-bnd/nx';
+
+export default stepExecutor('test-osgi');

@@ -1,0 +1,15 @@
+export {
+  cleanCoverage,
+  describeCoverage,
+  mergeCoverage,
+  mergedCoverageOutput,
+  parseTestCases,
+  testCasesIn,
+} from './coverage';
+export type { TestLaunch } from './launch';
+export type { TestOptions } from './options';
+export { frameworkReportsOutput } from './results';
+export { testTasks } from './tasks';
+export { hasTestRuns, mustResolve, OWN_TESTS } from './test-runs';
+export { fetchForTests } from './lock';
+export { runFileReports, testRunFile, testRunFiles } from './run-file';

@@ -1,0 +1,167 @@
+import { basename } from 'node:path';
+import {
+  OWN_TESTS,
+  parseTestCases,
+  testCasesIn,
+  type BuildContext,
+  type RunRequest,
+  type TestLaunch,
+} from '@nx-bnd/build';
+import { error, fail, type Place, type Report } from '@nx-bnd/diagnostics';
+import { evaluate, type Instructions, type Settings } from '@nx-bnd/instructions';
+import { clause, formatVersion } from '@nx-bnd/osgi';
+import { dryScope } from '@nx-bnd/project';
+import { openApplication, resolveApplication, type Application } from '@nx-bnd/resolver';
+import { planLaunch, type LaunchPlan } from './plan';
+
+/** bnd's testers. Ours takes their place, and runs what any of them can. */
+const TESTERS = ['biz.aQute.tester', 'biz.aQute.tester.junit-platform', 'biz.aQute.junit'];
+/** The oldest of them is also where its tests get JUnit from, by way of `-runpath`. */
+const TESTER_WITH_JUNIT = 'biz.aQute.junit';
+
+function placeOf(settings: Settings, key: string): Place {
+  const { file = settings.instructions.file, line } = settings.definition(key) ?? {};
+  return { file, line };
+}
+
+const symbolicNameOf = (jar: string, { archives }: BuildContext): string =>
+  archives.open(jar).manifest?.main.get('Bundle-SymbolicName')?.split(';')[0].trim() ?? basename(jar);
+
+/** The application, with `keys` laid over its own. */
+function openWith(
+  { context, instructions }: RunRequest,
+  keys: Readonly<Record<string, string>>,
+  report: Report,
+): Promise<Application | undefined> {
+  const ownTests = instructions.definitions.get(OWN_TESTS);
+  const overrides = { ...(ownTests && { [OWN_TESTS]: ownTests.raw }), ...keys };
+  const surroundings = { openBuild: async () => context, options: context.workspace.options, overrides };
+  return openApplication(instructions.file!, surroundings, report);
+}
+
+const errorsOnly =
+  (report: Report): Report =>
+  (diagnostic) =>
+    diagnostic.severity === 'error' ? report(diagnostic) : undefined;
+
+async function open(request: RunRequest, report: Report): Promise<Application | undefined> {
+  const { project, instructions } = request;
+  // Bundling has already warned of what is amiss in the project's own file.
+  const application = await openWith(request, {}, instructions.file === project?.file ? errorsOnly(report) : report);
+  if (application === undefined) return undefined;
+  const { settings } = application;
+  if (!settings.get('-runfw')?.trim())
+    fail('run-framework', `${project?.name ?? 'this file'} has tests for a framework, but -runfw names none`, {
+      ...placeOf(settings, 'Test-Cases'),
+      help: 'write `-runfw: org.apache.felix.framework`, name a file in test.bndruns, or set `-nojunitosgi: true`',
+    });
+  const [tester] = settings.clauses('-tester');
+  if (tester && !TESTERS.includes(tester.name))
+    fail('test-tester', `-tester names ${tester.name}, which is a plugin for bnd and cannot run here`, {
+      ...placeOf(settings, '-tester'),
+      help: `nx-bnd does the work of ${TESTERS.join(', ')}: remove -tester if the tests are JUnit's`,
+    });
+  // Where a workspace has JUnit as a bundle, it often lacks that tester, which bnd carries inside itself.
+  const lendsJUnit = tester?.name === TESTER_WITH_JUNIT && (await application.stock.find(clause(tester.name)));
+  return lendsJUnit ? openWith(request, { '-runpath.tester': tester.name }, errorsOnly(report)) : application;
+}
+
+/** The classes that a `.bndrun` file or the property `tester.names` chooses. With none, every header counts. */
+function chosenTests(instructions: Instructions, { project }: RunRequest, plan: LaunchPlan): string[] {
+  const isBndrun = instructions.file !== project?.file && instructions.definitions.has('Test-Cases');
+  const written = isBndrun ? evaluate(instructions, { scope: dryScope() }, () => undefined).get('Test-Cases') : '';
+  // `${classes}` has a value only in a bundle.
+  return parseTestCases(plan.properties.get('tester.names') ?? (written?.includes('${') ? '' : written));
+}
+
+/** Bundle → its tests. */
+function testCasesOf(
+  files: readonly string[],
+  chosen: readonly string[],
+  settings: Settings,
+  context: BuildContext,
+): Map<string, string[]> {
+  const listed = new Map(files.map((file) => [file, testCasesIn(file, context)]));
+  if (chosen.length === 0) return listed;
+  const found = new Map(files.map((file) => [file, [] as string[]]));
+  for (const test of chosen) {
+    const [type] = test.split('#');
+    const holder =
+      files.find((file) => listed.get(file)!.includes(type)) ??
+      files.find((file) => context.archives.open(file).entries.has(`${type.replaceAll('.', '/')}.class`)) ??
+      fail('no-tests', `${type} is to be tested, but no bundle of the run holds that class`, {
+        ...placeOf(settings, 'Test-Cases'),
+        help: 'correct its name, or add its bundle to -runrequires or -runbundles',
+      });
+    found.get(holder)!.push(test);
+  }
+  return found;
+}
+
+/** The resolver says why the bundles cannot resolve at all, or else what the run lacks for them. */
+async function explain(
+  application: Application,
+  { unresolved, all }: { unresolved: readonly string[]; all: readonly string[] },
+  request: RunRequest,
+  report: Report,
+): Promise<void> {
+  const { context } = request;
+  const names = unresolved.map((file) => symbolicNameOf(file, context));
+  const known = names.filter((name) => application.stock.bundles.some((it) => it.resource.symbolicName === name));
+  if (known.length === 0) return;
+  const required = known.map((name) => `bnd.identity;id=${name}`).join(',');
+  const asked = await openWith(request, { '-resolve': 'manual', '-runrequires': required }, errorsOnly(report));
+  const resolution = asked && (await resolveApplication(asked, errorsOnly(report)));
+  const identity = (file: string): string => {
+    const version = context.archives.open(file).manifest?.main.get('Bundle-Version')?.trim() ?? '';
+    return `${symbolicNameOf(file, context)} ${[...version.split('.'), 0, 0].slice(0, 3).map(Number).join('.')}`;
+  };
+  const present = new Set(all.map(identity));
+  const lacking = (resolution?.runBundles ?? [])
+    .map(
+      ({ bundle: { resource } }) => `${resource.symbolicName} ${formatVersion({ ...resource.version, qualifier: '' })}`,
+    )
+    .filter((it) => !present.has(it));
+  if (lacking.length > 0)
+    report(
+      error('test-bundle-unresolved', `-runbundles lacks what the resolver finds for ${known.join(', ')}`, {
+        ...placeOf(application.settings, '-runbundles'),
+        details: lacking,
+        help: 'add them; or name the tests in -runrequires, and run `nx-bnd resolve --write` or set `-resolve: auto`',
+      }),
+    );
+}
+
+/** Resolves and downloads what a run of tests needs. Undefined if an error was reported. */
+export async function planTestRun(request: RunRequest, report: Report): Promise<TestLaunch | undefined> {
+  const { context, project } = request;
+  const application = await open(request, report);
+  const plan = application && (await planLaunch(application, report));
+  if (application === undefined || plan === undefined) return undefined;
+  const { settings, file } = application;
+  const addsOwn = settings.definition('-runbuilds') ? settings.is('-runbuilds') : file === project?.file;
+  const own = (addsOwn ? (project?.bundles ?? []) : []).filter(
+    ({ path }) => !plan.bundles.some((it) => it.file === path),
+  );
+  const lastLevel = Math.max(1, ...plan.bundles.map(({ startLevel }) => startLevel));
+  const all = [...plan.bundles, ...own.map(({ path }) => ({ file: path, startLevel: lastLevel }))];
+  const bundles = [...new Map(all.map((it) => [it.file, it])).values()];
+  const files = bundles.map((it) => it.file);
+  const testCases = testCasesOf(files, chosenTests(settings.instructions, request, plan), settings, context);
+  const start = settings.merged('-runoptions').some(({ name }) => name === 'eager') ? 'eager' : 'policy';
+  const isOptional = settings.definition('-testunresolved') !== undefined && !settings.is('-testunresolved');
+  return {
+    ...plan,
+    file,
+    settings,
+    cwd: settings.base,
+    repositories: application.stock.repositories,
+    bundles: bundles.map((it) => {
+      // One of bnd's testers would run the tests a second time, and then end the JVM.
+      const isTester = TESTERS.includes(symbolicNameOf(it.file, context));
+      if (isTester) return { ...it, start: 'never', isOptional: true };
+      return { ...it, start, isOptional, testCases: testCases.get(it.file) };
+    }),
+    explain: (unresolved, found) => explain(application, { unresolved, all: files }, request, found),
+  };
+}
