@@ -94,10 +94,17 @@ export function compareArchives(old: Archive, now: Archive, options: CompareOpti
   // A date may be the start of a longer stamp.
   const stamps = [...new Set([...own, ...(options.stamps ?? [])])].sort((left, right) => right.length - left.length);
   const paths = [...new Set([...old.entries.keys(), ...now.entries.keys()])].sort();
+  // A digest differs wherever the bytes do, and the entry itself says whether that matters.
+  const followsFromEntry = ({ entry, subject = '', old: was, new: is }: Difference): boolean => {
+    const path = entry === MANIFEST_PATH && was && is ? /^\[(.*)\] [\w-]+-Digest$/.exec(subject)?.[1] : undefined;
+    const [before, after] = [old, now].map(({ entries }) => entries.get(path ?? ''));
+    return before !== undefined && after !== undefined && !sameContent(before, after);
+  };
   const isManifest = (path: string): boolean => path === MANIFEST_PATH;
   return [...paths.filter(isManifest), ...paths.filter((path) => !isManifest(path))].flatMap((entry) => {
     const [before, after] = [old.entries.get(entry), now.entries.get(entry)];
-    if (before && after) return compareEntries(entry, before, after, { ...options, stamps });
+    if (before && after)
+      return compareEntries(entry, before, after, { ...options, stamps }).filter((it) => !followsFromEntry(it));
     return [{ entry, old: before && summaryOf(before.read()), new: after && summaryOf(after.read()) }];
   });
 }

@@ -94,7 +94,11 @@ export function repoEntries({ args: [names, version, strategy], place }: Lookup)
     ...(version && { version: version === 'project' ? 'snapshot' : version }),
     strategy: strategy || 'highest',
   };
-  return splitList(names).map((name) => ({ ...clause(name, params), place }));
+  // After an escaped semicolon, a name may carry attributes such as maven-scope.
+  return at(place, () => parseClauses(names)).map(({ name, params: own }) => ({
+    ...clause(name, { ...Object.fromEntries(own), ...params }),
+    place,
+  }));
 }
 
 /** These stand in for the JDK's own classes. */

@@ -24,6 +24,7 @@ import { plainSettings, type StepRun } from '../steps/step';
 import type { BuiltBundle } from '../task';
 import { earlierJars } from './jar-outputs';
 import { listedEntries } from './listed-content';
+import { pomLibraries, takenByRepoMacro } from './pom-libraries';
 
 export interface Jar extends BuiltBundle {
   readonly maskedPath?: string;
@@ -63,9 +64,6 @@ async function projectRequest(
   const { root, options } = context.workspace;
   const classes = classFolders(project, root);
   const plugins = [...(options.mergePlugins ?? []), ...(project.overrides.mergePlugins ?? [])];
-  const libraries = classpath.flatMap(({ path, coordinate, clause }) =>
-    clause ? [{ path, coordinate, params: clause.params }] : [],
-  );
   const isSelected = project.conventions.content === 'selected';
   // `-sources` also packs the sources of what is copied from other projects.
   const sourcesOf = [project, ...(isSelected ? classpath.flatMap((entry) => entry.project ?? []) : [])];
@@ -88,7 +86,7 @@ async function projectRequest(
     download: async (url) =>
       (await (await context.repositories(project)).download(url)) ??
       fail('classpath-missing', `${url} does not exist`, { file: project.file, help: 'correct the address' }),
-    pom: { defaultGroup: project.bndWorkspace && basename(project.bndWorkspace), libraries },
+    pom: { defaultGroup: project.bndWorkspace && basename(project.bndWorkspace), libraries: pomLibraries(classpath) },
     ...(isSelected
       ? { ownClasses: classes[0], classpath: [...classes.slice(1), ...classpath.map(({ path }) => path)] }
       : { content: [...classes, ...project.main.resources], classpath: classpath.map(({ path }) => path) }),
@@ -114,8 +112,17 @@ async function calculatedJar(
   const instructions = shared.written ? jarKeysOf(planned.instructions) : planned.instructions;
   const answered = await answeredScope(context, instructions, project, (it) => readForBundle(it, planned.symbolicName));
   const scope = { ...answered, ...symbolicNameScope(instructions, planned.symbolicName) };
+  const taken = pomLibraries(await takenByRepoMacro(context, project, instructions, answered));
+  const pom = { ...shared.pom, libraries: [...(shared.pom?.libraries ?? []), ...taken] };
   const name = defaultName(instructions, planned.instructions !== project.settings.instructions);
-  const { value, diagnostics } = await buildBundle({ ...shared, instructions, scope, defaultName: name, output: path });
+  const { value, diagnostics } = await buildBundle({
+    ...shared,
+    pom,
+    instructions,
+    scope,
+    defaultName: name,
+    output: path,
+  });
   diagnostics.forEach(report);
   if (value === undefined) return undefined;
   const { symbolicName, version, entries } = value;

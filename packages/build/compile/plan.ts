@@ -7,6 +7,7 @@ import { extendsJavac, hashOf } from '../api-hash';
 import type { Batch } from '../batch';
 import { resolveProcessorPath } from '../classpath/project-path';
 import { javacOptions } from './javac-options';
+import { modulePath } from './module-path';
 import { withNestedJars } from './nested-jars';
 import type { CompileRequest, Source } from './sources';
 
@@ -33,21 +34,29 @@ export async function planJavac(
   const paths = classpath.map(({ path }) => path);
   const given = javacOptions(settings, jdk, report);
   const code = (processorPath ?? classpath).flatMap(({ path }) => [path, ...batch.reachedFrom(path)]);
+  // A processor that an option names needs no service file.
   const runsProcessors =
-    given.includes('-processor') || code.some((path) => statOf(path) && extendsJavac(batch.open(path).entries));
+    given.includes('-processor') ||
+    code.some((path) => statOf(path) && extendsJavac(batch.open(path).entries));
   // From Java 23, processors on the class path run only when asked for.
   const processing = runsProcessors ? (jdk.feature >= 21 ? ['-proc:full'] : []) : ['-proc:none'];
   const options = [...processing, ...given];
   const target = Number(given[given.indexOf('-target') + 1]);
   const boot = given.includes('-target') && target <= 8 ? classpath.filter(({ clause }) => isBootEntry(clause)) : [];
   const searched = project.wiring ? withNestedJars(paths, batch) : paths;
-  const isModule = java.some(({ path }) => path === 'module-info.java');
+  const descriptor = java.find(({ path }) => path === 'module-info.java');
+  const isModule = descriptor !== undefined;
   const locations = {
     CLASS_PATH: runsProcessors ? [...searched, ...set.resources.filter(isFolder)] : searched,
     // Without a source path, javac would compile the sources that it finds in JARs.
     SOURCE_PATH: isModule || runsProcessors ? set.sources.filter(isFolder) : [],
     ...(processorPath && { ANNOTATION_PROCESSOR_PATH: processorPath.map(({ path }) => path) }),
-    ...(isModule && { MODULE_PATH: searched }),
+    ...(isModule && {
+      MODULE_PATH: modulePath(
+        descriptor.file,
+        searched.map((path) => batch.open(path)),
+      ),
+    }),
     ...(boot.length > 0 && { PLATFORM_CLASS_PATH: boot.map(({ path }) => path) }),
   };
   // A processor may run any code on the class path, or read its resources.

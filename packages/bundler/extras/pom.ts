@@ -1,6 +1,6 @@
-import { bytesEntry, type Entry } from '@nx-bnd/archive';
+import { bytesEntry, openArchive, type Entry } from '@nx-bnd/archive';
 import type { Report } from '@nx-bnd/diagnostics';
-import { writeXml, type XmlNode } from '@nx-bnd/files';
+import { isFile, writeXml, type XmlNode } from '@nx-bnd/files';
 import type { Settings } from '@nx-bnd/instructions';
 import { parseClauses, splitList, type Clause, type Headers } from '@nx-bnd/osgi';
 import type { Build } from '../types';
@@ -13,11 +13,11 @@ export type PomDependency = Readonly<Record<string, string | undefined>>;
 export interface PomContext {
   /** In a bnd workspace, the name of its folder. */
   readonly defaultGroup?: string;
-  /** What `-buildpath` names, be it a library or another project's JAR. */
+  /** What `-buildpath` names or `${repo}` brings in, be it a library or another project's JAR. */
   readonly libraries?: readonly PomLibrary[];
 }
 
-interface PomLibrary {
+export interface PomLibrary {
   readonly path: string;
   /** The attributes of its clause. */
   readonly params?: ReadonlyMap<string, string>;
@@ -43,7 +43,9 @@ export function pomEntries(headers: Headers, build: Build, report: Report): Map<
   const dependencies = pomDependencies(settings, () =>
     libraries.flatMap(({ path, params, coordinate }) => {
       if (coordinate) return [{ ...artifactAt(coordinate), ...dependencyOn(artifactAt(coordinate), params, settings) }];
-      const poms = classpath.archives.filter(({ origin }) => origin === path).flatMap(embeddedPoms);
+      const poms = isFile(path)
+        ? embeddedPoms(classpath.archives.find(({ origin }) => origin === path) ?? openArchive(path))
+        : [];
       return poms.map((pom) => dependencyOn(pom, params, settings));
     }),
   );
