@@ -6,6 +6,7 @@ import { isFile, isFolder, statOf } from '@nx-bnd/files';
 import { filePathOf, glob, resolvePath, type Settings } from '@nx-bnd/instructions';
 import type { ResourceClause } from './resource-clause';
 import type { Sources } from './sources';
+import { checkSpelling } from './spelling';
 
 const WILDCARD = /[*?[{(|]/;
 
@@ -38,8 +39,10 @@ export function locateOnDisk(source: string, settings: Settings): string[] {
 }
 
 /** As `locateOnDisk`, without the build's outputs. A pattern passes over them, and to name one outright is an error. */
-export function locateInputs({ source, place }: ResourceClause, { settings, classpath, outputs }: Sources): string[] {
+export function locateInputs(clause: ResourceClause, { settings, classpath, outputs, report }: Sources): string[] {
+  const { source, place } = clause;
   const path = pathOf(source, settings.base);
+  checkSpelling(path, settings.base, clause, report);
   if (!outputs.has(path)) return locateOnDisk(source, settings).filter((found) => !outputs.has(found));
   // A wrapper is often named after the JAR on its class path, and then the clause means that JAR.
   if (locateOnClasspath(source, classpath).length === 0) outputs.refuse(path, place);

@@ -6,6 +6,7 @@ import type { Content } from '../analysis/analyse';
 import { arrangeContent } from '../extras';
 import { withAnalyserMacros } from '../macros';
 import { isPackageFolder, packageOfFolder } from '../package-names';
+import { makeNamesPortable } from '../portable-names';
 import type { Build } from '../types';
 import { selectPackages } from './select-packages';
 
@@ -26,6 +27,7 @@ export async function gatherContent(build: Build, report: Report): Promise<Conte
     report,
   );
   const { entries, emptyFolders } = included;
+  makeNamesPortable(entries, report);
   for (const folder of emptyFolders.filter(isPackageFolder)) copied.add(packageOfFolder(folder));
   const bundleClassPath = withLibraries(settings.clauses('Bundle-ClassPath'), included.bundleClassPath);
   return arrangeContent({ entries, copied, bundleClassPath, emptyFolders }, build, report);
