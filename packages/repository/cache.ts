@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
-import { readFileSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { readFileSync, statSync, utimesSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
 import { DiagnosticError } from '@nx-bnd/diagnostics';
 import { isFile, removeFile, removeTree, resolveInside, writeAtomically } from '@nx-bnd/files';
 import { homeOf } from './address';
@@ -43,6 +43,21 @@ export function cacheFolder(env: NodeJS.ProcessEnv): string {
   return join(env.XDG_CACHE_HOME || windows || join(homeOf(env), usual), 'nx-bnd');
 }
 
+export function layoutFolder(cache: string): string {
+  return join(cache, LAYOUT);
+}
+
+const USE_NOTED_EVERY_MS = 3600_000;
+
+/** For `cache prune`. Of a download it is the folder's time that moves, since the file's own is in up-to-date checks. */
+function noteUse(path: string): void {
+  try {
+    if (Date.now() - statSync(path).mtimeMs > USE_NOTED_EVERY_MS) utimesSync(path, new Date(), new Date());
+  } catch {
+    // A cache that is read-only still serves.
+  }
+}
+
 /**
  * Files lie under their SHA-256, and everything else is a small record that can be lost. All of it is written by
  * renaming, and a file before the record that names it, so processes need no locks and may be killed at any point.
@@ -51,14 +66,16 @@ export class Cache {
   private readonly root: string;
 
   constructor(folder: string) {
-    this.root = join(folder, LAYOUT);
+    this.root = layoutFolder(folder);
   }
 
   /** The file, if it is there and sound. */
   find(sha256: string, name: string): StoredFile | undefined {
     const path = this.pathOf(sha256, name);
     const file = isFile(path) ? storedFile(path) : undefined;
-    return file?.sha256 === sha256 ? file : undefined;
+    if (file?.sha256 !== sha256) return undefined;
+    noteUse(dirname(path));
+    return file;
   }
 
   store(bytes: Buffer, name: string): StoredFile {
@@ -89,7 +106,9 @@ export class Cache {
   /** Undefined for a record that is missing or damaged. */
   read(kind: 'addresses' | 'listings', key: string): unknown {
     try {
-      return JSON.parse(readFileSync(this.recordPath(kind, key), 'utf8'));
+      const path = this.recordPath(kind, key);
+      if (kind === 'listings') noteUse(path);
+      return JSON.parse(readFileSync(path, 'utf8'));
     } catch {
       return undefined;
     }

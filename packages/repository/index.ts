@@ -1,14 +1,17 @@
 export { below, localPath, shown } from './address';
+export { cacheFolder } from './cache';
 export { openClient } from './connection';
 export { describeRepositories, isRepositoryPlugin, type MavenListing, type RepositorySpec } from './declarations';
 export type { HttpClient, HttpReply, RequestOptions } from './http/types';
-export { LOCK_FILE_NAME } from './lock';
+export { examineConnections, type RepositoryHealth } from './examine';
+export { LOCK_FILE_NAME, pinnedDigests } from './lock';
 export { isSnapshot } from './maven/coordinate';
 export { lastUploadIn, readMetadata, uploadVersion, versionsIn, type SnapshotUpload } from './maven/metadata';
 export { compareMavenVersions } from './maven/version';
 export { openRepositories } from './open';
 export { readIndex, type IndexEntry, type OsgiIndex } from './osgi-index';
 export { openProbe } from './probe';
+export { describeUse, pruneCache } from './prune';
 export type * from './types';
 export {
   clearAddress,
@@ -27,4 +30,3 @@ export { toDependency } from './maven/effective-pom';
 export type { Declaration, Dependency as DeclaredDependency } from './maven/pom';
 export { parseMavenRange, rangeAdmits } from './maven/version';
 export { scanTree } from './xml-scanner';
-export { cacheFolder } from './cache';

@@ -71,6 +71,11 @@ function formatLock({ choices, sha256 }: Pins): string {
   return `${JSON.stringify({ lockVersion: LOCK_VERSION, choices: sorted(choices), sha256: sorted(sha256) }, null, 2)}\n`;
 }
 
+/** The digests of all the files that a lock file pins. */
+export function pinnedDigests(lock: RepositoryOptions['lock']): Set<string> {
+  return new Set(lock && isFile(lock.file) ? parseLock(readText(lock.file).text, lock.file).sha256.values() : []);
+}
+
 export class LockFile implements Lock {
   readonly mode: LockMode;
   readonly used = noPins();

@@ -4,7 +4,7 @@ const BAR_WIDTH = 24;
 const REDRAW_MS = 80;
 const WIPE = '\r\x1b[K';
 
-function formatSize(bytes: number): string {
+export function formatSize(bytes: number): string {
   return bytes < 1e6 ? `${Math.ceil(bytes / 1e3)} kB` : `${(bytes / 1e6).toFixed(1)} MB`;
 }
 

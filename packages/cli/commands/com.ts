@@ -1,6 +1,7 @@
 import { clearAddress, viewAddress, viewSettings, type EntryView, type RepositoryOptions } from '@nx-bnd/repository';
 import { wrongUsage, type Command, type CommandResult, type Invocation } from '../command';
 import { REPOSITORY_FLAGS, repositoryOptions } from '../repository-flags';
+import { labelledLines } from '../table';
 
 const USAGE = 'settings | info URL | clear URL';
 
@@ -12,15 +13,6 @@ function formatEntry({ id, file, line, ...values }: EntryView): string {
   return [id, ...told.map(([key, value]) => `${key}=${value}`), ...place].join('  ');
 }
 
-function table(rows: readonly (readonly [label: string, lines: readonly string[]])[]): string {
-  const width = Math.max(...rows.map(([label]) => label.length)) + 2;
-  return rows
-    .flatMap(([label, lines]) =>
-      (lines.length > 0 ? lines : ['none']).map((line, index) => (index ? '' : label).padEnd(width) + line),
-    )
-    .join('\n');
-}
-
 type Action = (options: RepositoryOptions, invocation: Invocation) => CommandResult | Promise<CommandResult>;
 
 const settings: Action = (options, { report }) => {
@@ -28,7 +20,7 @@ const settings: Action = (options, { report }) => {
   const lists = (['servers', 'proxies', 'mirrors', 'repositories'] as const).map(
     (key) => [key, view[key].map(formatEntry)] as const,
   );
-  const text = table([
+  const text = labelledLines([
     ['files', view.files],
     ...lists,
     ['local repository', [view.localRepository]],
@@ -47,7 +39,7 @@ const info: Action = async (options, { positionals, flag, report }) => {
   const status = view.status ? [['status', [String(view.status)]] as const] : [];
   return {
     fields: { ...view },
-    text: table([['address', [view.url]], ...choices, ['cached', [view.cached ?? 'no']], ...status]),
+    text: labelledLines([['address', [view.url]], ...choices, ['cached', [view.cached ?? 'no']], ...status]),
   };
 };
 
