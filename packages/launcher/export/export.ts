@@ -1,6 +1,6 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { displayPath, fail, type Report } from '@nx-bnd/diagnostics';
+import { displayPath, fail, warning, type Report } from '@nx-bnd/diagnostics';
 import { counted, isFile, isInside, resolveLinks, Scratch, writeAtomically } from '@nx-bnd/files';
 import { claimFile, replaceFiles, replaceFolder, type NewFile, type Output } from '@nx-bnd/outputs';
 import { defaultExport } from '@nx-bnd/project';
@@ -36,6 +36,14 @@ export async function contentsOf(
   const plan = await planLaunch(application, report);
   if (plan === undefined) return undefined;
   const parts = partsOf(plan, application.file);
+  for (const { name, role, archive } of parts)
+    if (role === 'runpath' && archive.manifest?.main.has('Embedded-Activator'))
+      report(
+        warning('export-not-carried', `the Embedded-Activator of ${name} is not started: only bnd's launcher does that`, {
+          file: application.file,
+          help: 'start that work from a bundle of -runbundles',
+        }),
+      );
   const classes = await launcherClasses(application, plan.classpath[0], scratch);
   return { ...portableSettings(application, plan, report), parts, classes };
 }
