@@ -39,10 +39,14 @@ export async function contentsOf(
   for (const { name, role, archive } of parts)
     if (role === 'runpath' && archive.manifest?.main.has('Embedded-Activator'))
       report(
-        warning('export-not-carried', `the Embedded-Activator of ${name} is not started: only bnd's launcher does that`, {
-          file: application.file,
-          help: 'start that work from a bundle of -runbundles',
-        }),
+        warning(
+          'export-not-carried',
+          `the Embedded-Activator of ${name} is not started: only bnd's launcher does that`,
+          {
+            file: application.file,
+            help: 'start that work from a bundle of -runbundles',
+          },
+        ),
       );
   const classes = await launcherClasses(application, plan.classpath[0], scratch);
   return { ...portableSettings(application, plan, report), parts, classes };
