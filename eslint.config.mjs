@@ -22,6 +22,7 @@ const LAYERS = [
   'jvm',
   'daemon',
   'project',
+  'update-site',
   'kinds',
   'build',
   'baseline',

@@ -6,7 +6,7 @@ import type { Project } from '@nx-bnd/project';
 import { API_FILE, apiFolder } from './api/api-store';
 import { jarFolder } from './bundle/jar-outputs';
 
-const BOOKKEEPING = /^[a-z-]+\.(state|stamp|list|[a-z]+-hash)$/;
+const BOOKKEEPING = /^([a-z-]+|library-.+)\.(state|stamp|list|[a-z]+-hash)$/;
 
 /** Removes what the project's records list, and then the records. Returns the files. */
 export function cleanProject(project: Project): string[] {

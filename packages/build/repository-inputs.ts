@@ -18,9 +18,10 @@ function withParents(pom: string): string[] {
   return [...chain];
 }
 
-function filesOf({ kind, urls, listing }: RepositorySpec): Input[] {
+function filesOf({ kind, urls, listing, definedIn = [] }: RepositorySpec): Input[] {
   const paths = (some: readonly URL[] = []): string[] => some.filter(isLocal).map(localPath);
   const lists = [
+    ...definedIn,
     ...paths(listing?.files),
     ...paths(listing?.poms).flatMap(withParents),
     ...paths(kind === 'osgi' ? urls : []),

@@ -1,3 +1,4 @@
+export { tokenize as javaTokens } from './api-description/java-tokens';
 export { ArchiveCache } from './archive-cache';
 export { buildBundle, writeBundle } from './bundle';
 export { fixUp } from './fixup';

@@ -25,7 +25,14 @@ export interface BundleRequest {
   /** Files in `content` and `ownClasses` that are not the project's content. */
   readonly leftOut?: ReadonlySet<string>;
   /** A bundle whose manifest and files are given. No instruction adds to them. */
-  readonly written?: { readonly manifest: Manifest; readonly entries: Entries };
+  readonly written?: {
+    readonly manifest: Manifest;
+    readonly entries: Entries;
+    /** Where the descriptions of annotated components go. Without it, none are generated. */
+    readonly componentFolder?: string;
+    /** It gets an `.api_description` even if that lists nothing. */
+    readonly describesApi?: boolean;
+  };
   readonly sourcepath?: readonly string[];
   readonly mergePlugins?: readonly MergePlugin[];
   /** Gives the local file for a URL that the instructions name. */

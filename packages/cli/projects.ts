@@ -38,6 +38,7 @@ export async function openProjects(
 
 function describe({ task: { project, step }, status, text, bundles, tests }: TaskResult, cwd: string): string[] {
   if (bundles) return bundles.map((it) => `${it.symbolicName} ${it.version}: ${displayPath(it.path, cwd)}`);
+  if (project.assembly && step === 'bundle' && text) return [text];
   if (tests) return describeTests(project.name, { step, status, text, output: tests.output });
   if (status === 'failed') return [`${project.name}: the ${step} step failed`];
   return status === 'skipped' && step !== 'compile' ? [`${project.name}: the ${step} step was skipped`] : [];

@@ -1,10 +1,13 @@
 import { outcomeOf, runMemo } from './commands';
+import { LAST_COMMIT, lastCommitValue } from './last-commit';
 import { gitHead } from './macros/git-head';
 import { systemProperty } from './system-properties';
 import type { Fact, Input } from './types';
 
 /** What a cache key holds for the fact. It names no path, unless the value does. */
-export function valueOfFact({ what, folder = '', command, input = '' }: Fact): string {
+export function valueOfFact(fact: Fact): string {
+  const { what, folder = '', command, input = '' } = fact;
+  if (what === LAST_COMMIT) return `${what}=${lastCommitValue(fact)}`;
   const { env } = process;
   const memo = runMemo() ?? new Map<string, string>();
   if (command !== undefined) {

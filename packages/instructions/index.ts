@@ -7,6 +7,7 @@ export { explain, type Explanation, type Fate, type KeyHistory } from './explain
 export { glob, globSource } from './glob';
 export { javaRegex, type JavaRegex } from './java/regex';
 export { instructionsOf, loadInstructions, type LoadOptions } from './load';
+export { lastCommit, lastCommitFact } from './last-commit';
 export { macrosOf } from './macros';
 export { badArgument, type MacroTable } from './macros/built-in';
 export { decorateClauses, mergedKeys } from './merge';

@@ -46,6 +46,8 @@ export interface Fact {
   /** These two may hold a secret, so they are never shown or stored. */
   readonly command?: string;
   readonly input?: string;
+  /** A file that keeps the value, so that it need not be worked out again. */
+  readonly notes?: string;
 }
 
 export type Track = (input: Input) => void;

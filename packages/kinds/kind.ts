@@ -1,6 +1,6 @@
 import type { Report } from '@nx-bnd/diagnostics';
 import type { Instructions, LoadOptions } from '@nx-bnd/instructions';
-import type { Conventions, ProjectOutline, ProjectOverrides } from '@nx-bnd/project';
+import type { Conventions, PluginParts, ProjectOutline, ProjectOverrides } from '@nx-bnd/project';
 import type { CnfFinder } from './shared/find-cnf';
 
 /** Where a project lies and what describes it. */
@@ -19,7 +19,7 @@ export interface Candidate extends Pick<Site, 'folder' | 'cnf'> {
 }
 
 /** What a project's files say. Its folders, its compiler's options and its class path are told in bnd's keys. */
-export interface Description extends Partial<Pick<ProjectOutline, 'name' | 'manifest' | 'wiring' | 'listedContent'>> {
+export interface Description extends Partial<Pick<ProjectOutline, 'name' | 'manifest' | 'wiring' | keyof PluginParts>> {
   readonly instructions: Instructions;
 }
 
@@ -35,6 +35,8 @@ export interface ProjectKind {
   fileIn(candidate: Candidate): string | undefined;
   /** Whether a search should pass it over, since no such project lies there. */
   isMisplaced?(site: Site, finder: CnfFinder): boolean;
+  /** Whether the team's build names it, so that it counts even inside another project. */
+  isModule?(site: Site, finder: CnfFinder): boolean;
   resourceFolders?(folder: string, set: 'main' | 'test'): string[];
   /** Tells `options.track` each other file that it reads. */
   read(site: Site, overrides: ProjectOverrides, options: LoadOptions, report: Report): Promise<Description>;

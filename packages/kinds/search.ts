@@ -23,7 +23,8 @@ function isLookalike(site: Site, sites: ReadonlyMap<string, Site | undefined>, f
   for (let child = site.folder; child !== finder.root && child !== dirname(child); child = dirname(child)) {
     const outer = sites.get(dirname(child));
     if (outer === undefined || finder.cnfIn(outer.folder)) continue;
-    if (!outer.kind.nests || !site.kind.nests || PARTS_OF_A_PROJECT.test(basename(child))) return true;
+    if (!outer.kind.nests || !site.kind.nests || PARTS_OF_A_PROJECT.test(basename(child)))
+      return !site.kind.isModule?.(site, finder);
   }
   return false;
 }

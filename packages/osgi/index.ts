@@ -5,6 +5,7 @@ export * from './filter';
 export * from './manifest';
 export * from './matching';
 export * from './namespaces';
+export * from './platform-capabilities';
 export * from './platforms';
 export * from './range';
 export * from './requirements';

@@ -5,6 +5,7 @@ import type { Output } from '@nx-bnd/outputs';
 import type { LockMode, Repositories, RepositoryDeclaration } from '@nx-bnd/repository';
 import type { MavenModule } from './maven-module';
 import type { Wanted } from './path-entry';
+import type { PluginParts } from './plugin-model';
 import type { Offer } from './project-index';
 
 // Every path in this model is absolute.
@@ -73,17 +74,6 @@ export interface Conventions {
   readonly missingPackageHelp: string;
 }
 
-/** Content that is listed file by file, where no instruction gathers it. */
-export interface ListedContent {
-  /** The file that holds the lists. */
-  readonly file: string;
-  /** The JAR's root (`.`) and the JARs inside it, each with its source folders. */
-  readonly libraries: ReadonlyMap<string, readonly string[]>;
-  /** Ant patterns, from the project's folder. */
-  readonly includes: readonly string[];
-  readonly excludes: readonly string[];
-}
-
 export interface Dependency {
   readonly project: Project;
   /** The first step that needs the other project's bundles: `-buildpath`, `-dependson` or `${repo}`, `-testpath`. */
@@ -99,7 +89,7 @@ export interface RunFile {
 }
 
 /** What a project's own files say, before it is set among the others. */
-export interface ProjectOutline {
+export interface ProjectOutline extends PluginParts {
   /** The name of its kind, for showing. Code goes by the other fields. */
   readonly kind: string;
   readonly conventions: Conventions;
@@ -115,7 +105,6 @@ export interface ProjectOutline {
   readonly manifest?: Manifest;
   /** What it offers and requires, where its class path is what those requirements are wired to. */
   readonly wiring?: Resource;
-  readonly listedContent?: ListedContent;
   readonly module?: MavenModule;
   /** For looking only: `${repo}` and `${system}` are empty here. `BuildContext.evaluate` gives the real values. */
   readonly settings: Settings;

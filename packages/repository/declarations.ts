@@ -4,6 +4,7 @@ import { fail, nearest, type Place } from '@nx-bnd/diagnostics';
 import { splitListAt, type PlacedClause } from '@nx-bnd/instructions';
 import { splitList } from '@nx-bnd/osgi';
 import { toUrl } from './address';
+import { withTargetsRead, type WantedUnit } from './p2/target-definition';
 import type { RepositoryDeclaration, RepositoryKind, RepositoryOptions } from './types';
 
 /** What lists the artifacts of a Maven repository. */
@@ -33,6 +34,14 @@ export interface RepositorySpec {
   /** Maven only: as in a POM, it is asked besides Maven's default repository, and not in its place. */
   readonly supplementsCentral?: boolean;
   readonly listing?: MavenListing;
+  /** Maven only: the artifacts of its listing that do not count, as `group:artifact:version`. */
+  readonly excluded?: readonly string[];
+  /** Maven only: the instructions by which a listed JAR that is no bundle becomes one. Empty for the usual ones. */
+  readonly wrapping?: string;
+  /** p2 only: it holds just these units, and what they require. */
+  readonly units?: readonly WantedUnit[];
+  /** The target definitions that it comes from. */
+  readonly definedIn?: readonly string[];
   /** How long a downloaded index is used before the server is asked again. */
   readonly maxAgeSeconds?: number;
   readonly tags?: readonly string[];
@@ -152,7 +161,7 @@ function fromDeclaration(declaration: RepositoryDeclaration, base: string): Repo
   return { kind, name: given.name ?? defaultName(url), urls: [url], listing };
 }
 
-/** The declared repositories in order, as plain values. It reads no file and makes no request. */
+/** The declared repositories in order, as plain values. It reads no file but target definitions, and makes no request. */
 export function describeRepositories({
   base,
   root = base,
@@ -162,7 +171,7 @@ export function describeRepositories({
   return [
     ...plugins.flatMap((clause) => fromPlugin(clause, base)),
     ...repositories.map((declaration) => fromDeclaration(declaration, root)),
-  ];
+  ].flatMap((spec) => withTargetsRead(spec, root));
 }
 
 /** What such a repository lists can change without any change to the workspace. */

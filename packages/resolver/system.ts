@@ -8,10 +8,10 @@ import {
   ZERO_VERSION,
   type Capability,
   type Resource,
+  platformCapabilities,
 } from '@nx-bnd/osgi';
 import { javaCapabilities, javaRelease } from './java';
 import { nameOf, versionOf } from './matching';
-import { platformCapabilities } from './platform';
 import { runProperties } from './properties';
 
 const SYSTEM_BUNDLE = 'system.bundle';

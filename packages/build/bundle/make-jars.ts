@@ -20,10 +20,12 @@ import { Batch } from '../batch';
 import { classesOutput } from '../compile/classes-output';
 import type { BuildContext } from '../context';
 import { answeredScope } from '../lookups';
+import { compiledSets } from '../steps/libraries';
 import { plainSettings, type StepRun } from '../steps/step';
 import type { BuiltBundle } from '../task';
 import { earlierJars } from './jar-outputs';
 import { listedEntries } from './listed-content';
+import { withQualifier } from './qualifier';
 import { pomLibraries, takenByRepoMacro } from './pom-libraries';
 
 export interface Jar extends BuiltBundle {
@@ -73,7 +75,7 @@ async function projectRequest(
     listedContent && (await listedEntries(project, leftOut, jarOptions(plainSettings(project, run)), report));
   return {
     leftOut,
-    written: manifest && entries && { manifest, entries },
+    written: manifest && entries && { ...listedContent, manifest, entries },
     otherOutputs: [
       recordsFolder,
       ...earlierJars(project),
@@ -81,7 +83,9 @@ async function projectRequest(
     ],
     track,
     archives: run.archives ?? context.archives,
-    sourcepath: [...new Set(sourcesOf)].flatMap(({ main }) => main.sources).filter(isFolder),
+    sourcepath: [...new Set(sourcesOf)]
+      .flatMap((it) => compiledSets(it).flatMap(({ sources }) => sources))
+      .filter(isFolder),
     mergePlugins: await loadMergePlugins([...new Set(plugins.map((path) => resolvePath(root, path)))]),
     download: async (url) =>
       (await (await context.repositories(project)).download(url)) ??
@@ -93,10 +97,12 @@ async function projectRequest(
   };
 }
 
-/** Where the manifest is written, inherited instructions say only how the JAR is packed. */
+/** Where the manifest is written, inherited instructions say only how the JAR is packed, and what is generated. */
 function jarKeysOf(instructions: Instructions): Instructions {
   const settings = evaluate(instructions, { scope: dryScope() }, () => undefined);
-  const keys = ['Bundle-SymbolicName', 'Bundle-Version', '-compression', '-reproducible'];
+  const keys = ['Bundle-SymbolicName', 'Bundle-Version', '-compression', '-reproducible', '-dsannotations-options'];
+  if (instructions.definitions.has('-jpms-module-info'))
+    keys.push('-jpms-module-info', '-jpms-module-info-options', 'Require-Capability', 'Provide-Capability');
   const kept = instructionsOf(Object.fromEntries(keys.map((key) => [key, settings.get(key)])), {
     base: instructions.base,
   });
@@ -109,7 +115,12 @@ async function calculatedJar(
   { task: { project }, batch: { context }, report }: StepRun,
 ): Promise<Jar | undefined> {
   const { path } = planned;
-  const instructions = shared.written ? jarKeysOf(planned.instructions) : planned.instructions;
+  const instructions = withQualifier(
+    shared.written ? jarKeysOf(planned.instructions) : planned.instructions,
+    planned,
+    project,
+    report,
+  );
   const answered = await answeredScope(context, instructions, project, (it) => readForBundle(it, planned.symbolicName));
   const scope = { ...answered, ...symbolicNameScope(instructions, planned.symbolicName) };
   const taken = pomLibraries(await takenByRepoMacro(context, project, instructions, answered));

@@ -1,40 +1,38 @@
-import { error, hasErrors, warning } from '@nx-bnd/diagnostics';
-import { findJdk } from '@nx-bnd/jdk';
-import { Namespace, type Requirement } from '@nx-bnd/osgi';
-import { isOptional, nameIn, WIRING, type ClasspathEntry, type Project } from '@nx-bnd/project';
-import type { Bundle, Repositories } from '@nx-bnd/repository';
-import { bundlesIn } from './listing';
+import { collect, error, hasErrors, warning, type Report } from '@nx-bnd/diagnostics';
+import { isOptional, Namespace, wantedName, type Requirement } from '@nx-bnd/osgi';
+import type { ClasspathEntry, ListedContent, Project } from '@nx-bnd/project';
+import type { BuildContext } from '../context';
+import { platformFor, provides } from './providers';
 import type { Resolution } from './resolve';
-import { Providers } from './wiring';
+import { TargetPlatform } from './target-platform';
+import { builtBefore } from './wiring';
 
-const targetPlatforms = new WeakMap<Repositories, Promise<Providers<Bundle>>>();
+/** Annotations that Eclipse brings along for a project that is set up to use them. Tycho takes them from Maven. */
+const BROUGHT_ALONG: readonly {
+  group: string;
+  name: string;
+  version: string;
+  isFor(listed: ListedContent): boolean;
+}[] = [
+  {
+    group: 'org.osgi',
+    name: 'org.osgi.service.component.annotations',
+    version: '1.5.1',
+    isFor: (it) => it.componentFolder !== undefined,
+  },
+  {
+    group: 'org.eclipse.pde',
+    name: 'org.eclipse.pde.api.tools.annotations',
+    version: '1.3.0',
+    isFor: (it) => !!it.describesApi,
+  },
+];
 
-async function listAll({ all }: Repositories): Promise<Providers<Bundle>> {
-  const providers = new Providers<Bundle>();
-  for (const bundle of await bundlesIn(all)) providers.add(bundle.resource, bundle);
-  return providers;
-}
+/** The symbolic names of the repositories' files that are on a class path. */
+const releaseNames = new WeakMap<BuildContext, Map<string, string>>();
 
-function targetPlatform(repositories: Repositories): Promise<Providers<Bundle>> {
-  if (!targetPlatforms.has(repositories)) targetPlatforms.set(repositories, listAll(repositories));
-  return targetPlatforms.get(repositories)!;
-}
-
-function isInJdk(requirement: Requirement): boolean {
-  const name = nameIn(requirement);
-  if (requirement.namespace !== Namespace.package) return name === 'system.bundle';
-  return name.startsWith('java.') || [...(findJdk()?.modules().values() ?? [])].some((it) => it.includes(name));
-}
-
-/** Through `select`, so that the lock file records it. */
-async function fileOf(bundle: Bundle, repositories: Repositories): Promise<string> {
-  const { symbolicName: name, version } = bundle.resource;
-  const range = { low: version, includesLow: true, includesHigh: false };
-  return ((await repositories.select({ name, range, strategy: 'exact' })) ?? bundle).file();
-}
-
-function reportUnwired(requirement: Requirement, { file }: Project, { report }: Resolution): void {
-  const name = nameIn(requirement);
+export function reportUnwired(requirement: Requirement, { file }: Project, report: Report): void {
+  const name = wantedName(requirement);
   const particulars = {
     file,
     details: [`wanted: ${requirement.directives.get('filter')}`],
@@ -46,37 +44,67 @@ function reportUnwired(requirement: Requirement, { file }: Project, { report }: 
   else report(error('bundle-not-found', `${name} is neither in the workspace nor in a repository`, particulars));
 }
 
-/** What a plug-in is wired to, and what that is wired to in turn: javac needs supertypes that the code never names. */
-export async function wiredClasspath(project: Project, resolution: Resolution): Promise<ClasspathEntry[]> {
-  const { context, repositories } = resolution;
-  const own = project.wiring!.requirements;
-  const providers = new Set<Project>();
+/** Most such projects use none of them, so one that cannot be had is no error. If it is needed, javac says where. */
+async function broughtAnnotations(
+  { listedContent }: Project,
+  lacking: ReadonlySet<string | undefined>,
+  { repositories, report }: Resolution,
+): Promise<ClasspathEntry[]> {
   const entries: ClasspathEntry[] = [];
-  const bundles = new Set<Bundle>();
-  for (const requirement of own) {
-    const made = context.wiring.provider(requirement, project);
-    if (made === 'self') continue;
-    if (made) {
-      providers.add(made.project);
-      entries.push({ path: made.bundle.path, project: made.project });
-    } else if (!isInJdk(requirement)) {
-      const [bundle] = (await targetPlatform(repositories)).of(requirement);
-      if (bundle) bundles.add(bundle);
-      else if (!isOptional(requirement)) reportUnwired(requirement, project, resolution);
-    }
+  for (const { group, name, version } of BROUGHT_ALONG.filter(
+    (it) => listedContent && it.isFor(listedContent) && lacking.has(it.name),
+  )) {
+    const coordinate = `${group}:${name}:${version}`;
+    const { value = [], diagnostics } = await collect(() => repositories.fetch([{ coordinate }]));
+    for (const it of diagnostics) report({ ...it, severity: 'info' });
+    entries.push(...value.map(({ file }) => ({ path: file, coordinate })));
   }
-  for (const { resource } of bundles) {
-    const platform = await targetPlatform(repositories);
-    for (const requirement of resource.requirements) {
-      if (!WIRING.includes(requirement.namespace) || isOptional(requirement) || isInJdk(requirement)) continue;
-      const candidates = platform.of(requirement);
-      if (candidates.length > 0 && !candidates.some((it) => bundles.has(it))) bundles.add(candidates[0]);
-    }
+  return entries;
+}
+
+/** What a plug-in is wired to, directly or not. The workspace's own come first, and hide their releases. */
+export async function wiredClasspath(project: Project, resolution: Resolution): Promise<ClasspathEntry[]> {
+  if (project.assembly) return [];
+  const { context, repositories, report } = resolution;
+  const { made, open, extensible } = context.wiring.of(project);
+  const entries: ClasspathEntry[] = [...made];
+  const earlier = builtBefore(project);
+  const lacking = new Set<string | undefined>();
+  const releases = await (
+    await TargetPlatform.of(repositories)
+  ).closure(open, {
+    platform: platformFor(project.wiring!),
+    extensible,
+    isAnswered(requirement) {
+      const wire = context.wiring.candidates(requirement, project).find((it) => earlier.has(it.project));
+      if (wire && wire.project !== project) entries.push({ project: wire.project, path: wire.path });
+      return wire !== undefined;
+    },
+    unanswered(requirement, isOwn) {
+      if (isOwn) lacking.add(wantedName(requirement));
+      if (isOwn && !isOptional(requirement)) reportUnwired(requirement, project, report);
+    },
+  });
+  const providers = new Set(entries.map((it) => it.project!));
+  if (!releaseNames.has(context)) releaseNames.set(context, new Map());
+  const names = releaseNames.get(context)!;
+  for (const [position, path] of (await Promise.all(releases.map((it) => it.file()))).entries()) {
+    names.set(path, releases[position].resource.symbolicName);
+    entries.push({ path });
   }
-  const files = await Promise.all([...bundles].map((bundle) => fileOf(bundle, repositories)));
-  entries.push(...files.map((path) => ({ path })));
   for (const provider of providers)
     if (provider.conventions.passesOnClasspath && !hasErrors(provider.diagnostics))
       entries.push(...(await context.classpath(provider, 'main', () => undefined)).map(({ clause: _, ...it }) => it));
-  return entries;
+  entries.push(...(await broughtAnnotations(project, lacking, resolution)));
+  const own = entries.filter((it) => it.project);
+  const makers = [project, ...own.map((it) => it.project!)];
+  const hidden = new Set(makers.flatMap(({ bundles }) => bundles.map(({ symbolicName }) => symbolicName)));
+  // A manifest may ask for an older release of what the workspace makes, and then that is meant.
+  const asked = new Set(
+    releases.filter(({ resource }) => open.some((it) => provides(resource, it))).map((it) => it.resource.symbolicName),
+  );
+  const isAsked = ({ path }: ClasspathEntry): boolean =>
+    asked.has(names.get(path) ?? '') && hidden.has(names.get(path)!);
+  const others = entries.filter((it) => !it.project);
+  return [...others.filter(isAsked), ...own, ...others.filter(({ path }) => !hidden.has(names.get(path) ?? ''))];
 }

@@ -1,43 +1,49 @@
 import { join } from 'node:path';
-import { isFolder } from '@nx-bnd/files';
+import { isFolder, once } from '@nx-bnd/files';
 import { isSelected, selectors } from '@nx-bnd/instructions';
 import {
-  compareVersions,
-  matchesFilter,
+  isOptional,
   Namespace,
   parseClauses,
-  parseFilter,
-  type Capability,
+  requirement as requirementOf,
+  wantedName,
+  type Headers,
   type Requirement,
   type Resource,
-  type Version,
 } from '@nx-bnd/osgi';
-import { nameIn, WIRING, type Made, type Project, type ProjectIndex } from '@nx-bnd/project';
+import { sourcedUnit, type Made, type Project, type ProjectIndex } from '@nx-bnd/project';
+import { extendsApi, platformFor, Providers, wiringRequirements } from './providers';
 
-/** The resources of workspace projects or of repositories, by what they offer for wiring. */
-export class Providers<T> {
-  private readonly offers = new Map<string, { capability: Capability; provider: T }[]>();
+/** A JAR that a project makes. */
+export interface Wire {
+  readonly project: Project;
+  readonly path: string;
+}
 
-  add({ capabilities }: Resource, provider: T): void {
-    for (const capability of capabilities) {
-      if (!WIRING.includes(capability.namespace)) continue;
-      const key = `${capability.namespace}=${String(capability.attributes.get(capability.namespace))}`;
-      this.offers.set(key, [...(this.offers.get(key) ?? []), { capability, provider }]);
-    }
-  }
+/** What a project's requirements come to in the workspace. */
+export interface Wires {
+  readonly made: Wire[];
+  /** Those that only a repository can answer. */
+  readonly open: Requirement[];
+  /** The hosts whose fragments may add to their API, each with the requirement that leads to it. */
+  readonly extensible: [host: Resource, wire: Requirement][];
+}
 
-  /** The highest version first, as a framework prefers (OSGi Core §3.8). */
-  of(requirement: Requirement): T[] {
-    const offers = this.offers.get(`${requirement.namespace}=${nameIn(requirement)}`) ?? [];
-    if (offers.length === 0) return [];
-    const filter = parseFilter(requirement.directives.get('filter') ?? '');
-    const versionOf = ({ attributes }: Capability): Version =>
-      (attributes.get('version') ?? attributes.get('bundle-version')) as Version;
-    return offers
-      .filter(({ capability }) => matchesFilter(filter, capability.attributes))
-      .sort((left, right) => compareVersions(versionOf(right.capability), versionOf(left.capability)))
-      .map(({ provider }) => provider);
-  }
+export function isExtensible(headers: Headers | undefined): boolean {
+  return headers?.get('Eclipse-ExtensibleAPI')?.trim().toLowerCase() === 'true';
+}
+
+/** The JAR of a project that makes a feature. */
+export function featureJar({ outputFolder }: Pick<Project, 'outputFolder'>, id: string): string {
+  return join(outputFolder, `${id}.jar`);
+}
+
+/** For `NAME.source`, the same requirement for `NAME`. */
+export function sourcedRequirement(requirement: Requirement): Requirement | undefined {
+  const name = requirement.namespace === Namespace.identity ? wantedName(requirement) : undefined;
+  const binary = name && sourcedUnit(name);
+  const filter = binary && requirement.directives.get('filter')!.replace(`=${name})`, () => `=${binary})`);
+  return filter ? requirementOf(requirement.namespace, { filter }) : undefined;
 }
 
 /** A bnd project's exports are known only after its build, so its sources and instructions have to do. */
@@ -48,26 +54,83 @@ function seemsToExport({ project, bundle }: Made, name: string): boolean {
   return isSelected(selectors(parseClauses(written.join(','))), name);
 }
 
-/** Wires the manifests of Eclipse projects to the projects of the workspace. */
+function describedJar(project: Project): string | undefined {
+  const { assembly, manifest, bundles } = project;
+  return assembly?.makes === 'feature' ? featureJar(project, assembly.id) : manifest && bundles[0]?.path;
+}
+
+/** Wires plug-ins and features to the projects of the workspace. */
 export class WorkspaceWiring {
-  private readonly plugins = new Providers<Project>();
+  private readonly described: Providers<Wire & { readonly resource: Resource }>;
   private readonly calculated: readonly Made[];
+  private readonly all = once(() => this.wireAll());
 
   constructor(private readonly index: ProjectIndex) {
     const { projects } = index;
-    for (const project of projects) if (project.wiring) this.plugins.add(project.wiring, project);
+    this.described = new Providers(
+      projects.flatMap((project) => {
+        const path = describedJar(project);
+        return path && project.wiring ? [{ project, path, resource: project.wiring }] : [];
+      }),
+    );
     this.calculated = projects.flatMap((project) =>
-      project.wiring ? [] : project.bundles.map((bundle) => ({ project, bundle })),
+      project.manifest ? [] : project.bundles.map((bundle) => ({ project, bundle })),
     );
   }
 
-  /** `self` where the project provides it itself, as with a package that it both exports and imports. */
-  provider(requirement: Requirement, from: Project): Made | 'self' | undefined {
-    const plugins = this.plugins.of(requirement);
-    if (plugins.includes(from)) return 'self';
-    if (plugins.length > 0) return { project: plugins[0], bundle: plugins[0].bundles[0] };
-    const name = nameIn(requirement);
-    if (requirement.namespace === Namespace.package) return this.calculated.find((it) => seemsToExport(it, name));
-    return this.index.bundlesNamed(name, from).find(({ project }) => project.wiring === undefined);
+  of(project: Project): Wires {
+    return this.all().get(project) ?? { made: [], open: [], extensible: [] };
   }
+
+  /** The best first. `from` comes before all others, as with a package that it both exports and imports. */
+  candidates(requirement: Requirement, from: Project): Wire[] {
+    const described = this.described.of(requirement, platformFor(from.wiring!));
+    if (described.length > 0) return described.sort((a, b) => Number(b.project === from) - Number(a.project === from));
+    const name = wantedName(requirement) ?? '';
+    const made =
+      requirement.namespace === Namespace.package
+        ? this.calculated.filter((it) => seemsToExport(it, name))
+        : this.index.bundlesNamed(name, from).filter(({ project }) => project.manifest === undefined);
+    return made.map(({ project, bundle }) => ({ project, path: bundle.path }));
+  }
+
+  /** What must be is wired first. What only may be is left out where it would close a cycle. */
+  private wireAll(): Map<Project, Wires> {
+    const projects = this.index.projects.filter(({ wiring }) => wiring);
+    const all = new Map(projects.map((it): [Project, Wires] => [it, { made: [], open: [], extensible: [] }]));
+    const leadsTo = (start: Project, goal: Project): boolean => {
+      const reached = new Set([start]);
+      for (const it of reached) all.get(it)?.made.forEach(({ project }) => reached.add(project));
+      return reached.has(goal);
+    };
+    const wire = (from: Project, requirement: Requirement): void => {
+      const { made, open, extensible } = all.get(from)!;
+      const direct = this.candidates(requirement, from);
+      const sourced = direct.length === 0 ? sourcedRequirement(requirement) : undefined;
+      const candidates = sourced ? this.candidates(sourced, from) : direct;
+      if (candidates[0]?.project === from) return;
+      const chosen = candidates.find(({ project }) => !isOptional(requirement) || !leadsTo(project, from));
+      if (chosen === undefined) return void open.push(requirement);
+      made.push({ project: chosen.project, path: chosen.path });
+      const seesApi = requirement.namespace === Namespace.package || requirement.namespace === Namespace.bundle;
+      if (seesApi && isExtensible(chosen.project.manifest?.main))
+        extensible.push([chosen.project.wiring!, requirement]);
+    };
+    for (const optional of [false, true])
+      for (const project of projects)
+        for (const it of wiringRequirements(project.wiring!)) if (isOptional(it) === optional) wire(project, it);
+    for (const [from, { made, extensible }] of all)
+      for (const [host, requirement] of extensible)
+        for (const { project, path, resource } of this.described.fragmentsOf(host, platformFor(from.wiring!)))
+          if (extendsApi(resource, requirement) && !leadsTo(project, from)) made.push({ project, path });
+    return all;
+  }
+}
+
+/** The projects that are built before this one is compiled. */
+export function builtBefore(project: Project): Set<Project> {
+  const reached = new Set([project]);
+  for (const { dependencies } of reached)
+    for (const it of dependencies) if (it.step !== 'test') reached.add(it.project);
+  return reached;
 }

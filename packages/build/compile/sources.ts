@@ -11,6 +11,8 @@ export interface CompileRequest {
   readonly settings: Settings;
   /** The folder of classes is known to be as the last compilation left it. */
   readonly isUntouched?: boolean;
+  /** Whether a file is left out, by its path from its source folder. */
+  isExcluded?(path: string): boolean;
 }
 
 export interface Source {
@@ -21,14 +23,16 @@ export interface Source {
   readonly file: string;
 }
 
-export function listSources({ project, set, settings }: CompileRequest): Source[] {
+export function listSources({ project, set, settings, isExcluded }: CompileRequest): Source[] {
   const isClutter = doNotCopy(settings);
   const outputs = [project.main.classes, project.test.classes, project.outputFolder];
   return [...new Set(set.sources)].filter(isFolder).flatMap((folder) => {
     // One source folder may hold another, or the project's outputs.
     const inner = [...outputs, ...set.sources, ...project.test.sources].filter((it) => it !== folder);
     const skip = (name: string, path: string, isDirectory: boolean): boolean =>
-      isClutter(name) || (isDirectory && (name.startsWith('.nx-bnd-') || inner.includes(join(folder, path))));
+      isClutter(name) ||
+      !!isExcluded?.(path) ||
+      (isDirectory && (name.startsWith('.nx-bnd-') || inner.includes(join(folder, path))));
     const prefix = portablePath(relative(project.folder, folder));
     return listFiles(folder, skip).map((path) => ({ path, name: `${prefix}/${path}`, file: join(folder, path) }));
   });

@@ -5,11 +5,14 @@ import { resolvePath, type Input } from '@nx-bnd/instructions';
 import { replaceFiles, type NewFile, type Output } from '@nx-bnd/outputs';
 import { classFolders, pathInput, readForBundle, type Project } from '@nx-bnd/project';
 import { mergePluginFiles } from '@nx-bnd/resources';
+import { assemble, assemblyAnswers, assemblyOutputs } from '../assembly/assemble';
 import type { Batch } from '../batch';
+import { checkAccess } from '../bundle/access';
 import { ASPECTS, fingerprintFile, refreshFingerprints, writeFingerprints } from '../bundle/fingerprints';
 import { jarFolder, jarOutputs } from '../bundle/jar-outputs';
 import { listedInputs } from '../bundle/listed-content';
 import { makeJars } from '../bundle/make-jars';
+import { qualifierInputs } from '../bundle/qualifier';
 import { signed, signingInputs } from '../bundle/signing';
 import { classpathAnswers } from '../classpath/answers';
 import { answeredScope } from '../lookups';
@@ -28,10 +31,11 @@ export const bundle: StepDefinition = {
   answers,
   writes: (project) => [
     ...project.bundles.flatMap((planned) => jarOutputs(project, planned)),
+    ...assemblyOutputs(project),
     ...[jarFolder(project).record, ...fingerprintFiles(project)].map((path): Output => ({ kind: 'file', path })),
   ],
   refresh: refreshFingerprints,
-  run: runBundle,
+  run: (run) => (run.task.project.assembly ? assemble(run) : runBundle(run)),
 };
 
 function declareReads(project: Project, reads: Reads): void {
@@ -50,7 +54,7 @@ function declareReads(project: Project, reads: Reads): void {
   else
     for (const { instructions, symbolicName } of project.bundles)
       reads.settings(instructions, (settings) => readForBundle(settings, symbolicName));
-  reads.inputs(...signingInputs(project));
+  reads.inputs(...signingInputs(project), ...qualifierInputs(project));
   reads.projects('-dependson');
 }
 
@@ -60,6 +64,7 @@ function fingerprintFiles(project: Writer): string[] {
 }
 
 async function answers({ project }: Task, batch: Batch): Promise<(Input | string)[]> {
+  if (project.assembly) return assemblyAnswers(project, batch);
   const answered = await classpathAnswers(project, 'main', batch);
   const heard = (answer: string): void => void answered.push(answer);
   for (const { instructions, symbolicName } of project.listedContent ? [] : project.bundles)
@@ -96,6 +101,7 @@ async function runBundle(given: StepRun): Promise<StepResult> {
   );
   batch.requireBuilt(classpath);
   const made = (await makeJars(run, classpath)).filter((jar) => jar !== undefined);
+  if (project.accessRules) for (const jar of made) await checkAccess(project, jar.bundle, classpath, batch, run.report);
   if (hasErrors(found)) return { text: '' };
   const jars = await Promise.all(made.map((jar) => signed(jar, run)));
 

@@ -7,10 +7,10 @@ import { classpathAnswers } from '../classpath/answers';
 import { resolveProcessorPath } from '../classpath/project-path';
 import { reachedFromFile } from '../classpath/reached';
 import { classesOutputs, readStamp } from '../compile/classes-output';
-import { compileSet } from '../compile/compile';
 import { namedProcessorInputs, processorInputs } from '../compile/processors';
 import type { Task } from '../task';
 import { answeredSettings, macroAnswers } from './answered-settings';
+import { compiledSets, compileSets } from './libraries';
 import type { StepDefinition, StepResult, StepRun } from './step';
 
 const KEYS = /^javac\b/;
@@ -25,10 +25,10 @@ export const compile: StepDefinition = {
   limit: (cores) => cores * 2 + 2,
   appliesTo: ({ overrides }) => overrides.classes === undefined,
   reads(project, reads) {
-    const { main, overrides, settings } = project;
+    const { overrides, settings } = project;
     // What another tool compiled is read by the later steps, and is not there yet when Nx plans this one.
     if (overrides.classes === undefined) {
-      reads.folders(...main.sources);
+      reads.folders(...compiledSets(project).flatMap(({ sources }) => sources));
       const given = (overrides.classpath ?? []).map((path) => resolvePath(reads.root, path));
       reads.inputs(...given.flatMap((path) => [path, ...reachedFromFile(path)]).map(pathInput));
       leniently(() => reads.inputs(...namedProcessorInputs(project, settings, reads.root).map(pathInput)));
@@ -40,7 +40,8 @@ export const compile: StepDefinition = {
   mayReadProject: ({ settings, overrides, wiring }) =>
     settings.keys().some((key) => /-buildpath|javac\.processorpath/.test(key)) || !!overrides.classpath || !!wiring,
   answers,
-  writes: (project) => (project.overrides.classes ? [] : classesOutputs(project, project.main)),
+  writes: (project) =>
+    project.overrides.classes ? [] : compiledSets(project).flatMap((set) => classesOutputs(project, set)),
   run: runCompile,
 };
 
@@ -85,7 +86,7 @@ async function runCompile(run: StepRun): Promise<StepResult> {
     settings: await answeredSettings(run, KEYS),
     isUntouched: run.isUntouched,
   };
-  const { ok, sources, isUpToDate, reason } = await compileSet(request, batch, report);
+  const { ok, sources, isUpToDate, reason } = await compileSets(request, batch, report);
   if (!ok) unsupportedInstructions(project).forEach(report);
   return {
     isUpToDate,

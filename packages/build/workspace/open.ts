@@ -16,6 +16,7 @@ import { inputsUpTo, STEP_NAMES } from '../steps/table';
 import { findCycles } from './cycles';
 import { link, type OpenProject } from './link';
 import { misplacedOutputs } from './placement';
+import { linkThroughFolders } from './through-folders';
 
 export interface OpenOptions {
   /** Fetch the URLs of `-include`. Otherwise only cached copies are used. */
@@ -44,6 +45,7 @@ export async function openWorkspace(
   const remote = new RemoteIncludes(root, includes, download);
   const drafts = await draftProjects(root, requests ?? searchFolders(root), remote);
   const projects = link(root, options, drafts);
+  await linkThroughFolders(root, options, projects);
   const cycles = findCycles(projects);
   for (const project of projects) if (cycles.has(project)) project.diagnostics.push(cycles.get(project)!);
   if (findUnpinned) await addUnpinned(root, options, projects);

@@ -18,6 +18,7 @@ import {
   type Wanted,
   type WorkspaceOptions,
 } from '@nx-bnd/project';
+import { heldInputs } from '../assembly/assemble';
 import { reachedFromFile, reachedFromOffer } from '../classpath/reached';
 import type { WorkspaceWiring } from '../classpath/wiring';
 import { projectsWhere } from '../lookups';
@@ -163,13 +164,10 @@ export class StepReads implements Reads {
 
   private wire(): void {
     const { project } = this;
-    let asksRepository = false;
-    for (const requirement of project.wiring?.requirements ?? []) {
-      const provider = this.shared.wiring().provider(requirement, project);
-      if (provider === undefined) asksRepository = true;
-      else if (provider !== 'self') this.need(provider.project, { file: project.file });
-    }
-    if (!asksRepository) return;
+    if (project.wiring === undefined) return;
+    const wiring = this.shared.wiring();
+    for (const { project: provider } of wiring.of(project).made) this.need(provider, { file: project.file });
+    if (project.assembly?.makes === 'repository') this.inputs(...heldInputs(project, wiring));
     // Any bundle that a repository lists may be the provider.
     project.requests[this.step].push({ entry: clause('*'), wanted: { kind: 'pattern' }, isOnClasspath: false });
     this.inputs(...this.shared.repositories.of(project));

@@ -70,16 +70,21 @@ function describePackage(name: string, entries: Entries, sourcepath: readonly st
 
 /**
  * Adds Eclipse's `.api_description`, from the Javadoc tags in the sources of the exported packages.
- * It adds nothing where no tag is used, or where the bundle has that file already.
+ * It adds nothing where the bundle has that file already, nor as a rule where no tag is used.
  */
-export function addApiDescription({ entries, main }: Draft, analysis: Analysis, build: Build): void {
+export function addApiDescription(
+  { entries, main }: Draft,
+  analysis: Analysis,
+  build: Build,
+  evenIfEmpty = false,
+): void {
   if (entries.has(PATH)) return;
   const exported = [...new Set(analysis.exports.map(({ name }) => name))].sort();
   const { settings } = build;
   const written = settings.clauses('-sourcepath').map(({ name }) => resolvePath(settings.base, name));
   const sourcepath = [...new Set([...build.sourcepath, ...written])];
   const packages = exported.flatMap((name) => describePackage(name, entries, sourcepath));
-  if (packages.length === 0) return;
+  if (packages.length === 0 && !evenIfEmpty) return;
   const id = `${build.symbolicName}_${main.get('Bundle-Version') ?? '0.0.0'}`;
   const children = [{ name: 'plugin', attributes: { id } }, ...packages];
   const xml = writeXml({ name: 'component', attributes: { name: id, version: '1.2' }, children });

@@ -2,14 +2,9 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { headersOf, javac, tempFolder, unzip, zipOf } from '../../../test-support';
 import { brief, build, discover, isolateProcess, java } from '../../build/test-support';
+import { manifest, plugin } from './test-support';
 
 beforeAll(isolateProcess);
-
-const manifest = (name: string, ...headers: string[]) =>
-  ['Manifest-Version: 1.0', 'Bundle-ManifestVersion: 2', `Bundle-SymbolicName: ${name}`, ...headers, ''].join('\r\n');
-const plugin = (name: string, ...headers: string[]) => ({
-  [`${name}/META-INF/MANIFEST.MF`]: manifest(name, ...headers),
-});
 
 test('dependencies follow package, bundle and host wiring, and never a generic capability', async () => {
   const { edges, project } = await discover({

@@ -1,148 +1,190 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { at, fail, type Report } from '@nx-bnd/diagnostics';
-import { isFile, isFolder, readText } from '@nx-bnd/files';
-import { parseProperties, resolvePath, type Definition, type LoadOptions } from '@nx-bnd/instructions';
+import { at, fail, warning, type Report } from '@nx-bnd/diagnostics';
+import { statOf } from '@nx-bnd/files';
+import { loadInstructions, resolvePath, type LoadOptions } from '@nx-bnd/instructions';
 import {
   clause,
   describeBundle,
   MANIFEST_PATH,
   manifestLines,
   Namespace,
-  parseExecutionEnvironment,
+  parseClauses,
   parseManifest,
-  splitList,
   wiringRequirement,
-  type Headers,
+  ZERO_VERSION,
+  type Requirement,
 } from '@nx-bnd/osgi';
-import { WIRING } from '@nx-bnd/project';
+import { WIRING, type AccessRules, type AccessSeverity } from '@nx-bnd/project';
 import type { Description } from '../kind';
+import { defineFromBndFile } from './bnd-file';
+import { readClasspathFile } from './classpath-file';
+import { defineCompiler, type PluginFiles } from './compiler-keys';
+import { Keys, qualified } from './keys';
+import { declaredSources, librariesOf, testFolders } from './libraries';
+import { ProjectFiles, type PropertiesFile } from './project-files';
+import { withTargetPlatform } from './target-platform';
+import { TychoBuild } from './tycho';
 
 /** Where there is no `build.properties`. */
 const USUAL_CONTENT = ['META-INF/', '.', 'OSGI-INF/', 'plugin.xml', 'fragment.xml', 'plugin.properties'];
 
 const PLATFORM_URL = /^platform:\/(?:plugin|fragment)\/([^/]+)/;
 
-class BuildProperties {
-  readonly file: string;
-  readonly exists: boolean;
-  readonly definitions: readonly Definition[];
+/** PDE puts these on the class path of every plug-in whose target platform has them. No class needs them to run. */
+const BUILD_TIME_ANNOTATIONS: readonly Requirement[] = [
+  'org.osgi.annotation.versioning',
+  'org.osgi.annotation.bundle',
+  'org.osgi.service.component.annotations',
+  'org.osgi.service.metatype.annotations',
+  'org.eclipse.pde.api.tools.annotations',
+].map((name) => wiringRequirement(Namespace.package, clause(name, { 'resolution:': 'optional' })));
 
-  constructor(folder: string, report: Report) {
-    this.file = join(folder, 'build.properties');
-    this.exists = isFile(this.file);
-    this.definitions = this.exists ? parseProperties(readText(this.file).text, this.file, report) : [];
-  }
-
-  get(key: string): Definition | undefined {
-    return this.definitions.findLast((it) => it.key === key);
-  }
-
-  list(key: string): string[] {
-    return splitList(this.get(key)?.raw);
-  }
-
-  /** The definitions of `PREFIX.LIBRARY`, by library. */
-  byLibrary(prefix: string): [library: string, values: string[]][] {
-    const own = this.definitions.filter(({ key }) => key.startsWith(`${prefix}.`));
-    return own.map(({ key, raw }) => [key.slice(prefix.length + 1), splitList(raw)]);
-  }
+function openPlugin(folder: string, { parent, track }: LoadOptions, report: Report): PluginFiles {
+  const files = new ProjectFiles(folder, track, report);
+  const properties = files.buildProperties();
+  const tycho = new TychoBuild(files, parent?.base ?? folder, properties.text('tycho.pomless.parent'));
+  return { files, properties, tycho, classpath: readClasspathFile(files) };
 }
 
-/** The oldest Java that the manifest asks for. */
-function javaLevel(headers: Headers): string | undefined {
-  const environments = splitList(headers.get('Bundle-RequiredExecutionEnvironment')).map(parseExecutionEnvironment);
-  const required = /\(osgi\.ee=JavaSE\)\s*\(version>?=([\d.]+)\)/.exec(headers.get('Require-Capability') ?? '')?.[1];
-  const versions = [...environments.filter(({ name }) => name.startsWith('JavaSE')).map((it) => it.version), required];
-  const features = versions.flatMap((it) => (it ? [Number.parseInt(it.replace(/^1\./, ''), 10)] : []));
-  // No current javac writes classes for anything older.
-  return features.length === 0 ? undefined : String(Math.max(8, Math.min(...features)));
-}
-
-function qualified(version: string, definition: Definition | undefined): string {
-  const qualifier = splitList(definition?.raw).join(',');
-  if (qualifier === '' || qualifier === 'context') return version;
-  if (!/^[\w-]+$/.test(qualifier))
-    fail('version-syntax', `"${qualifier}" cannot be the qualifier of a version`, {
-      file: definition?.file,
-      line: definition?.line,
-      help: 'use letters, digits, dashes and underscores, or `none`',
-    });
-  return version.replace(/\.qualifier$/, qualifier === 'none' ? '' : `.${qualifier}`);
-}
-
-/** Reads an Eclipse plug-in project, and says the same in bnd's keys, so that it compiles like any other. */
-export function readPlugin(folder: string, { parent, track }: LoadOptions, report: Report): Description {
-  const file = join(folder, MANIFEST_PATH);
-  const bytes = readFileSync(file);
-  const manifest = parseManifest(bytes, file);
-  const properties = new BuildProperties(folder, report);
-  track?.({ kind: 'file', path: properties.file });
-  if (properties.get('custom')?.raw.trim() === 'true')
-    fail('pde-unsupported', 'this plug-in is built by its own Ant script, which nx-bnd does not run', {
-      file: properties.file,
+export function refuseAntScripts(properties: PropertiesFile, report: Report): void {
+  const { file } = properties;
+  if (properties.text('custom') === 'true')
+    fail('pde-unsupported', 'this project is built by its own Ant script, which nx-bnd does not run', {
+      file,
       line: properties.get('custom')?.line,
       help: 'remove `custom = true`, and describe the content with source.. and bin.includes',
     });
+  if ((properties.text('customBuildCallbacks') ?? 'false') !== 'false')
+    report(
+      warning('pde-unsupported', 'customBuildCallbacks is not run, as under Tycho', {
+        file,
+        line: properties.get('customBuildCallbacks')?.line,
+        help: 'do its work in a target that runs before the build, or remove the line',
+      }),
+    );
+}
+
+/** The folder for generated descriptions, if the project's settings or its POM ask for them. */
+function defineComponents(keys: Keys, { files, tycho }: PluginFiles): string | undefined {
+  const preferences = files.preferences('org.eclipse.pde.ds.annotations');
+  const setting = (key: string): string | undefined => preferences.text(key) ?? tycho.setting('tycho-ds-plugin', key);
+  if (setting('enabled') !== 'true') return undefined;
+  const minor = /^V?1[._](\d+)/.exec(setting('dsVersion') ?? '')?.[1];
+  keys.define('-dsannotations-options', minor && `version;maximum=1.${minor}.0`, preferences.get('dsVersion'));
+  return (setting('path') ?? 'OSGI-INF').replaceAll('\\', '/').replace(/^\/+|\/+$/g, '');
+}
+
+function accessRulesOf({ files, classpath }: PluginFiles, extraBundles: readonly string[]): AccessRules {
+  const preferences = files.preferences('org.eclipse.jdt.core');
+  const severity = (problem: string): AccessSeverity | undefined =>
+    (['error', 'warning', 'info', 'ignore'] as const).find(
+      (it) => it === preferences.text(`org.eclipse.jdt.core.compiler.problem.${problem}`),
+    );
+  return {
+    forbidden: severity('forbiddenReference') ?? 'error',
+    // Tycho does not go by these settings, so one that is stricter must not stop a build that passes there.
+    discouraged:
+      (severity('discouragedReference')?.replace('error', 'warning') as AccessSeverity | undefined) ?? 'warning',
+    extraBundles,
+    accessible: classpath.accessible,
+  };
+}
+
+/** Reads an Eclipse plug-in project, and says the same in bnd's keys, so that it compiles like any other. */
+export async function readPlugin(folder: string, options: LoadOptions, report: Report): Promise<Description> {
+  const file = join(folder, MANIFEST_PATH);
+  const bytes = readFileSync(file);
+  const manifest = parseManifest(bytes, file);
+  const plugin = openPlugin(folder, options, report);
+  const { files, properties, classpath, tycho } = plugin;
+  refuseAntScripts(properties, report);
   const headers = manifest.main;
   for (const [name, value] of [...headers]) headers.set(name, value.trim());
-  const version = qualified(headers.get('Bundle-Version') ?? '0', properties.get('qualifier'));
+  const { version, qualifier } = qualified(headers.get('Bundle-Version') ?? '0', properties, tycho);
   if (headers.has('Bundle-Version')) headers.set('Bundle-Version', version);
-
-  const declared = properties.exists ? properties.byLibrary('source') : [['.', ['src']] as [string, string[]]];
-  const libraries = new Map(declared.map(([name, paths]) => [name, paths.map((it) => resolvePath(folder, it))]));
-  const extra = [...properties.list('jars.extra.classpath'), ...properties.byLibrary('extra').flatMap(([, it]) => it)];
-  const extraBundles = [
-    ...properties.list('additional.bundles'),
-    ...extra.flatMap((it) => PLATFORM_URL.exec(it)?.[1] ?? []),
-  ];
-  const ownJars = splitList(headers.get('Bundle-ClassPath'))
-    .map((entry) => entry.split(';')[0].trim())
-    .filter((it) => it !== '.' && !libraries.has(it) && (isFile(join(folder, it)) || isFolder(join(folder, it))));
-
-  const definitions = new Map<string, Definition>();
-  const define = (key: string, raw: string | undefined, place: Partial<Definition> = {}): void =>
-    void (raw !== undefined && definitions.set(key, { file: place.file, line: place.line, key, raw }));
-  for (const { name, value, line, section } of manifestLines(bytes, file))
-    if (section === 0 && /^Bundle-(SymbolicName|Version)$/.test(name))
-      define(name, name === 'Bundle-Version' ? version : value, { file, line });
-  const quoted = (paths: readonly string[], suffix = ''): string => paths.map((it) => `"${it}"${suffix}`).join(',');
-  const [source, target] = [properties.get('javacSource'), properties.get('javacTarget')];
-  define('src', quoted(declared.flatMap(([, paths]) => paths)));
-  // Eclipse's own compiler keeps `output..`, which may be anywhere.
-  define('target-dir', 'target');
-  define('bin', 'target/classes');
-  define('testbin', 'target/test-classes');
-  define('testsrc', declared.some(([, paths]) => paths.some((it) => /^test\/?$/.test(it))) ? '' : 'test');
-  define('javac.source', source?.raw ?? target?.raw ?? '', source);
-  define('javac.target', target?.raw ?? source?.raw ?? '', target);
-  define('javac.release', source || target ? '' : (javaLevel(headers) ?? ''), { file });
-  define('javac.encoding', properties.get('javacDefaultEncoding..')?.raw, properties.get('javacDefaultEncoding..'));
-  define('-buildpath', quoted([...ownJars, ...extra.filter((it) => !PLATFORM_URL.test(it))], ';version=file'), {
-    file: properties.file,
-  });
-  for (const key of ['-sub', '-nobundles']) define(key, '');
-
-  const described = at({ file }, () => describeBundle(manifest));
-  if (described === undefined)
+  const described =
+    at({ file }, () => describeBundle(manifest)) ??
     fail('pde-unsupported', 'the main section of this manifest has no Bundle-SymbolicName', {
       file,
       help: 'remove the empty line before that header',
     });
-  const requirements = [
-    ...described.requirements.filter(({ namespace }) => WIRING.includes(namespace)),
-    ...extraBundles.map((name) => wiringRequirement(Namespace.bundle, clause(name))),
+
+  const libraries = librariesOf(plugin);
+  const extra = [...properties.list('jars.extra.classpath'), ...[...properties.byLibrary('extra').values()].flat()];
+  const extraBundles = [
+    ...properties.list('additional.bundles'),
+    ...extra.flatMap((it) => PLATFORM_URL.exec(it)?.[1] ?? []),
   ];
+  const isLibrary = (path: string): boolean => libraries.some(({ name }) => name === path);
+  const isGiven = (path: string): boolean => path !== '.' && !isLibrary(path) && !!statOf(join(folder, path));
+  const ownJars = parseClauses(headers.get('Bundle-ClassPath'))
+    .map(({ name }) => name)
+    .filter(isGiven);
+  const extraJars = extra.filter((it) => !PLATFORM_URL.test(it) && !isLibrary(it));
+
+  const keys = new Keys();
+  for (const { name, value, line, section } of manifestLines(bytes, file))
+    if (section === 0 && /^Bundle-(SymbolicName|Version)$/.test(name))
+      keys.define(name, name === 'Bundle-Version' ? version : value, { file, line });
+  keys.definePaths('src', declaredSources(plugin).get(libraries.find(({ isMain }) => isMain)?.name ?? '') ?? []);
+  keys.definePaths('testsrc', testFolders(plugin, libraries));
+  const jars = new Set([...ownJars, ...extraJars, ...classpath.libraries.filter(isGiven)]);
+  keys.definePaths('-buildpath', [...jars], { file: properties.file }, ';version=file');
+  defineCompiler(keys, plugin, { headers, file });
+  const componentFolder = defineComponents(keys, plugin);
+  await defineFromBndFile(keys, plugin, described, options);
+
+  const requirements = [
+    ...described.requirements.filter(({ namespace }) => [...WIRING, Namespace.platform].includes(namespace)),
+    ...extraBundles.map((name) => wiringRequirement(Namespace.bundle, clause(name))),
+    ...BUILD_TIME_ANNOTATIONS,
+  ];
+  const parent = options.parent && withTargetPlatform(options.parent, tycho, folder, report);
+  const hasSourceBundle = libraries.length > 0 && properties.text('generateSourceBundle') !== 'false';
   return {
     name: described.symbolicName,
-    instructions: { file, base: folder, parent, definitions },
+    instructions: { file, base: folder, parent, definitions: keys.definitions },
     manifest,
+    qualifier,
     wiring: { ...described, requirements },
+    accessRules: accessRulesOf(plugin, extraBundles),
     listedContent: {
       file: properties.file,
       libraries,
       includes: properties.exists ? properties.list('bin.includes') : [...USUAL_CONTENT, ...ownJars],
       excludes: properties.list('bin.excludes'),
+      ideOutputs: [...classpath.outputs, ...[...properties.byLibrary('output').values()].flat()]
+        .map((it) => resolvePath(folder, it))
+        .filter((it) => it !== folder),
+      componentFolder,
+      describesApi: files.text(join(folder, '.project'))?.includes('pde.api.tools.apiAnalysisNature'),
+      sourceFiles: hasSourceBundle
+        ? { includes: properties.list('src.includes'), excludes: properties.list('src.excludes') }
+        : undefined,
     },
+  };
+}
+
+/** A plug-in whose manifest PDE calculates from `file`, its `pde.bnd`. */
+export async function readCalculatedPlugin(
+  folder: string,
+  file: string,
+  options: LoadOptions,
+  report: Report,
+): Promise<Description> {
+  const plugin = openPlugin(folder, options, report);
+  const { classpath, tycho } = plugin;
+  const declared = [...declaredSources(plugin).values()].flat();
+  const keys = new Keys();
+  keys.definePaths('src', declared.length > 0 ? declared : classpath.sources.length > 0 ? classpath.sources : ['src']);
+  keys.definePaths('testsrc', testFolders(plugin, librariesOf(plugin)));
+  defineCompiler(keys, plugin);
+  const platform = options.parent && withTargetPlatform(options.parent, tycho, folder, report);
+  const own = await loadInstructions(file, { ...options, parent: platform }, report);
+  return {
+    instructions: { ...own, definitions: new Map([...keys.definitions, ...own.definitions]) },
+    qualifier: tycho.qualifierRule,
+    wiring: { symbolicName: '', version: ZERO_VERSION, capabilities: [], requirements: BUILD_TIME_ANNOTATIONS },
   };
 }

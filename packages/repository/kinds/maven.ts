@@ -7,6 +7,7 @@ import { cachedListing } from '../maven/cached-listing';
 import { formatCoordinate, parseCoordinate } from '../maven/coordinate';
 import { readListingInput } from '../maven/listing';
 import { Maven } from '../maven/maven';
+import { ofTarget } from '../p2/wrapped';
 import { pinnedDocument } from '../pinned-document';
 import type { Remote } from '../settings/model';
 import type { Artifact } from '../types';
@@ -38,7 +39,7 @@ export const mavenKind: Kind = (spec, { connection, maven: everywhere, expand })
     const bundles = jars.flatMap(({ coordinate, facts }, index) =>
       asBundle({ ...files[index], facts, label: formatCoordinate(coordinate) }, report),
     );
-    return { files, bundles };
+    return { files, bundles: await ofTarget(spec, jars, files, bundles, connection) };
   };
   const started = once(() => new SharedWork(readListing));
   const listing = (): ReturnType<typeof readListing> => started().result();

@@ -3,6 +3,7 @@ import { childNamed, childrenNamed, once } from '@nx-bnd/files';
 import { formatVersion } from '@nx-bnd/osgi';
 import { artifactLocator } from '../p2/artifacts';
 import { loadParts } from '../p2/site';
+import { slice } from '../p2/slice';
 import { toUnit, type Unit } from '../p2/units';
 import type { Bundle } from '../types';
 import { bundleFile } from './bundle-file';
@@ -32,15 +33,16 @@ export const p2Kind: Kind = (spec, { connection }) => {
 
   const units = once(async () => {
     if (spec.urls.some(({ pathname }) => pathname.endsWith('.target')))
-      fail('repository-declaration', `${spec.name} is a target definition, which nx-bnd cannot read`, {
+      fail('repository-declaration', `${spec.name} is a target definition on a server, which nx-bnd cannot read`, {
         ...spec.place,
-        help: 'declare each p2 repository that it names',
+        help: 'keep a copy of it in the workspace',
       });
     const parts = await loadParts('metadata', spec, connection);
     const elements = parts.flatMap(({ root }) => childrenNamed(childNamed(root, 'units'), 'unit'));
     // The parts of a composite often repeat each other.
     const distinct = new Map(elements.map((it) => [`${it.attributes.id} ${it.attributes.version}`, it]));
-    return at(spec.place, () => [...distinct.values()].map(toUnit)).map((unit) => ({
+    const all = at(spec.place, () => [...distinct.values()].map(toUnit));
+    return (spec.units ? slice(all, spec.units) : all).map((unit) => ({
       ...unit,
       bundle: toBundle(unit),
     }));

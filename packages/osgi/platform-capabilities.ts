@@ -1,14 +1,8 @@
 import { arch, platform, release } from 'node:os';
-import {
-  Namespace,
-  parseLooseVersion,
-  platformNames,
-  PROCESSORS,
-  SYSTEMS,
-  ZERO_VERSION,
-  type AttributeValue,
-  type Capability,
-} from '@nx-bnd/osgi';
+import type { AttributeValue, Capability } from './capability';
+import { Namespace } from './namespaces';
+import { platformNames, PROCESSORS, SYSTEMS } from './platforms';
+import { parseLooseVersion, ZERO_VERSION } from './version';
 
 const WINDOW_SYSTEMS: Readonly<Record<string, string>> = { win32: 'win32', macosx: 'cocoa' };
 

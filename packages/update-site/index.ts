@@ -1,0 +1,3 @@
+export { finishFeature, sourceFeature, type FinishedMember } from './feature';
+export { repositoryFiles, type Artifact, type Site } from './repository';
+export { sourceBundle } from './source-bundle';
