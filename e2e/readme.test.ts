@@ -5,7 +5,8 @@ import { join } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import { ROOT, run, testWith, writeFiles } from '../test-support';
 import { NxWorkspace } from './support';
-import { mavenLayout, RUNTIME } from './support/runtime';
+import { INTEGRATION_TEST } from './support/junit-bundles';
+import { mavenLayout } from './support/runtime';
 
 const test = testWith('git');
 
@@ -29,10 +30,10 @@ async function runUntil(command: string, text: string, workspace: NxWorkspace) {
   return output;
 }
 
-test("the README's commands lead from an empty folder to a running component and a fixed baseline", async () => {
+test("the README's commands lead from an empty folder to a running component, a fixed baseline and an executable JAR", async () => {
   const workspace = new NxWorkspace({}, { plugin: false });
   for (const file of ['package.json', 'nx.json', '.gitignore']) workspace.remove(file);
-  writeFiles(join(workspace.home, '.m2/repository'), mavenLayout(RUNTIME));
+  writeFiles(join(workspace.home, '.m2/repository'), mavenLayout(INTEGRATION_TEST));
   // install.test.ts covers `npm install`. This workspace has the package already, without its links in .bin.
   const scripts = { nx: workspace.nxScript, 'nx-bnd': workspace.path('node_modules/nx-bnd/dist/cli.js') };
 

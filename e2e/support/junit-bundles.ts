@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { mavenJars, unzip, type Files } from '../../test-support';
-import { mavenLayout } from './runtime';
+import { mavenLayout, RUNTIME } from './runtime';
 
 const junit = (version: string, platform: string) => [
   ...['api', 'engine', 'params'].map((name) => `org.junit.jupiter:junit-jupiter-${name}:${version}`),
@@ -17,6 +17,16 @@ export const OSGI_TEST = [
   'org.osgi:org.osgi.test.common:1.3.0',
   'org.osgi:org.osgi.test.junit5:1.3.0',
   'org.osgi:org.osgi.util.function:1.2.0',
+];
+
+/** What a generated component and its generated integration test need. */
+export const INTEGRATION_TEST = [
+  ...new Set([...RUNTIME, ...JUNIT_5, ...OSGI_TEST]),
+  'org.apiguardian:apiguardian-api:1.1.2',
+  'org.osgi:osgi.core:8.0.0',
+  'org.osgi:osgi.annotation:8.1.0',
+  'org.osgi:org.osgi.service.component.annotations:1.5.1',
+  'org.osgi:org.osgi.service.metatype.annotations:1.4.1',
 ];
 
 /** JaCoCo as the files of a Maven repository. */

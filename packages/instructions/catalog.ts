@@ -5,25 +5,24 @@ const SUPPORTED = `
   -augment -baseline -baselineincludezeromajor -baselinerepo -buildpath -bundleannotations -check -classpath
   -compression -conditionalpackage -connection-log -connection-settings -consumer-policy -contract -define-contract
   -dependson -diffignore -diffpackages -digests -distro -donotcopy -dsannotations -dsannotations-options -eeprofile
-  -export -export-apiguardian -exportcontents -failok -fixupmessages -groupid -include -includepackage -includeresource -init
-  -invalidfilenames -jpms-module-info -jpms-module-info-options -jpms-multi-release -manifest -manifest-name
-  -maven-dependencies -maven-release -maven-scope -metainf-services -metatypeannotations -metatypeannotations-options -namesection
-  -nobundles -noclassforname -nodefaultversion -noee -noextraheaders -noimportjava -nojunit -nomanifest
-  -noproxyinterfaces -nosubstitution -nouses -output -outputmask -pedantic -plugin -pom -preprocessmatchers
-  -privatepackage -profile -provider-policy -releaserepo -removeheaders -reproducible -require-bnd -resolve
-  -resourceonly -runblacklist -runbundles -runee -runenv -runfw -runjdb -runkeep -runlibraries -runpath
-  -runprogramargs -runproperties -runprovidedcapabilities -runrepos -runrequires -runstartlevel -runstorage
-  -runsystemcapabilities -runsystempackages -runvm -sign -snapshot -sourcepath -sources -standalone -strict -sub
-  -testpackages -testpath -undertest -wab -wablib`;
+  -export -export-apiguardian -exportcontents -failok -fixupmessages -groupid -include -includepackage
+  -includeresource -init -invalidfilenames -jpms-module-info -jpms-module-info-options -jpms-multi-release -manifest
+  -manifest-name -maven-dependencies -maven-release -maven-scope -metainf-services -metatypeannotations
+  -metatypeannotations-options -namesection -nobundles -noclassforname -nodefaultversion -noee -noextraheaders
+  -noimportjava -nojunit -nojunitosgi -nomanifest -noproxyinterfaces -nosubstitution -nouses -output -outputmask
+  -pedantic -plugin -pom -preprocessmatchers -privatepackage -profile -provider-policy -releaserepo -removeheaders
+  -reproducible -require-bnd -resolve -resourceonly -runblacklist -runbuilds -runbundles -runee -runenv -runfw -runjdb
+  -runkeep -runlibraries -runpath -runprogramargs -runproperties -runprovidedcapabilities -runrepos -runrequires
+  -runstartlevel -runstorage -runsystemcapabilities -runsystempackages -runtimeout -runvm -sign -snapshot -sourcepath
+  -sources -standalone -strict -sub -tester -testpackages -testpath -testunresolved -undertest -wab -wablib`;
 
 /** They change no bundle: they concern bnd's IDE, its Gradle plugin, its launcher or its own reports. */
 const IGNORED = `
   -bnd-driver -builderignore -buildrepo -buildtool -bumppolicy -deploy -deployrepo -executable -exportreport
-  -exporttype -gestalt -javaagent -launcher -nobuildincache -nojunitosgi -noparallel -package
-  -packageinfotype -pluginpath -propertyconflicts -rebuildtriggerpolicy -remoteworkspace -reportconfig -reportnewer
-  -resolvedebug -runbuilds -runframework -runframeworkrestart -runnoreferences -runoptions -runremote -runtimeout
-  -runtrace -savemanifest -systemproperties -testcontinuous -tester -testsources -testunresolved -workingset
-  -workspace-templates -x-overwritestrategy`;
+  -exporttype -gestalt -javaagent -launcher -nobuildincache -noparallel -package -packageinfotype -pluginpath
+  -propertyconflicts -rebuildtriggerpolicy -remoteworkspace -reportconfig -reportnewer -resolvedebug -runframework
+  -runframeworkrestart -runnoreferences -runoptions -runremote -runtrace -savemanifest -systemproperties
+  -testcontinuous -testsources -workingset -workspace-templates -x-overwritestrategy`;
 
 /** They would change the result, so they are errors. Each has what to do instead. */
 export const REFUSED_INSTRUCTIONS: Readonly<Record<string, string>> = {
