@@ -66,18 +66,20 @@ async function openDispatcher(route: Route, settings: ConnectionSettings, login?
   const { Agent, buildConnector, Pool, ProxyAgent, Socks5ProxyAgent } = await import('undici');
   const { proxy, server } = route;
   const timeout = server?.timeout ?? CONNECT_TIMEOUT_MS;
-  const requestTls = { ...(await tlsOptions(route, settings)), timeout } as Undici.buildConnector.BuildOptions;
+  // The limit on silence does the work of TCP's keep-alive probes, and wine fails a connection that asks for them.
+  const socket = { timeout, keepAlive: false };
+  const requestTls = { ...(await tlsOptions(route, settings)), ...socket } as Undici.buildConnector.BuildOptions;
   if (proxy === undefined || forwardingProxy(route)) return new Agent({ connect: requestTls });
   if (proxy.protocol === 'socks') {
     // undici documents `requestTls` for this agent, but its types lack it.
-    const options = { ...login, requestTls, connect: withIdleLimit(buildConnector({ timeout }), server?.timeout) };
+    const options = { ...login, requestTls, connect: withIdleLimit(buildConnector(socket), server?.timeout) };
     return withoutWarnings(() => new Socks5ProxyAgent(proxyAddress(proxy), options));
   }
   return new ProxyAgent({
     uri: proxyAddress(proxy),
     token: login && authorization(login),
     requestTls,
-    proxyTls: { timeout },
+    proxyTls: socket,
     clientFactory: (origin, options) => new Pool(origin, { ...options, headersTimeout: timeout }),
   });
 }

@@ -7,7 +7,7 @@ import {
   failure,
   machine,
   repositoryServer,
-  SAVED_FORMS,
+  SAVED_TEXT_FORMS,
   settingsXml,
   wanted,
 } from '../test-support';
@@ -32,14 +32,11 @@ test.each([
   expect(Object.fromEntries(profiles)).toEqual({ x: true, y: false });
 });
 
-test.each(Object.entries(SAVED_FORMS).filter(([name]) => name !== 'comments'))(
-  'maven.config may be saved as %s',
-  (_, save) => {
-    const root = tempFolder({ '.mvn/maven.config': save('-s\ns.xml\n-Dname=caf\u00e9\n') });
-    const { settings, properties } = readMavenConfig(root, {});
-    expect([settings, properties.get('name')]).toEqual([join(root, 's.xml'), 'caf\u00e9']);
-  },
-);
+test.each(Object.entries(SAVED_TEXT_FORMS))('maven.config may be saved as %s', (_, save) => {
+  const root = tempFolder({ '.mvn/maven.config': save('-s\ns.xml\n-Dname=caf\u00e9\n') });
+  const { settings, properties } = readMavenConfig(root, {});
+  expect([settings, properties.get('name')]).toEqual([join(root, 's.xml'), 'caf\u00e9']);
+});
 
 test('MAVEN_OPTS moves the local repository, and a missing settings file is named', async () => {
   const { open, home } = machine({ 'ci/g/a/1/a-1.jar': 'content' });
