@@ -1,7 +1,7 @@
 import { openArchive } from '@nx-bnd/archive';
 import { fail, warning, type Diagnostic, type Place, type Report } from '@nx-bnd/diagnostics';
 import type { Settings } from '@nx-bnd/instructions';
-import { requireJdk } from '@nx-bnd/jdk';
+import { requireJdkFor } from '@nx-bnd/jdk';
 import { Release, type ReleaseOptions } from './api/release';
 import { Surroundings } from './api/surroundings';
 import { loadPolicy } from './apiconfig';
@@ -37,6 +37,8 @@ export interface BaselineRequest {
   readonly folder: string;
   readonly sourcepath: readonly string[];
   readonly classpath: readonly string[];
+  /** The Java that the project needs, whose types it may inherit from. */
+  readonly javaRelease?: number;
   readonly options: BaselineOptions;
   /** What paths in messages start from. */
   readonly root: string;
@@ -106,7 +108,10 @@ export async function baseline(request: BaselineRequest, report: Report): Promis
   const sources = new Sources(request.sourcepath);
   const filters = new ApiFilters(folder, sources);
   const classpath = [...(options.classpath ?? []), ...request.classpath];
-  const surroundings = new Surroundings(requireJdk('read the types that an API inherits from'), classpath);
+  const surroundings = new Surroundings(
+    requireJdkFor(request.javaRelease, 'read the types that an API inherits from'),
+    classpath,
+  );
   const edits: Edits = { raises: [], filters: [], notes: [] };
   const results: BaselineResult[] = [];
   const bundles: Compared[] = [];

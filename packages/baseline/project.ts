@@ -82,5 +82,6 @@ export async function baselineProject(request: ProjectRequest, report: Report): 
     request,
     candidates.map(({ settings }) => settings),
   );
-  return baseline({ ...request, candidates, folder: project.folder, sourcepath, classpath }, report);
+  const javaRelease = (await import('@nx-bnd/build')).javaReleaseOf(project);
+  return baseline({ ...request, candidates, folder: project.folder, sourcepath, classpath, javaRelease }, report);
 }

@@ -3,6 +3,7 @@ export { cleanProject } from './clean';
 export { splitArguments } from './compile/javac-options';
 export { BuildContext } from './context';
 export { fetchAll } from './lock';
+export { javaReleaseOf, otherJdksOf } from './project-jdk';
 export { RepositoryBasis } from './repository-basis';
 export { runTasks, tasksFor } from './schedule';
 export { dependenciesUpTo, inputsUpTo, STEP_NAMES, STEPS } from './steps/table';

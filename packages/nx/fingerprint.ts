@@ -2,10 +2,11 @@ import { createHash, randomUUID } from 'node:crypto';
 import { lstatSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import type { PreTasksExecution, ProjectConfiguration } from '@nx/devkit';
-import { inputsUpTo, openWorkspace, RepositoryBasis, STEP_NAMES } from '@nx-bnd/build';
+import { inputsUpTo, openWorkspace, otherJdksOf, RepositoryBasis, STEP_NAMES } from '@nx-bnd/build';
 import { displayPath } from '@nx-bnd/diagnostics';
 import { isFile, isFolder, listFiles } from '@nx-bnd/files';
 import { beginRun, type Input } from '@nx-bnd/instructions';
+import { findJdk } from '@nx-bnd/jdk';
 import { wantsFreshTimestamp, type Project, type Step } from '@nx-bnd/project';
 import type { Basis } from '@nx-bnd/repository';
 import { applicationKeys } from './application-keys';
@@ -54,7 +55,7 @@ export async function fingerprints(
   const workspace = await openWorkspace(root, workspaceOptions(options), inGraph);
   const byFolder = new Map(workspace.projects.map((project) => [project.folder, project]));
   const disk = new Disk(root, new Set(configurations.map((it) => resolve(root, it.root))));
-  const toolchain = describeToolchain();
+  const [toolchain, usualJdk] = [describeToolchain(), findJdk()];
   const basisOf = repositoryBasis(root, options, argv);
 
   const factsOf = async (project: Project, step: Step, target: StepTarget | undefined): Promise<string[]> => {
@@ -65,6 +66,7 @@ export async function fingerprints(
     );
     return [
       ...(target.options?.toolchain === toolchain ? [] : [toolchain]),
+      ...otherJdksOf(project, usualJdk).map(({ version }) => `JDK ${version}`),
       ...unseenFacts(target, inputsUpTo(project, step), disk),
       // Answers come in any order.
       ...[

@@ -1,11 +1,11 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { delimiter, dirname, join, sep } from 'node:path';
 import { bytesEntry, folderOf, type Entries } from '@nx-bnd/archive';
-import type { BuildContext } from '@nx-bnd/build';
+import { javaReleaseOf, type BuildContext } from '@nx-bnd/build';
 import { fail } from '@nx-bnd/diagnostics';
 import { escapeHtml, isFolder, listFiles, resolveInside, Scratch } from '@nx-bnd/files';
 import type { PlacedClause } from '@nx-bnd/instructions';
-import { requireJdk } from '@nx-bnd/jdk';
+import { requireJdkFor } from '@nx-bnd/jdk';
 import { lastLines, runJava } from '@nx-bnd/jvm';
 import { parseClauses } from '@nx-bnd/osgi';
 import { classFolders } from '@nx-bnd/project';
@@ -66,7 +66,7 @@ export async function javadocOf(
   );
   const paths = documentedSources(bundle, clause, sources);
   if (paths.length === 0) return nothing;
-  const jdk = requireJdk(`make the Javadoc of ${name}`);
+  const jdk = requireJdkFor(project && javaReleaseOf(project), `make the Javadoc of ${name}`);
   const libraries = project ? (await context.classpath(project, 'main', () => undefined)).map(({ path }) => path) : [];
   const classes = project ? classFolders(project, context.workspace.root).filter(isFolder) : [];
   const scratch = new Scratch();

@@ -30,7 +30,7 @@ function levelOf(settings: Settings, key: string, jdk: Jdk): string | undefined 
   return fail('javac-option', `${key} is ${level}, but the JDK in ${jdk.home} is version ${jdk.feature}`, {
     file,
     line,
-    help: `set JAVA_HOME to a newer JDK, or set ${key} to ${jdk.feature}`,
+    help: `install a JDK ${featureOf(level)} or later where \`nx-bnd doctor\` finds it, or set ${key} to ${jdk.feature}`,
   });
 }
 

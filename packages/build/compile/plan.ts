@@ -1,11 +1,12 @@
 import type { Report } from '@nx-bnd/diagnostics';
 import { isFolder, statOf } from '@nx-bnd/files';
-import { requireJdk, type Jdk } from '@nx-bnd/jdk';
+import { requireJdkFor, type Jdk } from '@nx-bnd/jdk';
 import type { Compilation } from '@nx-bnd/jvm';
 import { isBootEntry } from '@nx-bnd/project';
 import { extendsJavac, hashOf } from '../api-hash';
 import type { Batch } from '../batch';
 import { resolveProcessorPath } from '../classpath/project-path';
+import { javaReleaseOf, javaReleaseOfTests, releaseNamedIn } from '../project-jdk';
 import { javacOptions } from './javac-options';
 import { modulePath } from './module-path';
 import { withNestedJars } from './nested-jars';
@@ -30,14 +31,14 @@ export async function planJavac(
   const { project, set, classpath, settings } = request;
   const processorPath = await resolveProcessorPath(batch.context, project, report);
   batch.requireBuilt(processorPath ?? []);
-  const jdk = requireJdk(`compile ${project.name}`);
+  const release = set === project.test ? javaReleaseOfTests(project) : javaReleaseOf(project);
+  const jdk = requireJdkFor(Math.max(release, releaseNamedIn(settings)), `compile ${project.name}`);
   const paths = classpath.map(({ path }) => path);
   const given = javacOptions(settings, jdk, report);
   const code = (processorPath ?? classpath).flatMap(({ path }) => [path, ...batch.reachedFrom(path)]);
   // A processor that an option names needs no service file.
   const runsProcessors =
-    given.includes('-processor') ||
-    code.some((path) => statOf(path) && extendsJavac(batch.open(path).entries));
+    given.includes('-processor') || code.some((path) => statOf(path) && extendsJavac(batch.open(path).entries));
   // From Java 23, processors on the class path run only when asked for.
   const processing = runsProcessors ? (jdk.feature >= 21 ? ['-proc:full'] : []) : ['-proc:none'];
   const options = [...processing, ...given];

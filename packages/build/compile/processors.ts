@@ -1,6 +1,6 @@
-import { copyFileSync, existsSync, mkdirSync, rmSync } from 'node:fs';
+import { copyFileSync, existsSync, mkdirSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
-import { isFile, isFolder, isInside, listFiles, statOf } from '@nx-bnd/files';
+import { isFile, isFolder, isInside, listFiles, statOf, removeFile } from '@nx-bnd/files';
 import { portablePath, resolvePath, type Settings } from '@nx-bnd/instructions';
 import type { Jdk } from '@nx-bnd/jdk';
 import type { Compilation, JavacReply } from '@nx-bnd/jvm';
@@ -79,7 +79,7 @@ export async function compileWithProcessors(
     // One that a processor has added to stays, and takes the place of the resource in the bundle.
     for (const [copy, digest] of lent) {
       if (!isFile(copy) || digestOfFile(copy) !== digest) continue;
-      rmSync(copy);
+      removeFile(copy);
       removeEmptyFolders(dirname(copy), staging);
     }
   }

@@ -1,12 +1,13 @@
 import { join } from 'node:path';
 import { error, type Diagnostic, type Report } from '@nx-bnd/diagnostics';
 import type { Settings } from '@nx-bnd/instructions';
-import { requireJdk } from '@nx-bnd/jdk';
+import { requireJdkFor } from '@nx-bnd/jdk';
 import { lastLines, type TestJvm, type TestRun } from '@nx-bnd/jvm';
 import { replaceFolder, type RecordedOutput } from '@nx-bnd/outputs';
 import type { Project } from '@nx-bnd/project';
 import type { Repositories } from '@nx-bnd/repository';
 import type { Batch } from '../batch';
+import { javaReleaseOfTests, releaseNamedIn } from '../project-jdk';
 import { splitArguments } from '../compile/javac-options';
 import type { StepResult } from '../steps/step';
 import type { Task, TestSummary } from '../task';
@@ -84,7 +85,8 @@ function problemsOf({ cases, notes, crash, output }: TestRun, origin: Origin, ti
 /** Runs the parts one after another, reports each failure, and replaces the folder of reports. */
 export async function runSession(session: TestSession, parts: readonly TestPart[]): Promise<StepResult> {
   const { name, batch, settings, tests = [], testing = {}, reports, coverageFolder = '' } = session;
-  const jdk = requireJdk(`test ${name}`);
+  const releases = parts.flatMap(({ covers }) => covers).map(javaReleaseOfTests);
+  const jdk = requireJdkFor(Math.max(releaseNamedIn(settings), ...releases), `test ${name}`);
   const jacoco = testing.coverage ? await fetchJacoco(session.repositories, settings) : undefined;
   const data = join(batch.scratch.folder(), 'jacoco.exec');
   const agent = jacoco ? [`-javaagent:${jacoco.agent}=destfile=${data},sessionid=nx-bnd`] : [];

@@ -8,6 +8,7 @@ import { hashOf } from '../api-hash';
 import type { Batch } from '../batch';
 import { upstreamOf } from '../bundle/fingerprints';
 import { readSaved } from '../saved';
+import { otherJdksOf } from '../project-jdk';
 import type { StepResult } from '../steps/step';
 import { dependenciesUpTo, inputsUpTo, STEPS } from '../steps/table';
 import type { Task } from '../task';
@@ -122,9 +123,10 @@ export class UpToDateCheck {
     const fingerprints = others.flatMap((other) => batch.fingerprintText(other, sees) ?? []);
     if (fingerprints.length < others.length) return undefined;
     const jdk = findJdk();
+    const jdks = [jdk, ...otherJdksOf(project, jdk)].map((it) => [it?.home, it?.version]);
     const outputs = project.outputs[step].map(({ path }) => path);
     return hashOf([
-      JSON.stringify([installation(), jdk?.home, jdk?.version, root, options, project.overrides, outputs]),
+      JSON.stringify([installation(), jdks, root, options, project.overrides, outputs]),
       ...inputsUpTo(project, step).map((input) => this.observe(input)),
       ...answered.map((it) => (typeof it === 'string' ? it : this.observe(it))),
       ...fingerprints,
