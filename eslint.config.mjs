@@ -23,6 +23,7 @@ const LAYERS = [
   'daemon',
   'project',
   'update-site',
+  'maven',
   'kinds',
   'build',
   'baseline',

@@ -23,6 +23,7 @@ import {
   type ProbedRepositories,
 } from '@nx-bnd/repository';
 import { firstMentions, restricted } from './classpath/resolve';
+import { moduleRequest } from './maven/module-path';
 import { stepsUpTo } from './steps/table';
 
 const isForRepository = ({ offer }: PathRequest): boolean => offer === undefined || offer.version !== undefined;
@@ -108,6 +109,7 @@ export class RepositoryBasis {
     const ofMediated = async (): Promise<Basis[]> => {
       // Projects take turns, so that each finds the POMs of those before it read. One that waits for a server holds none up.
       await (this.turn = this.turn.then(() => setImmediate()));
+      if (project.module) return probe((repositories) => repositories.modulePath(moduleRequest(project)));
       return probe((repositories) =>
         repositories.classpath(async () =>
           firstMentions(await dependenciesFor([...mediated, ...broughtAlong(mediated)], repositories)),

@@ -80,10 +80,11 @@ export class Classpath {
 }
 
 function openOwn(
-  { content = [], ownClasses, leftOut }: BundleRequest,
+  { content = [], ownClasses, leftOut, ownEntries }: BundleRequest,
   settings: Settings,
   outputs: Outputs,
 ): Archive | undefined {
+  if (ownEntries) return new Archive(ownClasses ?? content[0], ownEntries, true);
   const folders = [...content, ...(ownClasses === undefined ? [] : [ownClasses])].filter(isFolder);
   if (folders.length === 0) return undefined;
   const skip = doNotCopy(settings);

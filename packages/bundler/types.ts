@@ -22,6 +22,10 @@ export interface BundleRequest {
   readonly content?: readonly string[];
   /** A bnd project's classes. They lead the class path, and all go in when no instruction names any content. */
   readonly ownClasses?: string;
+  /** The files of `content` or `ownClasses`, where they are not what lies in those folders. */
+  readonly ownEntries?: Entries;
+  /** Packages that no class names, each with what needs it. */
+  readonly impliedPackages?: ReadonlyMap<string, string>;
   /** Files in `content` and `ownClasses` that are not the project's content. */
   readonly leftOut?: ReadonlySet<string>;
   /** A bundle whose manifest and files are given. No instruction adds to them. */

@@ -8,10 +8,15 @@ import { describeTests } from './test-summary';
 export const REPOSITORY_OPTIONS: Readonly<Record<string, Option>> = {
   offline: { description: 'Make no request: use only what is on this machine' },
   frozen: { description: 'Refuse any download that the lock file does not pin' },
+  profile: { description: 'Switch Maven profiles on, or off with a !', value: 'IDS', short: 'P', multiple: true },
+  define: { description: 'Set a Maven property', value: 'NAME=VALUE', short: 'D', multiple: true },
 };
 
-export function workspaceOptions({ flag }: Invocation): WorkspaceOptions {
+export function workspaceOptions({ flag, values }: Invocation): WorkspaceOptions {
+  const properties = values('define').map((it) => /^([^=]*)=(.*)$/s.exec(it)?.slice(1) ?? [it, 'true']);
   return {
+    mavenProfiles: values('profile').length > 0 ? values('profile') : undefined,
+    mavenProperties: properties.length > 0 ? Object.fromEntries(properties) : undefined,
     offline: flag('offline') || undefined,
     frozen: flag('frozen') || undefined,
     freshTimestamp: flag('fresh-timestamp') || undefined,
@@ -32,7 +37,7 @@ export async function openProjects(
   const around = projectAt(workspace, folder);
   if (below.length > 0 || around) return { workspace, projects: below.length > 0 ? below : [around!] };
   return fail('project-missing', `there is no project in ${folder}`, {
-    help: 'a project is a folder with a bnd.bnd, or with a META-INF/MANIFEST.MF',
+    help: 'a project is a folder with a bnd.bnd, a pom.xml or a META-INF/MANIFEST.MF',
   });
 }
 

@@ -3,14 +3,19 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { isFile } from '@nx-bnd/files';
 import { resolvePath } from '@nx-bnd/instructions';
 import type { ProjectOverrides, ProjectRequest } from '@nx-bnd/project';
-import type { Site } from './kind';
+import type { ProjectKind, Site } from './kind';
 import { BND_FILE, CnfFinder, cnfOf } from './shared/find-cnf';
 import { KINDS, MARKERS } from './table';
 
 /** `givenFile` makes the folder a project, whatever it holds. */
-function siteIn(folder: string, finder: CnfFinder, givenFile?: string): Site | undefined {
+function siteIn(
+  folder: string,
+  finder: CnfFinder,
+  kinds: readonly ProjectKind[],
+  givenFile?: string,
+): Site | undefined {
   const cnf = finder.cnfAbove(folder);
-  for (const kind of KINDS) {
+  for (const kind of kinds) {
     const file = kind.fileIn({ folder, cnf, givenFile });
     if (file !== undefined) return { kind, folder, file, cnf };
   }
@@ -30,10 +35,14 @@ function isLookalike(site: Site, sites: ReadonlyMap<string, Site | undefined>, f
 }
 
 /** The projects that `requests` stand for, by their folders. A request with overrides always gives one. */
-export function sitesOf(root: string, requests: readonly ProjectRequest[]): Map<string, [Site, ProjectOverrides]> {
+export function sitesOf(
+  root: string,
+  requests: readonly ProjectRequest[],
+  kinds = KINDS,
+): Map<string, [Site, ProjectOverrides]> {
   const finder = new CnfFinder(root);
   const folders = requests.filter((it) => typeof it === 'string').map((folder) => resolve(root, folder));
-  const candidates = new Map(folders.map((folder) => [folder, siteIn(folder, finder)]));
+  const candidates = new Map(folders.map((folder) => [folder, siteIn(folder, finder, kinds)]));
   const sites = new Map<string, [Site, ProjectOverrides]>();
   for (const site of candidates.values())
     if (site && !isLookalike(site, candidates, finder)) sites.set(site.folder, [site, {}]);
@@ -41,7 +50,10 @@ export function sitesOf(root: string, requests: readonly ProjectRequest[]): Map<
     const folder = resolve(root, request.folder);
     const { overrides } = request;
     const file = overrides.bndFile === undefined ? undefined : resolvePath(root, overrides.bndFile);
-    sites.set(folder, [siteIn(folder, finder, file) ?? siteIn(folder, finder, join(folder, BND_FILE))!, overrides]);
+    sites.set(folder, [
+      siteIn(folder, finder, kinds, file) ?? siteIn(folder, finder, kinds, join(folder, BND_FILE))!,
+      overrides,
+    ]);
   }
   return sites;
 }
@@ -61,7 +73,7 @@ export function searchFolders(root: string): string[] {
     if (MARKING_NAMES.some(has)) found.push(folder);
     if (has(BND_FILE) && isInBndWorkspace) return;
     const isBndWorkspace = has('cnf') && cnfOf(folder) !== undefined;
-    const isModule = MARKING_NAMES.some(has) || has('pom.xml');
+    const isModule = MARKING_NAMES.some(has);
     for (const child of children) {
       const path = join(folder, child.name);
       if (NEVER_SEARCHED.test(child.name) || (isModule && !isBndWorkspace && PARTS_OF_A_PROJECT.test(child.name)))

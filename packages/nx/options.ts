@@ -35,6 +35,9 @@ const OPTION_TYPES: Readonly<Record<string, string>> = {
   ...({
     repositories: 'list',
     mergePlugins: 'list',
+    mavenProfiles: 'list',
+    mavenProperties: 'object',
+    ignoredMavenPlugins: 'list',
     connectionSettings: 'string',
     offline: 'boolean',
     frozen: 'boolean',
@@ -75,5 +78,8 @@ export function workspaceOptions(plugin: WorkspaceOptions, executor: WorkspaceOp
     frozen: executor.frozen ?? plugin.frozen,
     freshTimestamp: executor.freshTimestamp ?? plugin.freshTimestamp,
     mergePlugins: plugin.mergePlugins,
+    mavenProfiles: plugin.mavenProfiles,
+    mavenProperties: plugin.mavenProperties,
+    ignoredMavenPlugins: plugin.ignoredMavenPlugins,
   };
 }

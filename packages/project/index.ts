@@ -10,3 +10,4 @@ export type * from './plugin-model';
 export * from './project-index';
 export * from './repository-setup';
 export * from './wiring-requirements';
+export * from './staged-outputs';

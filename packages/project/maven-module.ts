@@ -71,6 +71,8 @@ export interface MavenModule {
   readonly dependencies: readonly (DeclaredDependency & { readonly systemPath?: string })[];
   /** By `group:artifact[:extension[:classifier]]`. */
   readonly managed: ReadonlyMap<string, ManagedDependency>;
+  /** The folders of the modules that it names, as dependencies or for its plugins, by `group:artifact`. */
+  readonly siblings: ReadonlyMap<string, string>;
   /** Parents, BOMs and the artifacts that plugins take. The lock file pins them along with the class path. */
   readonly alsoFetched: readonly MavenDependency[];
   /** Its parents that lie in the workspace, nearest first. */

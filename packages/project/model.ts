@@ -150,6 +150,12 @@ export interface WorkspaceOptions {
   readonly connectionSettings?: string;
   /** Modules that export merge plugins for `onduplicate`. */
   readonly mergePlugins?: readonly string[];
+  /** As Maven's `-P`. */
+  readonly mavenProfiles?: readonly string[];
+  /** As Maven's `-D`. */
+  readonly mavenProperties?: Readonly<Record<string, string>>;
+  /** Maven plugins that do not shape the JAR, so that no module goes to Maven for them. */
+  readonly ignoredMavenPlugins?: readonly string[];
   /** Make no request. */
   readonly offline?: boolean;
   /** Refuse any download that the lock file does not pin. */

@@ -21,6 +21,7 @@ import { classesOutput } from '../compile/classes-output';
 import type { BuildContext } from '../context';
 import { answeredScope } from '../lookups';
 import { compiledSets } from '../steps/libraries';
+import { moduleJars } from '../maven/module-jars';
 import { plainSettings, type StepRun } from '../steps/step';
 import type { BuiltBundle } from '../task';
 import { earlierJars } from './jar-outputs';
@@ -31,7 +32,8 @@ import { pomLibraries, takenByRepoMacro } from './pom-libraries';
 export interface Jar extends BuiltBundle {
   readonly maskedPath?: string;
   readonly entries: Entries;
-  readonly bundle: Bundle;
+  /** Undefined for a JAR that was not analysed here. */
+  readonly bundle?: Bundle;
   write(): Promise<void>;
 }
 
@@ -69,7 +71,7 @@ async function projectRequest(
   const isSelected = project.conventions.content === 'selected';
   // `-sources` also packs the sources of what is copied from other projects.
   const sourcesOf = [project, ...(isSelected ? classpath.flatMap((entry) => entry.project ?? []) : [])];
-  const leftOut = usersFilesAmongClasses(project, root, report);
+  const leftOut = project.module ? new Set<string>() : usersFilesAmongClasses(project, root, report);
   const { manifest, listedContent, recordsFolder, bundles } = project;
   const entries =
     listedContent && (await listedEntries(project, leftOut, jarOptions(plainSettings(project, run)), report));
@@ -164,6 +166,7 @@ async function calculatedJar(
 export async function makeJars(run: StepRun, classpath: readonly ClasspathEntry[]): Promise<(Jar | undefined)[]> {
   const { project } = run.task;
   const shared = await projectRequest(run, classpath);
+  if (project.module) return moduleJars(run, shared);
   const jars = [];
   for (const planned of project.bundles) jars.push(await calculatedJar(planned, shared, run));
   return jars;
@@ -171,6 +174,7 @@ export async function makeJars(run: StepRun, classpath: readonly ClasspathEntry[
 
 /** The project's calculated bundles, in memory. It must be compiled, and its dependencies bundled. */
 export async function calculateBundles(context: BuildContext, project: Project, report: Report): Promise<Bundle[]> {
+  if (project.module?.handOver) return [];
   const run = { task: { project, step: 'bundle' }, batch: new Batch(context), report, track: () => undefined } as const;
   const jars = await makeJars(run, await context.classpath(project, 'main', report));
   return project.manifest ? [] : jars.flatMap((jar) => jar?.bundle ?? []);

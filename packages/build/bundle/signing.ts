@@ -107,7 +107,7 @@ export async function signed(jar: Jar, { task: { project }, report }: StepRun): 
   const scratch = new Scratch();
   try {
     const file = join(scratch.folder(), 'bundle.jar');
-    writeAtomically(file, jarBytes(jar.entries, jar.bundle.jarOptions));
+    writeAtomically(file, jarBytes(jar.entries, jar.bundle?.jarOptions));
     for (const signature of signatures) await sign(file, signature, settings.base);
     const bytes = readFileSync(file);
     return { ...jar, write: async () => writeAtomically(jar.path, bytes) };

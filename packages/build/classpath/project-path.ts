@@ -12,6 +12,7 @@ import {
 } from '@nx-bnd/project';
 import type { BuildContext } from '../context';
 import { answeredScope } from '../lookups';
+import { moduleClasspath } from '../maven/module-path';
 import { fetchMaven, findAll, withoutRepeats, type Found, type Resolution } from './resolve';
 import { wiredClasspath } from './wired';
 
@@ -52,7 +53,7 @@ function passedOn(project: Project, context: BuildContext): Promise<Found[]> {
   const ignore = (): void => undefined;
   if (!passedOnBy.has(context)) passedOnBy.set(context, new Map());
   return remembered(passedOnBy.get(context)!, project, async () =>
-    project.wiring
+    project.wiring || project.module
       ? context.classpath(project, 'main', ignore)
       : findDirect(project, 'main', await resolutionFor(context, project, 'main', ignore)),
   );
@@ -78,6 +79,7 @@ export async function resolveClasspath(
   set: SourceSetName,
   report: Report,
 ): Promise<ClasspathEntry[]> {
+  if (project.module) return moduleClasspath(context, project, set);
   const resolution = await resolutionFor(context, project, set, report);
   const direct = await findDirect(project, set, resolution);
   const brought = project.conventions.bringsDependencies ? await broughtAlong(direct, context) : [];

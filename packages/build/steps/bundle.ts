@@ -3,7 +3,7 @@ import { displayPath, fail, hasErrors, type Diagnostic } from '@nx-bnd/diagnosti
 import { isFolder, writeAtomically } from '@nx-bnd/files';
 import { resolvePath, type Input } from '@nx-bnd/instructions';
 import { replaceFiles, type NewFile, type Output } from '@nx-bnd/outputs';
-import { classFolders, pathInput, readForBundle, type Project } from '@nx-bnd/project';
+import { classFolders, pathInput, readForBundle, stagedOutputs, type Project } from '@nx-bnd/project';
 import { mergePluginFiles } from '@nx-bnd/resources';
 import { assemble, assemblyAnswers, assemblyOutputs } from '../assembly/assemble';
 import type { Batch } from '../batch';
@@ -16,6 +16,7 @@ import { qualifierInputs } from '../bundle/qualifier';
 import { signed, signingInputs } from '../bundle/signing';
 import { classpathAnswers } from '../classpath/answers';
 import { answeredScope } from '../lookups';
+import { moduleClasspath } from '../maven/module-path';
 import type { Task } from '../task';
 import { ObservedArchives } from '../up-to-date/glances';
 import type { Reads, StepDefinition, StepResult, StepRun, Writer } from './step';
@@ -32,6 +33,7 @@ export const bundle: StepDefinition = {
   writes: (project) => [
     ...project.bundles.flatMap((planned) => jarOutputs(project, planned)),
     ...assemblyOutputs(project),
+    ...stagedOutputs(project).flatMap((it): Output[] => [it, { kind: 'file', path: it.record }]),
     ...[jarFolder(project).record, ...fingerprintFiles(project)].map((path): Output => ({ kind: 'file', path })),
   ],
   refresh: refreshFingerprints,
@@ -66,6 +68,9 @@ function fingerprintFiles(project: Writer): string[] {
 async function answers({ project }: Task, batch: Batch): Promise<(Input | string)[]> {
   if (project.assembly) return assemblyAnswers(project, batch);
   const answered = await classpathAnswers(project, 'main', batch);
+  if (project.module)
+    for (const { path, project: maker } of await moduleClasspath(batch.context, project, 'packaged'))
+      answered.push(maker ? path : { kind: 'file', path });
   const heard = (answer: string): void => void answered.push(answer);
   for (const { instructions, symbolicName } of project.listedContent ? [] : project.bundles)
     await answeredScope(batch.context, instructions, project, (it) => readForBundle(it, symbolicName), { heard });
@@ -101,7 +106,7 @@ async function runBundle(given: StepRun): Promise<StepResult> {
   );
   batch.requireBuilt(classpath);
   const made = (await makeJars(run, classpath)).filter((jar) => jar !== undefined);
-  if (project.accessRules) for (const jar of made) await checkAccess(project, jar.bundle, classpath, batch, run.report);
+  if (project.accessRules) for (const jar of made) await checkAccess(project, jar.bundle!, classpath, batch, run.report);
   if (hasErrors(found)) return { text: '' };
   const jars = await Promise.all(made.map((jar) => signed(jar, run)));
 
@@ -119,7 +124,7 @@ async function runBundle(given: StepRun): Promise<StepResult> {
     writeFingerprints(
       project,
       jars.map((jar) => ({ ...jar, digest: digestOf(jar.path) })),
-      classpath,
+      project.module ? await moduleClasspath(batch.context, project, 'packaged') : classpath,
       batch,
     );
   const bundles = jars.map(({ symbolicName, version, path }) => ({ symbolicName, version, path }));

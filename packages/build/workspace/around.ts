@@ -8,7 +8,8 @@ import type { ProjectOverrides, ProjectRequest, Workspace, WorkspaceOptions } fr
 import { LOCK_FILE_NAME } from '@nx-bnd/repository';
 import { openWorkspace, type OpenOptions } from './open';
 
-const OPTION_NAMES = ['repositories', 'connectionSettings', 'mergePlugins', 'offline', 'frozen', 'freshTimestamp'];
+const LISTS = ['repositories', 'mergePlugins', 'mavenProfiles', 'ignoredMavenPlugins'];
+const OPTION_NAMES = [...LISTS, 'connectionSettings', 'mavenProperties', 'offline', 'frozen', 'freshTimestamp'];
 
 /** What marks the root, strongest first. */
 const ROOT_MARKS: readonly ((folder: string) => boolean)[] = [
@@ -26,7 +27,8 @@ function rootAround(start: string): string {
     if (root !== undefined) return isRoot === ROOT_MARKS[1] ? commonFolder(root, dirname(cnfOf(root)!)) : root;
   }
   if (checkout >= 0) return upwards[checkout];
-  const own = upwards.find((folder) => isFile(join(folder, BND_FILE))) ?? start;
+  const reactor = upwards.findLast((folder) => isFile(join(folder, 'pom.xml')));
+  const own = reactor ?? upwards.find((folder) => isFile(join(folder, BND_FILE))) ?? start;
   const cwd = process.cwd();
   return isInside(cwd, own) && cwd !== dirname(cwd) ? cwd : own;
 }
@@ -56,10 +58,10 @@ async function savedOptions(root: string): Promise<WorkspaceOptions> {
   const options = Array.isArray(plugins) ? plugins.find((it) => it?.plugin === 'nx-bnd')?.options : undefined;
   const known = Object.entries(options ?? {}).filter(([name]) => OPTION_NAMES.includes(name));
   for (const [name, value] of known)
-    if (['repositories', 'mergePlugins'].includes(name) !== Array.isArray(value))
+    if (LISTS.includes(name) !== Array.isArray(value))
       fail('workspace-options', `the option ${name} of nx-bnd has a value of the wrong type`, {
         file,
-        help: 'repositories and mergePlugins are lists, and the other options are not',
+        help: `${LISTS.join(', ')} are lists, and the other options are not`,
       });
   return Object.fromEntries(known);
 }
@@ -69,6 +71,14 @@ function foldersFor(root: string, start: string): string[] {
   const found = searchFolders(root);
   const own = [...upwardsFrom(start)].find((folder) => isInside(root, folder) && cnfOf(folder) !== undefined);
   return own === undefined || found.some((folder) => isInside(own, folder)) ? found : searchFolders(own);
+}
+
+/** A command's `-P` and `-D` add to those of `nx.json`. */
+function mavenOptions(saved: WorkspaceOptions, given: WorkspaceOptions): WorkspaceOptions {
+  return {
+    ...(given.mavenProfiles && { mavenProfiles: [...(saved.mavenProfiles ?? []), ...given.mavenProfiles] }),
+    ...(given.mavenProperties && { mavenProperties: { ...saved.mavenProperties, ...given.mavenProperties } }),
+  };
 }
 
 export interface AroundOptions extends Pick<OpenOptions, 'update'> {
@@ -90,8 +100,16 @@ export async function openWorkspaceAround(
   const given = Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined));
   const repositories = [...(options.repositories ?? []), ...(saved.repositories ?? [])];
   const requests: ProjectRequest[] = projects ? foldersFor(root, start) : [];
+  if (projects && isFile(join(start, 'pom.xml'))) requests.push(start);
   // The search passes over some folders, but one that is asked for by name counts.
-  if (overrides || (projects && isFile(join(start, BND_FILE)) && cnfOf(start) === undefined))
+  if (
+    overrides ||
+    (projects && isFile(join(start, BND_FILE)) && !isFile(join(start, 'pom.xml')) && cnfOf(start) === undefined)
+  )
     requests.push({ folder: start, overrides: overrides ?? {} });
-  return openWorkspace(root, { ...saved, ...given, repositories }, requests, { download: true, update });
+  return openWorkspace(root, { ...saved, ...given, repositories, ...mavenOptions(saved, options) }, requests, {
+    download: true,
+    update,
+    start: projects ? start : undefined,
+  });
 }

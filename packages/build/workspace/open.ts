@@ -25,14 +25,16 @@ export interface OpenOptions {
   readonly update?: boolean;
   /** Add to the inputs each written entry that can change on a server. */
   readonly findUnpinned?: boolean;
+  /** The folder that a command was asked about. */
+  readonly start?: string;
 }
 
-/** Starts no JVM, makes no request and never throws for one broken project. Without `requests`, it looks for projects. */
+/** Fetches only parent POMs and BOMs, and never throws for one broken project. Without `requests`, it looks for projects. */
 export async function openWorkspace(
   folder: string,
   options: WorkspaceOptions = {},
   requests?: readonly ProjectRequest[],
-  { download = false, update = false, findUnpinned = false }: OpenOptions = {},
+  { download = false, update = false, findUnpinned = false, start }: OpenOptions = {},
 ): Promise<Workspace> {
   const openedAt = Date.now();
   const root = resolve(folder);
@@ -43,7 +45,7 @@ export async function openWorkspace(
   const lock = { file: join(root, LOCK_FILE_NAME), mode: lockMode } as const;
   const includes = openRepositories({ base: root, ...connection, lock }, ignore);
   const remote = new RemoteIncludes(root, includes, download);
-  const drafts = await draftProjects(root, requests ?? searchFolders(root), remote);
+  const drafts = await draftProjects({ root, options, lockMode, start }, requests ?? searchFolders(root), remote);
   const projects = link(root, options, drafts);
   await linkThroughFolders(root, options, projects);
   const cycles = findCycles(projects);

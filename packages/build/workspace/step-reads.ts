@@ -8,6 +8,7 @@ import {
   pathEntries,
   pathInput,
   repoEntries,
+  stagedOutputs,
   wantedBy,
   type Findings,
   type PathEntry,
@@ -190,6 +191,7 @@ export class StepReads implements Reads {
   private isMadeHere(input: Input): boolean {
     if (!('path' in input)) return false;
     const { project } = this;
+    if (stagedOutputs(project).some(({ path }) => isInside(path, input.path))) return true;
     const maker = this.shared.index.at(input.path)?.project;
     if (maker === undefined || maker.folder === input.path || maker.overrides.classes)
       return this.step !== 'compile' && project.outputs.compile.some(({ path }) => isInside(path, input.path));

@@ -28,7 +28,7 @@ export async function calculateHeaders(
   const build = { ...given, settings: given.settings.with({ variables: Object.fromEntries(annotations.headers) }) };
   const described = new Set(annotations.referred.keys());
   const survey = withActivator(
-    { ...withImplied(found, annotations.referred), described },
+    { ...withImplied(found, [...annotations.referred, ...(given.request.impliedPackages ?? [])]), described },
     withAnalyserMacros(build, entries, found),
   );
   const wiring = wirePackages(content, survey, annotations.exports, build, report);

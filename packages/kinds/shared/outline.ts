@@ -60,9 +60,9 @@ export async function draftProject(site: Site, overrides: ProjectOverrides, arou
     const layout = layoutOf(site, settings, root, overrides);
     return { ...loaded, layout };
   });
-  const { instructions, layout, ...described } = own.value ?? fallback(site, overrides, around);
+  const { instructions, layout, reads, ...described } = own.value ?? fallback(site, overrides, around);
   const planned = await collect((report) => {
-    if (own.value === undefined) return undefined;
+    if (own.value === undefined || described.bundles) return described.bundles;
     const included = new Set(read.compile.flatMap((input) => (input.kind === 'file' ? [input.path] : [])));
     const output = overrides.output === undefined ? undefined : resolvePath(root, overrides.output);
     return planBundles(instructions, { included, output, layout }, options(read.bundle, report), report);
@@ -83,7 +83,10 @@ export async function draftProject(site: Site, overrides: ProjectOverrides, arou
     diagnostics: distinct([...tolerable, ...own.diagnostics, ...planned.diagnostics, ...earlyKeyWarnings(settings)]),
   };
   const settled = (inputs: Input[]): Input[] => inputs.map((input) => remote.settle(input));
-  return { outline, read: { compile: settled(read.compile), bundle: settled(read.bundle) } };
+  return {
+    outline,
+    read: { ...reads, compile: settled(read.compile), bundle: settled([...read.bundle, ...(reads?.bundle ?? [])]) },
+  };
 }
 
 async function planBundles(
