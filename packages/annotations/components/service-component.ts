@@ -1,10 +1,11 @@
 import { folderOf } from '@nx-bnd/archive';
 import { error, warning } from '@nx-bnd/diagnostics';
-import { glob, type PlacedClause } from '@nx-bnd/instructions';
+import { glob, selectors, type PlacedClause } from '@nx-bnd/instructions';
 import { clause, formatClauses } from '@nx-bnd/osgi';
 import type { Context } from '../context';
 
 export const SERVICE_COMPONENT = 'Service-Component';
+const FORMER_COMPONENT = 'aQute/bnd/annotation/component/Component';
 
 /** The header's whole value: the written paths and the generated ones, or one written pattern that covers them all. */
 export function serviceComponentHeader(
@@ -25,9 +26,10 @@ function covering(pattern: string): (path: string) => boolean {
 }
 
 /** Early versions of bnd also took class names here, and wrote descriptions from the clauses. */
-function isPath({ report }: Context, { name, place }: PlacedClause): boolean {
+function isPath(context: Context, { name, place }: PlacedClause): boolean {
   if (name.includes('/') || name.endsWith('.xml')) return true;
-  report(
+  if (name.includes('*')) refuseFormerComponents(context, name);
+  context.report(
     name.includes('*')
       ? warning('service-component-class', `Service-Component has the pattern ${name}, which is left out`, {
           ...place,
@@ -40,4 +42,17 @@ function isPath({ report }: Context, { name, place }: PlacedClause): boolean {
         }),
   );
   return false;
+}
+
+/** Without an error, such a bundle would build and start, and none of its components would exist. */
+function refuseFormerComponents(context: Context, pattern: string): void {
+  const [{ matches }] = selectors([pattern]);
+  for (const site of context.classesWith((type) => type === FORMER_COMPONENT))
+    if (matches(site.className))
+      site.error(
+        'service-component-class',
+        "has bnd's former @Component, from which no description is written",
+        'use the annotations of org.osgi.service.component.annotations',
+        `Service-Component refers to ${site.className} that is annotated with the deprecated bnd Component annotation`,
+      );
 }
