@@ -3,23 +3,11 @@ import { cpSync, existsSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { headersOf, ROOT, run, tempFolder, testWith } from '../test-support';
+import { npm } from '../test-support/npm-packages';
 import { NxWorkspace } from './support';
 
 const test = testWith('git');
 jest.setTimeout(600_000);
-
-/** With the user's own settings, which say where npm's packages come from. */
-async function npm(cwd: string, ...args: string[]) {
-  const inherited = Object.entries(process.env).filter(([name]) => !/^npm_(package|lifecycle|config_local)/.test(name));
-  const options = { cwd, env: { ...Object.fromEntries(inherited), NX_DAEMON: 'false', NX_NO_CLOUD: 'true' } };
-  const { status, stdout, stderr } = await run(
-    'npm',
-    [...args, '--prefer-offline', '--no-audit', '--no-fund'],
-    options,
-  );
-  if (status !== 0) throw new Error(`npm ${args.join(' ')} failed:\n${stdout}${stderr}`);
-  return stdout;
-}
 
 /** A repository of the checkout's files as they are now. Packing in the checkout would rebuild dist/ under other tests. */
 function copyOfCheckout() {
@@ -38,7 +26,7 @@ const SOURCES = {
     const { root } = copyOfCheckout();
     symlinkSync(join(ROOT, 'node_modules'), join(root, 'node_modules'), 'junction');
     const destination = tempFolder();
-    const printed = await npm(root, 'pack', '--silent', '--pack-destination', destination);
+    const printed = npm(root, 'pack', '--silent', '--pack-destination', destination);
     return join(destination, printed.trim().split('\n').at(-1)!);
   },
   'a git+file URL': async () => `git+${pathToFileURL(copyOfCheckout().root)}`,
@@ -48,7 +36,7 @@ test.each(Object.entries(SOURCES))('installed from %s, it generates, builds and 
   const env = { NX_ISOLATE_PLUGINS: undefined, NX_DEFAULT_OUTPUT_STYLE: undefined };
   const workspace = new NxWorkspace({}, { install: false, plugin: false, env });
   const { version } = JSON.parse(readFileSync(join(ROOT, 'node_modules/nx/package.json'), 'utf8'));
-  await npm(workspace.root, 'install', '-D', `nx@${version}`, `@nx/devkit@${version}`, await source());
+  npm(workspace.root, 'install', '-D', `nx@${version}`, `@nx/devkit@${version}`, await source());
 
   await workspace.nx('g nx-bnd:init');
   await workspace.nx('g nx-bnd:bundle libs/shop --kind=library');

@@ -1,5 +1,5 @@
 // Java's tools for tests and benchmarks alike, which is why it is plain JavaScript.
-const { execFileSync } = require('node:child_process');
+const { execSync } = require('node:child_process');
 const { existsSync, mkdirSync, mkdtempSync, renameSync, rmSync, writeFileSync } = require('node:fs');
 const { join } = require('node:path');
 
@@ -31,7 +31,8 @@ function mavenJars(...coordinates) {
         <outputDirectory>\${basedir}</outputDirectory><artifactItems>${items.join('')}</artifactItems>
         </configuration></plugin></plugins></build></project>`,
     );
-    execFileSync('mvn', ['-q', '-B', 'dependency:copy'], { cwd: staging, stdio: 'pipe' });
+    // On Windows it is a .cmd file, which only a shell starts.
+    execSync('mvn -q -B dependency:copy', { cwd: staging, stdio: 'pipe' });
     for (const name of missing.map(fileName)) renameSync(join(staging, name), join(JAR_STORE, name));
     rmSync(staging, { recursive: true });
   }

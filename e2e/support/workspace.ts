@@ -3,6 +3,7 @@ import { cpSync, existsSync, mkdirSync, readFileSync, realpathSync, rmSync, syml
 import { dirname, join } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import { isolatedEnv, ROOT, run, tempFolder, writeFiles, type Files } from '../../test-support';
+import { npmPackages } from '../../test-support/npm-packages';
 import { sharedFolder } from './once';
 
 /** The package as it is published, beside links to the libraries that it declares and to no others. */
@@ -12,9 +13,12 @@ function installation() {
     const manifest = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
     for (const part of ['package.json', ...manifest.files])
       cpSync(join(ROOT, part), join(modules, 'nx-bnd', part), { recursive: true });
+    const release = process.env.NX_BND_TEST_NX;
+    const otherNx = release && npmPackages(`nx@${release}`, `@nx/devkit@${release}`);
     for (const name of Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies })) {
       mkdirSync(dirname(join(modules, name)), { recursive: true });
-      symlinkSync(realpathSync(join(ROOT, 'node_modules', name)), join(modules, name), 'junction');
+      const source = (name in manifest.peerDependencies && otherNx) || join(ROOT, 'node_modules');
+      symlinkSync(realpathSync(join(source, name)), join(modules, name), 'junction');
     }
   });
   return join(folder, 'node_modules');
