@@ -44,6 +44,13 @@ test.each([
   expect(brief(root, project('cart').diagnostics)).toEqual([`warning ${code} cart/bnd.bnd:2`]);
 });
 
+test('a POM that lists the libraries of a bnd workspace is no project', async () => {
+  const pom = `<project><modelVersion>4.0.0</modelVersion>
+    <groupId>org.shop</groupId><artifactId>libraries</artifactId><version>1</version></project>`;
+  const { workspace } = await discover({ 'cnf/build.bnd': '', 'cnf/pom.xml': pom, 'pom.xml': pom, 'cart/bnd.bnd': '' });
+  expect(workspace.projects.map(({ name }) => name)).toEqual(['cart']);
+});
+
 test('the version on -buildpath chooses among projects whose bundles have one name', async () => {
   const { edges, project } = await discover({
     'cnf/build.bnd': '',

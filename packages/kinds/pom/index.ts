@@ -1,5 +1,5 @@
 import { join, resolve } from 'node:path';
-import { isFile, isInside } from '@nx-bnd/files';
+import { isFile, isInside, readText } from '@nx-bnd/files';
 import type { Reactor } from '@nx-bnd/maven';
 import type { ProjectRequest } from '@nx-bnd/project';
 import type { ProjectKind } from '../kind';
@@ -26,7 +26,14 @@ export const pomKind: ProjectKind = {
     const folderOf = (it: ProjectRequest): string => resolve(root, typeof it === 'string' ? it : it.folder);
     const isInBndWorkspace = (folder: string): boolean =>
       finder.cnfAbove(folder) !== undefined && isFile(join(folder, BND_FILE));
-    const mayBeModule = (folder: string): boolean => isFile(join(folder, POM)) && !isInBndWorkspace(folder);
+    // In cnf, or beside it without modules, a POM only lists libraries, for a repository or for an update bot.
+    const isListing = (folder: string): boolean => {
+      const cnf = finder.cnfAround(folder);
+      if (cnf === undefined || isInside(cnf, folder)) return cnf !== undefined;
+      return finder.cnfIn(folder) !== undefined && !readText(join(folder, POM)).text.includes('<module>');
+    };
+    const mayBeModule = (folder: string): boolean =>
+      isFile(join(folder, POM)) && !isInBndWorkspace(folder) && !isListing(folder);
     const configured = new Set(requests.filter(isConfiguredByHand(root)).map(folderOf));
     const named = [...requests.filter((it) => typeof it !== 'string').map(folderOf), ...(start ? [start] : [])];
     const folders = [...new Set([...requests.map(folderOf), ...named])].filter(mayBeModule);
