@@ -1,4 +1,4 @@
-import { uncachedReasons } from '@nx-bnd/build';
+import { bndReasons, uncachedReasons } from '@nx-bnd/build';
 import { displayPath, type Diagnostic } from '@nx-bnd/diagnostics';
 import { counted } from '@nx-bnd/files';
 import type { Project, Workspace } from '@nx-bnd/project';
@@ -20,6 +20,11 @@ const TOPICS: readonly Topic[] = [
     heading: 'cannot be built until this is corrected',
     reasons: ({ diagnostics }, { root }) =>
       diagnostics.filter(({ severity }) => severity === 'error').map((it) => placed(it, root)),
+  },
+  {
+    heading: 'bundled by real bnd, because of',
+    reasons: (project, { root }) =>
+      bndReasons(project).map(({ why, place }) => placed({ ...place, message: why }, root)),
   },
   {
     heading: 'not cached',

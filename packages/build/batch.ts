@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import type { Archive } from '@nx-bnd/archive';
 import { fail } from '@nx-bnd/diagnostics';
 import { isFile, isFolder, remembered, Scratch, statOf } from '@nx-bnd/files';
-import type { LocalCompiler, Compiler } from '@nx-bnd/jvm';
+import type { BndServer, LocalCompiler, Compiler } from '@nx-bnd/jvm';
 import { digestOfFile } from '@nx-bnd/outputs';
 import type { ClasspathEntry, Project } from '@nx-bnd/project';
 import { contentHash, hashOf } from './api-hash';
@@ -23,6 +23,8 @@ export class Batch {
     close: async () => (await this.javac)?.close(),
   };
   private javac?: Promise<Compiler>;
+  /** The JVM that runs bndlib, once a project has needed it. */
+  bnd?: BndServer;
   private readonly reached = new Map<string, string[]>();
   private readonly archives = new Map<string, Archive>();
   private readonly hashes = new Map<string, string>();
@@ -95,6 +97,7 @@ export class Batch {
 
   async close(): Promise<void> {
     await this.compiler.close();
+    await this.bnd?.close();
     this.scratch.remove();
   }
 

@@ -15,7 +15,9 @@ export function cleanProject(project: Project): string[] {
     .flat()
     .filter(isRecorded)
     .filter(({ kind }) => kind === 'folder');
-  const removed = [...folders, jarFolder(project)].flatMap(removeOutput);
+  const removed = [...folders, ...project.outputs.generate.filter(isRecorded), jarFolder(project)].flatMap(
+    removeOutput,
+  );
   const apis = apiFolder(project);
   for (const name of isFolder(apis) ? readdirSync(apis) : []) if (API_FILE.test(name)) removeFile(join(apis, name));
   removeEmptyFolders(apis, recordsFolder);

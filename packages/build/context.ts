@@ -10,7 +10,7 @@ import {
   type Scope,
   type Settings,
 } from '@nx-bnd/instructions';
-import { CnfFinder, loadCnf, mavenDefaults, urlFetcher, type Cnf } from '@nx-bnd/kinds';
+import { CnfFinder, Libraries, loadCnf, mavenDefaults, urlFetcher, type Cnf } from '@nx-bnd/kinds';
 import {
   connectionOf,
   ProjectIndex,
@@ -32,6 +32,7 @@ export class BuildContext {
   readonly archives = new ArchiveCache();
   readonly index: ProjectIndex;
   private readonly cnfFinder: CnfFinder;
+  private readonly libraries: Libraries;
   private wired?: WorkspaceWiring;
   private readonly supplied = new Set<string>();
   private readonly opened = new Map<string, Repositories>();
@@ -47,6 +48,7 @@ export class BuildContext {
   ) {
     beginRun(known);
     this.index = new ProjectIndex(workspace.root, workspace.projects);
+    this.libraries = new Libraries(workspace.root, workspace.options, (it) => this.repositoriesOf(it));
     this.cnfFinder = new CnfFinder(workspace.root);
   }
 
@@ -97,7 +99,9 @@ export class BuildContext {
     cnf?.diagnostics.forEach(report);
     const parent = cnf?.instructions ?? mavenDefaults(this.workspace.root);
     const scope = projectScope();
-    return loadInstructions(file, { parent, scope, fetchUrl: urlFetcher(this.workspace.includes) }, report);
+    const loading = { parent, scope, fetchUrl: urlFetcher(this.workspace.includes) };
+    const part = file.endsWith('.bndrun') ? 'bndrun.bnd' : 'project.bnd';
+    return this.libraries.under(await loadInstructions(file, loading, report), part, loading, report);
   }
 
   /** The macros of the workspace, `${repo}` among them, for instructions that lie in `project`. */
@@ -137,6 +141,6 @@ export class BuildContext {
   private async cnfAround(folder: string): Promise<Cnf | undefined> {
     const cnf = this.cnfFinder.cnfAround(folder);
     if (cnf === undefined) return undefined;
-    return remembered(this.cnfs, cnf, () => loadCnf(cnf, () => urlFetcher(this.workspace.includes)));
+    return remembered(this.cnfs, cnf, () => loadCnf(cnf, () => urlFetcher(this.workspace.includes), this.libraries));
   }
 }

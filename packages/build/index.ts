@@ -1,3 +1,4 @@
+export { bndReasons } from './bndlib/reasons';
 export { calculateBundles } from './bundle/make-jars';
 export { cleanProject } from './clean';
 export { splitArguments } from './compile/javac-options';
@@ -6,7 +7,7 @@ export { fetchAll } from './lock';
 export { javaReleaseOf, otherJdksOf } from './project-jdk';
 export { RepositoryBasis } from './repository-basis';
 export { runTasks, tasksFor } from './schedule';
-export { dependenciesUpTo, inputsUpTo, STEP_NAMES, STEPS } from './steps/table';
+export { dependenciesUpTo, inputsUpTo, STEP_NAMES, STEPS, stepsIn, stepsUpTo } from './steps/table';
 export type * from './task';
 export * from './test/index';
 export { uncachedReasons } from './uncached';

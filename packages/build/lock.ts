@@ -1,7 +1,10 @@
 import { collect, hasErrors, type Report } from '@nx-bnd/diagnostics';
 import { evaluate } from '@nx-bnd/instructions';
 import { readForBundle, withoutPrograms, type Project } from '@nx-bnd/project';
+import { fetchBndlib } from './bndlib/ask-bnd';
+import { bndReasons } from './bndlib/reasons';
 import type { BuildContext } from './context';
+import { fetchTools } from './generate/tools';
 import { answeredScope } from './lookups';
 import { hasTests } from './steps/test';
 import { missingPlatform } from './test/platform';
@@ -9,9 +12,15 @@ import { missingPlatform } from './test/platform';
 async function fetchFor(project: Project, context: BuildContext, report: Report): Promise<void> {
   const errors: Report = (diagnostic) => (diagnostic.severity === 'error' ? report(diagnostic) : undefined);
   if (hasErrors(project.diagnostics)) return project.diagnostics.forEach(errors);
+  // Discovery has repositories of its own, which pin nothing.
+  const hasLibrary = project.settings.keys().some((key) => /^-library\b/.test(key));
+  if (hasLibrary && project.file.endsWith('.bnd')) await context.load(project.file, () => undefined);
   await context.classpath(project, 'main', errors);
   const testPath = await context.classpath(project, 'test', errors);
   if (hasTests(project)) await missingPlatform(context, project, testPath);
+  const [reason] = bndReasons(project);
+  if (reason) await fetchBndlib(context, project, reason.place);
+  await fetchTools(project, context);
   for (const { instructions, symbolicName } of project.manifest ? [] : project.bundles) {
     const scope = await answeredScope(context, instructions, project, (it) => readForBundle(it, symbolicName), {
       failures: errors,

@@ -3,6 +3,7 @@ import { withFolderLock } from '@nx-bnd/files';
 import type { Input } from '@nx-bnd/instructions';
 import { removeEmptyFolders } from '@nx-bnd/outputs';
 import type { Batch } from './batch';
+import { isGenerated } from './generate/files';
 import type { StepResult } from './steps/step';
 import { STEPS, stepsUpTo } from './steps/table';
 import type { Task, TaskResult } from './task';
@@ -40,6 +41,7 @@ async function runUnlessUpToDate(task: Task, batch: Batch): Promise<LastRun> {
 async function runStep(task: Task, batch: Batch, check: UpToDateCheck): Promise<LastRun> {
   const read: Input[] = [];
   const track = (input: Input): void => {
+    if ('path' in input && isGenerated(task.project, input.path)) return;
     check.track(input);
     read.push(input);
   };

@@ -6,16 +6,17 @@ import type { Project, Step } from '@nx-bnd/project';
 import { Batch } from './batch';
 import type { BuildContext } from './context';
 import { runTask } from './run-task';
-import { byStep, dependenciesUpTo, STEP_NAMES, STEPS } from './steps/table';
+import { byStep, dependenciesUpTo, STEP_NAMES, STEPS, stepsIn } from './steps/table';
 import type { Task, TaskResult } from './task';
 
 const keyOf = ({ project, step }: Task): string => `${step} ${project.folder}`;
 
 function prerequisites({ project, step }: Task): Task[] {
   // Such a project fails at once, which also ends every cycle.
-  if (hasErrors(project.diagnostics)) return step === 'compile' ? [] : [{ project, step: 'compile' }];
+  if (hasErrors(project.diagnostics))
+    return step === 'compile' || step === 'generate' ? [] : [{ project, step: 'compile' }];
   return [
-    ...STEPS[step].after.map((it): Task => ({ project, step: it })),
+    ...stepsIn(project, STEPS[step].after).map((it): Task => ({ project, step: it })),
     ...dependenciesUpTo(project, step).map((it): Task => ({ project: it.project, step: 'bundle' })),
   ];
 }

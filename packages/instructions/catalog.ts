@@ -1,16 +1,16 @@
 const words = (text: string): string[] => text.trim().split(/\s+/);
 
-/** Every instruction of bnd 7.4 is in one of these three. docs/instructions.md describes each, and a test compares. */
+/** Every instruction of bnd 7.4 is in one of these lists. docs/instructions.md describes each, and a test compares. */
 const SUPPORTED = `
   -augment -baseline -baselineincludezeromajor -baselinerepo -buildpath -bundleannotations -check -classpath
-  -compression -conditionalpackage -connection-log -connection-settings -consumer-policy -contract -define-contract
+  -compression -conditionalpackage -conduit -connection-log -connection-settings -consumer-policy -contract -define-contract
   -dependson -diffignore -diffpackages -digests -distro -donotcopy -dsannotations -dsannotations-options -eeprofile
-  -export -export-apiguardian -exportcontents -failok -fixupmessages -groupid -include -includepackage
-  -includeresource -init -invalidfilenames -jpms-module-info -jpms-module-info-options -jpms-multi-release -manifest
+  -export -export-apiguardian -exportcontents -failok -fixupmessages -generate -groupid -include -includepackage
+  -includeresource -init -invalidfilenames -jpms-module-info -jpms-module-info-options -jpms-multi-release -library -manifest
   -manifest-name -maven-dependencies -maven-release -maven-scope -metainf-services -metatypeannotations
   -metatypeannotations-options -namesection -nobundles -noclassforname -nodefaultversion -noee -noextraheaders
   -noimportjava -nojunit -nojunitosgi -nomanifest -noproxyinterfaces -nosubstitution -nouses -output -outputmask
-  -pedantic -plugin -pom -preprocessmatchers -privatepackage -profile -provider-policy -releaserepo -removeheaders
+  -pedantic -plugin -pluginpath -pom -prepare -preprocessmatchers -privatepackage -profile -provider-policy -releaserepo -removeheaders
   -reproducible -require-bnd -resolve -resourceonly -runblacklist -runbuilds -runbundles -runee -runenv -runfw -runjdb
   -runkeep -runlibraries -runpath -runprogramargs -runproperties -runprovidedcapabilities -runrepos -runrequires
   -runstartlevel -runstorage -runsystemcapabilities -runsystempackages -runtimeout -runvm -sign -snapshot -sourcepath
@@ -19,36 +19,37 @@ const SUPPORTED = `
 /** They change no bundle: they concern bnd's IDE, its Gradle plugin, its launcher or its own reports. */
 const IGNORED = `
   -bnd-driver -builderignore -buildrepo -buildtool -bumppolicy -deploy -deployrepo -executable -exportreport
-  -exporttype -gestalt -javaagent -launcher -nobuildincache -noparallel -package -packageinfotype -pluginpath
+  -exporttype -gestalt -javaagent -launcher -nobuildincache -noparallel -package -packageinfotype 
   -propertyconflicts -rebuildtriggerpolicy -remoteworkspace -reportconfig -reportnewer -resolvedebug -runframework
   -runframeworkrestart -runnoreferences -runoptions -runremote -runtrace -savemanifest -systemproperties
   -testcontinuous -testsources -workingset -workspace-templates -x-overwritestrategy`;
 
+/** A project's bundle that needs one of these is left to real bnd. */
+const LEFT_TO_BND = '-cdiannotations -make -upto Bundle-Includes';
+
 /** They would change the result, so they are errors. Each has what to do instead. */
 export const REFUSED_INSTRUCTIONS: Readonly<Record<string, string>> = {
-  '-buildpackages': 'name the bundles in -buildpath',
-  '-cdiannotations': 'write the osgi.cdi requirements and capabilities as headers',
-  '-conduit': 'put the JAR in a repository, or unroll it with -includeresource: @file.jar',
   '-extension': 'remove it: Java extensions of bnd cannot run here',
-  '-generate': 'generate the sources in an Nx target that compile depends on',
-  '-library': 'unpack the library into the workspace, and -include its files',
-  '-make': 'build the file in a project or an Nx target of its own',
-  '-metatype': 'use the standard annotations of org.osgi.service.metatype.annotations',
-  '-prepare': 'run the command in an Nx target that compile depends on',
-  '-stalecheck': 'let an Nx target with these inputs and outputs do the work',
-  '-upto': 'remove it: nx-bnd behaves as bnd 7.4',
-  '-versionpolicy': 'use -consumer-policy and -provider-policy',
-  'Bundle-Includes': 'rename it to -includeresource',
 };
 
-export type Support = 'supported' | 'ignored' | 'refused';
+/** They have no effect on a bundle, but whoever wrote them expects one. Each has what to do instead. */
+export const WARNED_INSTRUCTIONS: Readonly<Record<string, string>> = {
+  '-buildpackages': 'name the bundles in -buildpath',
+  '-metatype': 'use the standard annotations of org.osgi.service.metatype.annotations',
+  '-stalecheck': 'make the files with -generate, which knows when they are stale',
+  '-versionpolicy': 'use -consumer-policy and -provider-policy',
+};
+
+export type Support = 'supported' | 'bnd' | 'ignored' | 'warned' | 'refused';
 
 let catalog: ReadonlyMap<string, Support> | undefined;
 
 export function instructionCatalog(): ReadonlyMap<string, Support> {
   return (catalog ??= new Map<string, Support>([
     ...words(SUPPORTED).map((name) => [name, 'supported'] as const),
+    ...words(LEFT_TO_BND).map((name) => [name, 'bnd'] as const),
     ...words(IGNORED).map((name) => [name, 'ignored'] as const),
+    ...Object.keys(WARNED_INSTRUCTIONS).map((name) => [name, 'warned'] as const),
     ...Object.keys(REFUSED_INSTRUCTIONS).map((name) => [name, 'refused'] as const),
   ]));
 }

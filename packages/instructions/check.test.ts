@@ -13,9 +13,10 @@ test.each([
   ['export-package: a', 'warning header-case', 'write Export-Package'],
   ['Import-Packages: a', 'warning header-misspelt', 'write Import-Package'],
   ['a: 1\na: 2\n-pedantic: true', 'warning repeated-key', 'remove one'],
-  ['-generate.parser: a.g4;output=gen/', 'error instruction-unsupported', 'Nx target'],
-  ['Bundle-Includes: a', 'error instruction-unsupported', '-includeresource'],
-  ['-plugin.x: aQute.lib.spring.SpringComponent', 'error plugin-unsupported', '-plugin'],
+  ['-extension: a', 'error instruction-unsupported', 'remove it'],
+  ['-versionpolicy: a', 'warning instruction-ignored', '-consumer-policy'],
+  ['Bundle-Includes: a', 'error instruction-unsupported', 'project'],
+  ['-plugin.x: aQute.lib.spring.SpringComponent', 'error plugin-unsupported', 'project'],
   ['-require-bnd: "(version>=8)"', 'error require-bnd', 'widen'],
 ])('%j', async (text, problem, help) => {
   const { problems, diagnostics } = await check(text);

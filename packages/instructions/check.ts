@@ -1,9 +1,11 @@
 import { at, error, nearest, warning, type Diagnostic, type Place, type Report } from '@nx-bnd/diagnostics';
 import { matchesFilter, parseFilter, parseVersion } from '@nx-bnd/osgi';
-import { instructionCatalog, isKnownPlugin, knownHeaders, REFUSED_INSTRUCTIONS } from './catalog';
+import { instructionCatalog, isKnownPlugin, knownHeaders, REFUSED_INSTRUCTIONS, WARNED_INSTRUCTIONS } from './catalog';
 import { BND_VERSION } from './macros/versions';
 import { evaluate } from './settings';
 import type { Settings } from './types';
+
+const AS_PROJECT = 'make this the bnd.bnd of a project and build its folder: nx-bnd then has bnd make the bundle';
 
 function placeOf(key: string, settings: Settings): Place {
   const { file, line } = settings.definition(key)!;
@@ -17,6 +19,17 @@ function checkInstruction(key: string, settings: Settings): Diagnostic | undefin
     return error('instruction-unsupported', `nx-bnd does not support ${name}`, {
       ...placeOf(key, settings),
       help: REFUSED_INSTRUCTIONS[name],
+    });
+  // Where `-make` has nothing to make, it changes nothing. Elsewhere the resource is reported as missing.
+  if (support === 'bnd' && name !== '-make' && settings.is(key))
+    return error('instruction-unsupported', `only bnd can follow ${name}`, {
+      ...placeOf(key, settings),
+      help: AS_PROJECT,
+    });
+  if (support === 'warned' && settings.definition(key)!.raw.trim() !== '')
+    return warning('instruction-ignored', `${name} has no effect`, {
+      ...placeOf(key, settings),
+      help: WARNED_INSTRUCTIONS[name],
     });
   if (support !== undefined) return undefined;
   // Any other key may be a variable, or belong to a plugin.
@@ -76,9 +89,9 @@ function checkPlugins({ instructions }: Settings, report: Report): void {
   for (const { name, place } of evaluate(instructions, { scope }, nothing).merged('-plugin'))
     if (/^[\w.$]+$/.test(name) && !isKnownPlugin(name))
       report(
-        error('plugin-unsupported', `nx-bnd cannot run the Java plugin ${name}`, {
+        error('plugin-unsupported', `only bnd can run the Java plugin ${name}`, {
           ...place,
-          help: 'take it out of -plugin, and do its work in an Nx target',
+          help: AS_PROJECT,
         }),
       );
 }

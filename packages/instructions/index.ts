@@ -1,7 +1,9 @@
+export { isKnownPlugin } from './catalog';
 export { checkInstructions } from './check';
-export { beginRun, runMemo } from './commands';
+export { beginRun, commandWords, runMemo } from './commands';
 export { identityOf, valueOfFact } from './facts';
 export { commandFact } from './macros/machine';
+export { BND_VERSION } from './macros/versions';
 export { CLOCK_VARIABLE } from './macros/time';
 export { explain, type Explanation, type Fate, type KeyHistory } from './explain';
 export { glob, globSource } from './glob';

@@ -82,3 +82,8 @@ test('mutated files give keys on lines that exist', async () => {
   });
   expect(results).toBeGreaterThan(0);
 });
+
+test('before an indented line, two backslashes continue the value, with a warning', async () => {
+  const { value, problems } = await valueOf('it: one,\\\\\n  two');
+  expect([value, problems]).toEqual(['one,two', ['warning invalid-escape a.bnd:1']]);
+});

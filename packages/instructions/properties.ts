@@ -71,7 +71,8 @@ class PropertyReader {
       text += line.slice(this.column, end);
       this.column = end;
       if (line[end] !== '\\') return text;
-      if (end + 1 < line.length) text += this.escape(line);
+      if (this.continuesWithTwo()) this.column++;
+      if (this.column + 1 < line.length) text += this.escape(line);
       else if (!this.continues()) return text;
       else {
         this.nextRow();
@@ -83,6 +84,17 @@ class PropertyReader {
   private continues(): boolean {
     const line = this.lines[this.row];
     return this.column === line.length - 1 && line[this.column] === '\\' && this.row + 1 < this.lines.length;
+  }
+
+  /** bnd continues any line that ends in two backslashes. Before a key of its own, they can only mean one. */
+  private continuesWithTwo(): boolean {
+    const line = this.lines[this.row];
+    if (line.slice(this.column) !== '\\\\' || !/^[ \t\f]+[^\s#]/.test(this.lines[this.row + 1] ?? '')) return false;
+    this.warn('invalid-escape', 'the line ends in two backslashes, and continues as if it ended in one', this.row + 1, {
+      help: 'remove one; for a backslash at the end of a value, write \\u005c',
+      phrase: `Found odd number of backslashes before '${this.lines[this.row + 1].trimStart()[0]}'`,
+    });
+    return true;
   }
 
   private nextRow(): void {

@@ -53,7 +53,7 @@ test('the catalogue calls supported just what the code reads', () => {
     ([, name]) => name,
   );
   // These two are read only so that `run` can refuse them.
-  const unsupported = new Set(read.filter((name) => catalog.get(name) !== 'supported'));
+  const unsupported = new Set(read.filter((name) => !/^(supported|bnd)$/.test(catalog.get(name)!)));
   expect(unsupported).toEqual(new Set(['-runframework', '-runremote']));
 });
 

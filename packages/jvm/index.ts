@@ -1,3 +1,4 @@
+export { BndServer, type Row } from './bnd/bnd-server';
 export {
   LocalCompiler,
   type Compilation,

@@ -22,7 +22,8 @@ export async function draftProjects(
   const sites = [...sitesOf(root, requests, kinds)].sort(([left], [right]) => compareText(left, right));
   for (const [, [site, overrides]] of sites) {
     const { cnf } = site;
-    if (cnf !== undefined && !cnfs.has(cnf)) cnfs.set(cnf, await loadCnf(cnf, (report) => remote.fetcher(report)));
+    if (cnf !== undefined && !cnfs.has(cnf))
+      cnfs.set(cnf, await loadCnf(cnf, (report) => remote.fetcher(report), remote.libraries));
     const draft = await draftProject(site, overrides, { root, inherited: cnfs.get(cnf)!, remote });
     const runFiles = await runFilesIn(site.folder, cnfs.get(cnf)!, remote);
     drafts.push(runFiles.length === 0 ? draft : { ...draft, outline: { ...draft.outline, runFiles } });

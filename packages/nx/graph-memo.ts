@@ -59,7 +59,7 @@ export async function memoized<T>(
 
 /** The instructions themselves are among the inputs of `compile`, and may come from a URL. */
 function isRepeatable({ diagnostics, inputs }: Project): boolean {
-  return !hasErrors(diagnostics) && inputs.compile.every(({ kind }) => kind !== 'untracked');
+  return !hasErrors(diagnostics) && [...inputs.generate, ...inputs.compile].every(({ kind }) => kind !== 'untracked');
 }
 
 function evidenceOf(projects: readonly Project[], files: readonly string[]): Evidence {

@@ -7,6 +7,7 @@ export const PLUGIN = 'nx-bnd';
 
 /** The `options` of the plugin's entry in `nx.json`. */
 export interface PluginOptions extends WorkspaceOptions {
+  readonly generateTargetName?: string;
   readonly compileTargetName?: string;
   readonly bundleTargetName?: string;
   readonly testTargetName?: string;

@@ -61,3 +61,13 @@ test.each([
   expect(isEmptyRange(range)).toBe(members === '');
   expect(parseRange(formatRange(range))).toEqual(range);
 });
+
+test.each([
+  ['@1.2', '[1.2,2.0)'],
+  ['1.2.3@', '[1.2.3,1.3)'],
+  ['1@', '[1,1.1)'],
+  ['=1.2.3.q', '[1.2.3.q,1.2.3.q]'],
+  ['@latest', '@latest'],
+])("bnd's short range %s is %s", (written, range) => {
+  expect(cleanUpVersion(written)).toBe(range);
+});

@@ -37,10 +37,21 @@ export function withoutQualifier(version: Version): Version {
 const LOOSE_VERSION = /^(\d+)(?:\.(\d+)(?:\.(\d+))?)?(?:[^a-zA-Z\d](.*))?$/s;
 const LOOSE_RANGE = /^([[(])\s*([\w.-]+)\s*,\s*([\w.-]+)\s*([\])])$/;
 
+/** bnd's short forms: `@1.2` ends before the next major version, `1.2@` before the next minor one, and `=1.2` is just that. */
+function shortRange(text: string): string | undefined {
+  const [, before, written = '', after] = /^([@=]?)([^@]*)(@?)$/.exec(text) ?? [];
+  const low = !before === !after ? undefined : parseVersion(written);
+  if (low === undefined) return undefined;
+  if (before === '=') return `[${written},${written}]`;
+  return `[${written},${before ? `${low.major + 1}.0` : `${low.major}.${low.minor + 1}`})`;
+}
+
 /** Turns a Maven-style version or range, such as `1.2-rc.1`, into an OSGi one. Anything else comes back as it is. */
 export function cleanUpVersion(text: string): string {
   const trimmed = text.trim();
   if (parseVersion(trimmed)) return trimmed;
+  const short = shortRange(trimmed);
+  if (short) return short;
   const range = LOOSE_RANGE.exec(trimmed);
   if (range) return `${range[1]}${cleanUpVersion(range[2])},${cleanUpVersion(range[3])}${range[4]}`;
   const match = LOOSE_VERSION.exec(trimmed);

@@ -2,6 +2,7 @@ export { removeOutput } from './clean';
 export { listed, VERSION_CONTROL } from './contents';
 export { isIntact, isRecorded, mayRestore, recordedDigests, recordedFiles, usersFilesIn } from './inspect';
 export { lendFolder } from './lend-folder';
+export { lendOutputs } from './lend-outputs';
 export { earlierClasses, earlierJar } from './leftovers';
 export type * from './output';
 export { fitsPattern, pathsOf, sweeperOf } from './pattern';

@@ -7,6 +7,8 @@ export interface Output {
   readonly path: string;
   /** Its name differs from build to build, and `path` has one `*` for that part. */
   readonly isPattern?: boolean;
+  /** A folder that holds the user's files too. Only what the record lists is output, and no cache may restore it. */
+  readonly isShared?: boolean;
   /** The file that lists what nx-bnd made there. Its own bookkeeping files need none. */
   readonly record?: string;
   /** The key that moves it, for messages. */

@@ -10,8 +10,9 @@ export function fitsPattern(pattern: string, file: string): boolean {
   return file.startsWith(pattern.slice(0, star)) && file.slice(star).endsWith(pattern.slice(star + 1));
 }
 
-/** The output's path, or for a pattern the files that its record lists under it. */
+/** The output's path, or for a pattern or a shared folder the files that its record lists. */
 export function pathsOf(output: Output): string[] {
+  if (output.isShared) return [...new OutputRecord(output as RecordedOutput).files.keys()];
   if (!output.isPattern) return [output.path];
   const pattern = resolveLinks(output.path);
   return [...new OutputRecord(output as RecordedOutput).files.keys()].filter((file) => fitsPattern(pattern, file));

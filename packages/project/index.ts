@@ -1,4 +1,5 @@
 export * from './dry-run';
+export * from './generators';
 export * from './late-values';
 export * from './exports';
 export * from './macros';

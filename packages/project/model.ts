@@ -10,7 +10,7 @@ import type { Offer } from './project-index';
 
 // Every path in this model is absolute.
 
-export type Step = 'compile' | 'bundle' | 'test' | 'test-osgi';
+export type Step = 'generate' | 'compile' | 'bundle' | 'test' | 'test-osgi';
 
 /** What an executor that is configured by hand changes about a project. Paths start at the workspace's root. */
 export interface ProjectOverrides {
@@ -53,6 +53,8 @@ export interface PlannedBundle {
   readonly maskedPath?: string;
   /** Where that name holds the time or a program's output: the path with a `*` for that part. */
   readonly maskedPattern?: string;
+  /** It is the finished JAR that this clause of `-conduit` names. */
+  readonly conduit?: { readonly position: number };
   /** Those of a `-sub` file, or else the project's. */
   readonly instructions: Instructions;
 }

@@ -9,7 +9,6 @@ import { listed, usersFilesIn } from '@nx-bnd/outputs';
 import {
   classFolders,
   dryScope,
-  readForBundle,
   symbolicNameScope,
   type ClasspathEntry,
   type PlannedBundle,
@@ -17,6 +16,8 @@ import {
 } from '@nx-bnd/project';
 import { loadMergePlugins } from '@nx-bnd/resources';
 import { Batch } from '../batch';
+import { bundleWithBnd, readForBnd, withoutBystanders, type FinishedJar } from '../bndlib/bundle-with-bnd';
+import { bndReason } from '../bndlib/reasons';
 import { classesOutput } from '../compile/classes-output';
 import type { BuildContext } from '../context';
 import { answeredScope } from '../lookups';
@@ -24,6 +25,7 @@ import { compiledSets } from '../steps/libraries';
 import { moduleJars } from '../maven/module-jars';
 import { plainSettings, type StepRun } from '../steps/step';
 import type { BuiltBundle } from '../task';
+import { conduitJar } from './conduit';
 import { earlierJars } from './jar-outputs';
 import { listedEntries } from './listed-content';
 import { withQualifier } from './qualifier';
@@ -111,11 +113,33 @@ function jarKeysOf(instructions: Instructions): Instructions {
   return { ...kept, file: instructions.file };
 }
 
+type Made = FinishedJar & Pick<Jar, 'bundle'>;
+
+async function analysedJar(
+  planned: PlannedBundle,
+  request: BundleRequest,
+  { task: { project }, report }: StepRun,
+): Promise<Made | undefined> {
+  const { path } = planned;
+  const instructions = withoutBystanders(request.instructions, report);
+  const name = defaultName(instructions, planned.instructions !== project.settings.instructions);
+  const { value, diagnostics } = await buildBundle({ ...request, instructions, defaultName: name, output: path });
+  diagnostics.forEach(report);
+  return value && { ...value, bundle: value, write: () => writeBundle(value, path) };
+}
+
 async function calculatedJar(
   planned: PlannedBundle,
   shared: Omit<BundleRequest, 'instructions'>,
-  { task: { project }, batch: { context }, report }: StepRun,
+  classpath: readonly ClasspathEntry[],
+  run: StepRun,
 ): Promise<Jar | undefined> {
+  const {
+    task: { project },
+    batch: { context },
+    report,
+    track,
+  } = run;
   const { path } = planned;
   const instructions = withQualifier(
     shared.written ? jarKeysOf(planned.instructions) : planned.instructions,
@@ -123,22 +147,18 @@ async function calculatedJar(
     project,
     report,
   );
-  const answered = await answeredScope(context, instructions, project, (it) => readForBundle(it, planned.symbolicName));
+  const answered = await answeredScope(context, instructions, project, (it) => readForBnd(it, planned.symbolicName));
   const scope = { ...answered, ...symbolicNameScope(instructions, planned.symbolicName) };
   const taken = pomLibraries(await takenByRepoMacro(context, project, instructions, answered));
   const pom = { ...shared.pom, libraries: [...(shared.pom?.libraries ?? []), ...taken] };
-  const name = defaultName(instructions, planned.instructions !== project.settings.instructions);
-  const { value, diagnostics } = await buildBundle({
-    ...shared,
-    pom,
-    instructions,
-    scope,
-    defaultName: name,
-    output: path,
-  });
-  diagnostics.forEach(report);
+  const reason = bndReason(instructions);
+  const value: Made | undefined = planned.conduit
+    ? conduitJar(planned, evaluate(instructions, { scope, track }, report))
+    : reason
+      ? await bundleWithBnd(planned, reason, { scope, classpath }, run)
+      : await analysedJar(planned, { ...shared, pom, instructions, scope }, run);
   if (value === undefined) return undefined;
-  const { symbolicName, version, entries } = value;
+  const { symbolicName, version, entries, bundle, write } = value;
   if (symbolicName !== planned.symbolicName)
     fail(
       'late-symbolic-name',
@@ -158,8 +178,8 @@ async function calculatedJar(
     path,
     maskedPath: masked,
     entries,
-    bundle: value,
-    write: () => writeBundle(value, path),
+    bundle,
+    write,
   };
 }
 
@@ -168,7 +188,7 @@ export async function makeJars(run: StepRun, classpath: readonly ClasspathEntry[
   const shared = await projectRequest(run, classpath);
   if (project.module) return moduleJars(run, shared);
   const jars = [];
-  for (const planned of project.bundles) jars.push(await calculatedJar(planned, shared, run));
+  for (const planned of project.bundles) jars.push(await calculatedJar(planned, shared, classpath, run));
   return jars;
 }
 
@@ -176,6 +196,6 @@ export async function makeJars(run: StepRun, classpath: readonly ClasspathEntry[
 export async function calculateBundles(context: BuildContext, project: Project, report: Report): Promise<Bundle[]> {
   if (project.module?.handOver) return [];
   const run = { task: { project, step: 'bundle' }, batch: new Batch(context), report, track: () => undefined } as const;
-  const jars = await makeJars(run, await context.classpath(project, 'main', report));
+  const jars = await makeJars(run, await context.classpath(project, 'main', report)).finally(() => run.batch.close());
   return project.manifest ? [] : jars.flatMap((jar) => jar?.bundle ?? []);
 }

@@ -3,11 +3,12 @@ import { displayPath, fail, hasErrors, type Diagnostic } from '@nx-bnd/diagnosti
 import { isFolder, writeAtomically } from '@nx-bnd/files';
 import { resolvePath, type Input } from '@nx-bnd/instructions';
 import { replaceFiles, type NewFile, type Output } from '@nx-bnd/outputs';
-import { classFolders, pathInput, readForBundle, stagedOutputs, type Project } from '@nx-bnd/project';
+import { classFolders, pathInput, stagedOutputs, type Project } from '@nx-bnd/project';
 import { mergePluginFiles } from '@nx-bnd/resources';
 import { assemble, assemblyAnswers, assemblyOutputs } from '../assembly/assemble';
 import type { Batch } from '../batch';
 import { checkAccess } from '../bundle/access';
+import { declareBndReads, readForBnd } from '../bndlib/bundle-with-bnd';
 import { ASPECTS, fingerprintFile, refreshFingerprints, writeFingerprints } from '../bundle/fingerprints';
 import { jarFolder, jarOutputs } from '../bundle/jar-outputs';
 import { listedInputs } from '../bundle/listed-content';
@@ -23,8 +24,8 @@ import type { Reads, StepDefinition, StepResult, StepRun, Writer } from './step'
 
 export const bundle: StepDefinition = {
   description: 'Build the OSGi bundle',
-  after: ['compile'],
-  covers: ['compile'],
+  after: ['generate', 'compile'],
+  covers: ['generate', 'compile'],
   sees: 'surface',
   limit: () => 4,
   appliesTo: () => true,
@@ -55,8 +56,10 @@ function declareReads(project: Project, reads: Reads): void {
   if (listedContent) reads.inputs(...listedInputs(project.folder, listedContent));
   else
     for (const { instructions, symbolicName } of project.bundles)
-      reads.settings(instructions, (settings) => readForBundle(settings, symbolicName));
+      reads.settings(instructions, (settings) => readForBnd(settings, symbolicName));
   reads.inputs(...signingInputs(project), ...qualifierInputs(project));
+  if (!project.manifest && !project.module)
+    for (const planned of project.bundles) declareBndReads(project, planned, reads);
   reads.projects('-dependson');
 }
 
@@ -73,7 +76,7 @@ async function answers({ project }: Task, batch: Batch): Promise<(Input | string
       answered.push(maker ? path : { kind: 'file', path });
   const heard = (answer: string): void => void answered.push(answer);
   for (const { instructions, symbolicName } of project.listedContent ? [] : project.bundles)
-    await answeredScope(batch.context, instructions, project, (it) => readForBundle(it, symbolicName), { heard });
+    await answeredScope(batch.context, instructions, project, (it) => readForBnd(it, symbolicName), { heard });
   return answered;
 }
 
@@ -106,7 +109,8 @@ async function runBundle(given: StepRun): Promise<StepResult> {
   );
   batch.requireBuilt(classpath);
   const made = (await makeJars(run, classpath)).filter((jar) => jar !== undefined);
-  if (project.accessRules) for (const jar of made) await checkAccess(project, jar.bundle!, classpath, batch, run.report);
+  if (project.accessRules)
+    for (const jar of made) await checkAccess(project, jar.bundle!, classpath, batch, run.report);
   if (hasErrors(found)) return { text: '' };
   const jars = await Promise.all(made.map((jar) => signed(jar, run)));
 

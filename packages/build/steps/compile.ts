@@ -1,6 +1,5 @@
-import type { Diagnostic } from '@nx-bnd/diagnostics';
 import { counted } from '@nx-bnd/files';
-import { checkInstructions, resolvePath, type Input } from '@nx-bnd/instructions';
+import { resolvePath, type Input } from '@nx-bnd/instructions';
 import { leniently, pathInput, readKeys, type Project } from '@nx-bnd/project';
 import type { Batch } from '../batch';
 import { classpathAnswers } from '../classpath/answers';
@@ -18,8 +17,8 @@ const KEYS = /^javac\b/;
 export const compile: StepDefinition = {
   description: 'Compile the Java sources',
   upToDateText: 'The classes are up to date',
-  after: [],
-  covers: [],
+  after: ['generate'],
+  covers: ['generate'],
   sees: 'api',
   // With a few waiting in the JVM, no thread of it idles while this one bundles.
   limit: (cores) => cores * 2 + 2,
@@ -63,13 +62,6 @@ async function answers({ project }: Task, batch: Batch): Promise<(Input | string
   return [...code.map(({ path }) => path), ...read.map(({ file }) => file)].map((path) => ({ kind: 'file', path }));
 }
 
-/** The bundler refuses these anyway, but one such as `-generate` makes javac fail first, and for no clear reason. */
-function unsupportedInstructions({ settings }: Project): Diagnostic[] {
-  const found: Diagnostic[] = [];
-  leniently(() => checkInstructions(settings, (diagnostic) => found.push(diagnostic)));
-  return found.filter(({ severity }) => severity === 'error');
-}
-
 async function runCompile(run: StepRun): Promise<StepResult> {
   const { task, batch, report } = run;
   const { project } = task;
@@ -86,8 +78,7 @@ async function runCompile(run: StepRun): Promise<StepResult> {
     settings: await answeredSettings(run, KEYS),
     isUntouched: run.isUntouched,
   };
-  const { ok, sources, isUpToDate, reason } = await compileSets(request, batch, report);
-  if (!ok) unsupportedInstructions(project).forEach(report);
+  const { sources, isUpToDate, reason } = await compileSets(request, batch, report);
   return {
     isUpToDate,
     reason,

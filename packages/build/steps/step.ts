@@ -28,6 +28,10 @@ export interface Reads {
   classpath(set: PathName): void;
   /** The bundles that a framework is given by name. With `isOpen`, a resolver may choose any other too. */
   bundles(instructions: Instructions, read: (settings: Settings) => RunEntries | undefined): void;
+  /** Further entries, written as those of a path are. */
+  entries(entries: readonly PathEntry[]): void;
+  /** What the repositories list. */
+  repositories(): void;
   /** The projects that this instruction selects by name. */
   projects(key: string): void;
   report(diagnostic: Diagnostic): void;
@@ -53,6 +57,8 @@ export interface StepDefinition {
   readonly sees: Aspect;
   /** How many may run at once. */
   limit(cores: number): number;
+  /** Later steps wait for it only in the projects that it applies to. */
+  readonly isOptional?: boolean;
   /** Whether Nx should offer it for this project. */
   appliesTo(project: Project): boolean;
   reads(project: Project, reads: Reads): void;

@@ -6,7 +6,11 @@ import { takeSnapshot, type Snapshot } from './snapshot';
 
 /** What a project writes below `folder`, which is then no part of that folder as an input. */
 export function outputsBelow(folder: string, { outputs, outputFolder, recordsFolder }: Project): Set<string> {
-  const paths = [outputFolder, recordsFolder, ...Object.values(outputs).flatMap((list) => list.map((it) => it.path))];
+  const paths = [
+    outputFolder,
+    recordsFolder,
+    ...Object.values(outputs).flatMap((list) => list.flatMap((it) => (it.isShared ? [] : it.path))),
+  ];
   return new Set(paths.filter((path) => path.startsWith(folder + sep)));
 }
 

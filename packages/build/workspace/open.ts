@@ -1,16 +1,18 @@
 import { join, resolve } from 'node:path';
 import type { Place } from '@nx-bnd/diagnostics';
-import { isInside } from '@nx-bnd/files';
-import { draftProjects, RemoteIncludes, searchFolders } from '@nx-bnd/kinds';
+import { isInside, remembered } from '@nx-bnd/files';
+import type { Instructions } from '@nx-bnd/instructions';
+import { draftProjects, Libraries, RemoteIncludes, searchFolders } from '@nx-bnd/kinds';
 import {
   connectionOf,
+  repositorySetup,
   type Project,
   type ProjectRequest,
   type Step,
   type Workspace,
   type WorkspaceOptions,
 } from '@nx-bnd/project';
-import { LOCK_FILE_NAME, openRepositories } from '@nx-bnd/repository';
+import { LOCK_FILE_NAME, openRepositories, type ConnectionOptions, type Repositories } from '@nx-bnd/repository';
 import { RepositoryBasis } from '../repository-basis';
 import { inputsUpTo, STEP_NAMES } from '../steps/table';
 import { findCycles } from './cycles';
@@ -44,7 +46,16 @@ export async function openWorkspace(
   const connection = connectionOf(root, { ...options, offline: options.offline || !download }, undefined, ignore);
   const lock = { file: join(root, LOCK_FILE_NAME), mode: lockMode } as const;
   const includes = openRepositories({ base: root, ...connection, lock }, ignore);
-  const remote = new RemoteIncludes(root, includes, download);
+  const opened = new Map<string, Repositories>();
+  const repositoriesOf = (instructions: Instructions): Repositories => {
+    const { key, declared } = repositorySetup(root, options, instructions);
+    const connected = (): ConnectionOptions => ({
+      base: declared.base,
+      ...connectionOf(root, { ...options, offline: connection.offline }, instructions, ignore),
+    });
+    return remembered(opened, key, () => openRepositories({ ...declared, ...connected(), lock }, ignore));
+  };
+  const remote = new RemoteIncludes(root, includes, download, new Libraries(root, options, repositoriesOf, download));
   const drafts = await draftProjects({ root, options, lockMode, start }, requests ?? searchFolders(root), remote);
   const projects = link(root, options, drafts);
   await linkThroughFolders(root, options, projects);

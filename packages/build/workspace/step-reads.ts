@@ -22,6 +22,7 @@ import {
 import { heldInputs } from '../assembly/assemble';
 import { reachedFromFile, reachedFromOffer } from '../classpath/reached';
 import type { WorkspaceWiring } from '../classpath/wiring';
+import { isGenerated } from '../generate/files';
 import { projectsWhere } from '../lookups';
 import type { RepositoryInputs } from '../repository-inputs';
 import type { Reads, RunEntries } from '../steps/step';
@@ -99,6 +100,14 @@ export class StepReads implements Reads {
     this.inputs(...shared.repositories.of(project));
   }
 
+  entries(entries: readonly PathEntry[]): void {
+    this.take({ inputs: [], lookups: [] }, entries);
+  }
+
+  repositories(): void {
+    this.inputs(...this.shared.repositories.of(this.project));
+  }
+
   projects(key: string): void {
     const { project } = this;
     const { index } = this.shared;
@@ -130,6 +139,8 @@ export class StepReads implements Reads {
   }
 
   report(diagnostic: Diagnostic): void {
+    // Two steps may read the same key.
+    if (this.project.diagnostics.some(({ message }) => message === diagnostic.message)) return;
     this.project.diagnostics.push(diagnostic);
   }
 
@@ -192,6 +203,7 @@ export class StepReads implements Reads {
     if (!('path' in input)) return false;
     const { project } = this;
     if (stagedOutputs(project).some(({ path }) => isInside(path, input.path))) return true;
+    if (isGenerated(project, input.path)) return true;
     const maker = this.shared.index.at(input.path)?.project;
     if (maker === undefined || maker.folder === input.path || maker.overrides.classes)
       return this.step !== 'compile' && project.outputs.compile.some(({ path }) => isInside(path, input.path));

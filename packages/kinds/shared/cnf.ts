@@ -14,6 +14,7 @@ import {
 } from '@nx-bnd/instructions';
 import { clause, formatClause } from '@nx-bnd/osgi';
 import { dryScope } from '@nx-bnd/project';
+import type { Libraries } from './libraries';
 
 /** What the projects of a bnd workspace inherit, loaded once for all of them. */
 export interface Cnf {
@@ -80,15 +81,20 @@ const REPOSITORY_FILES: Readonly<Record<string, RepositoryFile>> = {
   },
 };
 
-export async function loadCnf(cnf: string, fetcher: (report: Report) => LoadOptions['fetchUrl']): Promise<Cnf> {
+export async function loadCnf(
+  cnf: string,
+  fetcher: (report: Report) => LoadOptions['fetchUrl'],
+  libraries: Libraries,
+): Promise<Cnf> {
   const base = dirname(cnf);
   const paths = { workspace: literal(base), build: literal(cnf) };
   const defaults = instructionsOf({ ...COMMON_DEFAULTS, ...BND_DEFAULTS, ...paths }, { base });
   const inputs: Input[] = [{ kind: 'folder', path: join(cnf, 'ext') }];
   const loading = { scope: dryScope(), base, track: (input: Input) => void inputs.push(input) };
-  const { value, diagnostics } = await collect((report) =>
-    mergeFiles(cnf, defaults, { ...loading, fetchUrl: fetcher(report) }, report),
-  );
+  const { value, diagnostics } = await collect(async (report) => {
+    const options = { ...loading, fetchUrl: fetcher(report) };
+    return libraries.under(await mergeFiles(cnf, defaults, options, report), 'workspace.bnd', options, report);
+  });
   return { instructions: value ?? defaults, inputs, diagnostics };
 }
 

@@ -11,10 +11,18 @@ import {
   type LoadOptions,
   type Settings,
 } from '@nx-bnd/instructions';
-import { dryScope, type PlannedBundle, type ProjectOutline, type ProjectOverrides, type Step } from '@nx-bnd/project';
+import {
+  dryScope,
+  plannedGenerators,
+  type PlannedBundle,
+  type ProjectOutline,
+  type ProjectOverrides,
+  type Step,
+} from '@nx-bnd/project';
 import type { Description, Site } from '../kind';
 import { checkDistinct, planBundle, subFiles } from './bundle-plan';
 import type { Cnf } from './cnf';
+import { conduitBundles } from './conduit';
 import { earlyKeyWarnings } from './early-keys';
 import { layoutOf, type Layout } from './layout';
 import type { RemoteIncludes } from './remote-includes';
@@ -53,7 +61,12 @@ export async function draftProject(site: Site, overrides: ProjectOverrides, arou
   const tolerable = [...inherited.diagnostics];
   const own = await collect(async (report) => {
     const loading = { ...options(read.compile, report), parent: inherited.instructions };
-    const loaded = await kind.read(site, overrides, loading, (it) => tolerable.push(it));
+    const tolerate: Report = (it) => void tolerable.push(it);
+    const written = await kind.read(site, overrides, loading, tolerate);
+    const loaded = {
+      ...written,
+      instructions: await remote.libraries.under(written.instructions, 'project.bnd', loading, tolerate),
+    };
 
     const settings = evaluate(loaded.instructions, loading, errorsOnly(report));
     fixUp(tolerable.splice(0), settings).forEach(report);
@@ -85,7 +98,12 @@ export async function draftProject(site: Site, overrides: ProjectOverrides, arou
   const settled = (inputs: Input[]): Input[] => inputs.map((input) => remote.settle(input));
   return {
     outline,
-    read: { ...reads, compile: settled(read.compile), bundle: settled([...read.bundle, ...(reads?.bundle ?? [])]) },
+    read: {
+      ...reads,
+      generate: plannedGenerators(settings) && settled(read.compile),
+      compile: settled(read.compile),
+      bundle: settled([...read.bundle, ...(reads?.bundle ?? [])]),
+    },
   };
 }
 
@@ -98,6 +116,8 @@ async function planBundles(
   const settingsOf = (given: Instructions): Settings => evaluate(given, options, errorsOnly(report));
   const project = settingsOf(instructions);
   if (project.is('-nobundles')) return [];
+  const passedOn = conduitBundles(project, layout.outputFolder);
+  if (passedOn) return (checkDistinct(passedOn, report), passedOn);
   const files = subFiles(project, included, project.track.bind(project));
   if (files === undefined) return [planBundle(project, project, layout.outputFolder, output)];
   const bundles: PlannedBundle[] = [];

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { DiagnosticError, error, type Report } from '@nx-bnd/diagnostics';
 import type { Input, LoadOptions } from '@nx-bnd/instructions';
 import { LOCK_FILE_NAME, type Repositories } from '@nx-bnd/repository';
+import type { Libraries } from './libraries';
 
 type FetchUrl = NonNullable<LoadOptions['fetchUrl']>;
 
@@ -16,7 +17,7 @@ export function urlFetcher(repositories: Repositories): FetchUrl {
 /** How `loadInstructions` notes a URL. Its host follows, since the rest may hold a token. */
 const TRACKED_AS = '-include from ';
 
-/** Gives discovery the files that `-include` names by URL. */
+/** Gives discovery the files that `-include` names by URL, and those of `-library`. */
 export class RemoteIncludes {
   /** Whether the lock file pins all that came from a host. */
   private readonly isPinned = new Map<string, boolean>();
@@ -25,6 +26,7 @@ export class RemoteIncludes {
     private readonly root: string,
     private readonly repositories: Repositories,
     private readonly mayDownload: boolean,
+    readonly libraries: Libraries,
   ) {}
 
   /** Where nothing may be downloaded, a file that is not cached counts as empty, so that the rest still gives a graph. */

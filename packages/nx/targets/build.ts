@@ -1,5 +1,5 @@
 import type { TargetConfiguration } from '@nx/devkit';
-import { dependenciesUpTo, inputsUpTo, STEP_NAMES, STEPS } from '@nx-bnd/build';
+import { dependenciesUpTo, inputsUpTo, STEP_NAMES, STEPS, stepsIn, stepsUpTo } from '@nx-bnd/build';
 import { hasErrors } from '@nx-bnd/diagnostics';
 import type { Step } from '@nx-bnd/project';
 import type { StepOptions } from '../configured';
@@ -42,18 +42,25 @@ export function buildTargets(context: ProjectContext): Targets {
 
 function stepTarget(context: ProjectContext, step: Step): TargetConfiguration {
   const { root, projectRoot, project, configured, names, toolchain } = context;
-  const { description, covers, sees, mayReadProject } = STEPS[step];
+  const { description, sees, mayReadProject } = STEPS[step];
   const inputs = inputsUpTo(project, step);
   const outputs = project.outputs[step].map(({ path }) => path);
-  const obstacles = cacheObstacles(root, inputs, outputs);
+  const isShared = project.outputs[step].some((it) => it.isShared);
+  const obstacles = [
+    ...cacheObstacles(root, inputs, outputs),
+    ...(isShared ? ['an output that holds other files too (clear=false)'] : []),
+  ];
   const executor = configured[step]?.executor ?? executorFor(step);
-  const allOutputs = STEP_NAMES.flatMap((it) => project.outputs[it]).map(({ path }) => path);
+  const allOutputs = STEP_NAMES.flatMap((it) => project.outputs[it]).flatMap((it) => (it.isShared ? [] : it.path));
   const isCached = obstacles.length === 0 && !hasErrors(project.diagnostics);
   return {
     executor,
     options: { ...stepOptions(step, executor), toolchain },
     cache: isCached,
-    dependsOn: [...covers.map((it) => names[it]), ...neededBundles(context, step)],
+    dependsOn: [
+      ...stepsIn(project, stepsUpTo(step).slice(0, -1)).map((it) => names[it]),
+      ...neededBundles(context, step),
+    ],
     inputs: [
       ...toNxInputs(root, inputs),
       ...withoutOutputs(root, inputs, [project.outputFolder, ...allOutputs]),
