@@ -5,7 +5,7 @@ import { ReleaseVersion } from '@nx-bnd/nx';
 
 /** Lets `nx release` read and write `Bundle-Version`. The plugin sets it as each project's `versionActions`. */
 export default class BundleVersionActions extends VersionActions {
-  validManifestFilenames = ['bnd.bnd', 'META-INF/MANIFEST.MF'];
+  validManifestFilenames = ['bnd.bnd', 'pom.xml', 'META-INF/MANIFEST.MF'];
 
   /** The instructions decide which file holds the version, so `manifestRootsToUpdate` does not apply. */
   override async init(): Promise<void> {}

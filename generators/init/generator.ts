@@ -1,4 +1,4 @@
-import type { Generator } from '@nx/devkit';
+import type { Generator, Tree } from '@nx/devkit';
 import { openWorkspace } from '@nx-bnd/build';
 import { fail, printable } from '@nx-bnd/diagnostics';
 import { ensurePlugin, generatorOf, type PluginOptions } from '@nx-bnd/nx';
@@ -16,7 +16,8 @@ const register = generatorOf<InitOptions>(async (tree, { repository = [] }) => {
       help: 'leave it out, and put it into a <server> of ~/.m2/settings.xml',
     });
   describeRepositories({ base: tree.root, repositories: repository }); // Refuses what is not a repository.
-  await ensurePlugin(tree, (options) => withRepositories(options, repository));
+  const names = namesBesideNxMaven(tree);
+  await ensurePlugin(tree, (options) => ({ ...names, ...withRepositories(options, repository) }));
   ignoreToolOutput(tree);
 });
 
@@ -37,4 +38,10 @@ function withRepositories(options: PluginOptions, addresses: readonly string[]):
   const known = new Set(repositories.map((it) => (typeof it === 'string' ? it : it.url)));
   const added = [...new Set(addresses)].filter((address) => !known.has(address));
   return added.length === 0 ? options : { ...options, repositories: [...repositories, ...added] };
+}
+
+/** @nx/maven has a target for each of Maven's phases. */
+function namesBesideNxMaven(tree: Tree): PluginOptions {
+  if (!tree.read('nx.json', 'utf-8')?.includes('"@nx/maven"')) return {};
+  return { compileTargetName: 'bnd-compile', testTargetName: 'bnd-test', cleanTargetName: 'bnd-clean' };
 }

@@ -37,7 +37,9 @@ async function instructionsAt(
   context: BuildContext,
   report: Report,
 ): Promise<Instructions> {
-  const ofBundle = project?.bundles.find(({ instructions }) => instructions.file === path);
+  const ofBundle = project?.bundles.find(
+    ({ instructions }) => instructions.file === path || (project.module && isFolder(path)),
+  );
   if (project && (isFolder(path) || path === project.file || ofBundle)) {
     project.diagnostics.forEach(report);
     return ofBundle?.instructions ?? project.settings.instructions;

@@ -1,3 +1,4 @@
+import { readdirSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import { collect, diagnose, error, type Diagnostic } from '@nx-bnd/diagnostics';
@@ -118,7 +119,8 @@ export class Reactor {
     if (member === undefined || (isFile(join(folder, 'bnd.bnd')) && !this.ownsBndFile(member))) return false;
     const packaging = textAt(member.model?.pom ?? this.written(member.file), 'packaging') ?? 'jar';
     if (packaging !== 'pom') return !TYCHO_PACKAGING.test(packaging);
-    return member.wanted.size > 0 || member.diagnostics.some(({ code }) => code === 'pom-module-missing');
+    const hasRuns = readdirSync(folder).some((name) => name.endsWith('.bndrun'));
+    return hasRuns || member.wanted.size > 0 || member.diagnostics.some(({ code }) => code === 'pom-module-missing');
   }
 
   /** The module that makes this artifact. */
@@ -249,8 +251,7 @@ export class Reactor {
   }
 
   private noteWanted({ model }: Member): void {
-    if (model === undefined || textAt(model.pom, 'packaging') === 'pom') return;
-    for (const { coordinate } of model.dependencies)
+    for (const { coordinate } of model?.dependencies ?? [])
       this.sibling(coordinate.group, coordinate.artifact, coordinate.version)?.wanted.add(
         `${coordinate.extension}:${coordinate.classifier}`,
       );

@@ -8,6 +8,7 @@ import { compareVersions, formatVersion, parseLooseVersion, withoutQualifier } f
 import type { Project } from '@nx-bnd/project';
 import { graphProjects } from './configured';
 import { registeredOptions, targetNames, workspaceOptions } from './options';
+import { currentOfModule, releasedOfModule, writeModuleVersion } from './release-pom';
 import { NUMBERS, versionDefinition, withVersion, withVersionHeader } from './version-file';
 
 /** A project's `Bundle-Version`, for `nx release`. It deals in the three numbers, which are valid SemVer. */
@@ -34,6 +35,7 @@ export class ReleaseVersion {
 
   /** The highest among the project's bundles, and the file that declares it. */
   current(): { currentVersion: string; manifestPath: string } {
+    if (this.project.module) return currentOfModule(this.project, this.build.workspace.root);
     const declared = this.definitions().map((it) => ({ file: it?.file, text: it?.raw.trim() }));
     const versions = declared.map(({ file, text = '0' }) => ({
       file: file ?? this.project.file,
@@ -46,6 +48,7 @@ export class ReleaseVersion {
   /** The highest version of the project's bundles in its repositories, if any has been released. */
   async released(): Promise<string | undefined> {
     const repositories = await this.build.repositories(this.project);
+    if (this.project.module) return releasedOfModule(this.project, repositories);
     const found = await Promise.all(this.project.bundles.map(({ symbolicName }) => repositories.find(symbolicName)));
     const releases = found.flat().filter(({ version }) => !version.qualifier.endsWith('SNAPSHOT'));
     const highest = releases
@@ -56,7 +59,9 @@ export class ReleaseVersion {
   }
 
   /** Returns the files that it changed. `isShared` allows a file that other projects take their versions from too. */
-  write(tree: Tree, version: string, isShared: boolean): string[] {
+  write(tree: Tree, version: string, isShared: boolean): string[] | Promise<string[]> {
+    if (this.project.module)
+      return writeModuleVersion(this.project, tree, this.build.workspace.root, version, isShared);
     if (!/^\d+\.\d+\.\d+$/.test(version))
       fail('version-not-osgi', `${version} cannot be a Bundle-Version`, {
         help: 'release plain versions such as 1.2.0: OSGi has no prereleases, and sorts 1.2.0.rc1 above 1.2.0',

@@ -14,6 +14,10 @@ export function fileName({ artifactId, version }: MavenCoordinates, { extension,
 }
 
 /** The JAR is first: of two publishers of one version, the one that places it is the one that goes on. */
-export function filesOf(jar: Buffer, { attachments, pom }: MavenParts): MavenFile[] {
-  return [{ extension: 'jar', bytes: jar }, ...attachments, { extension: 'pom', bytes: pom }];
+export function filesOf(jar: Buffer, { attachments, pom, extension = 'jar' }: MavenParts): MavenFile[] {
+  return [
+    ...(extension === 'pom' ? [] : [{ extension, bytes: jar }]),
+    ...attachments,
+    { extension: 'pom', bytes: pom },
+  ];
 }

@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { basename } from 'node:path';
+import { basename, extname } from 'node:path';
 import { openArchive } from '@nx-bnd/archive';
 import type { BuildContext } from '@nx-bnd/build';
 import {
@@ -21,6 +21,7 @@ import type { ClasspathEntry, Project } from '@nx-bnd/project';
 import { attachmentsOf } from './attachments';
 import { gpgSigner } from './gpg';
 import { mavenRelease, refuseClause } from './maven-release';
+import { moduleAttachments, moduleIdentity } from './module-parts';
 import type { MavenKind, MavenParts, Provenance } from './types';
 
 type Identity = Pick<MavenParts, keyof MavenCoordinates | 'pom'>;
@@ -35,7 +36,11 @@ export async function mavenParts(bundle: Provenance, kind: MavenKind, surroundin
   const release = mavenRelease(bundle.settings, kind);
   return {
     ...(await identityOf(bundle, release.pom, surroundings)),
-    attachments: await attachmentsOf(bundle, release, { ...surroundings, isComplete: kind === 'portal' }),
+    extension: bundle.project?.module && extname(bundle.archive.origin).slice(1),
+    attachments: [
+      ...moduleAttachments(bundle.project),
+      ...(await attachmentsOf(bundle, release, { ...surroundings, isComplete: kind === 'portal' })),
+    ],
     signer: release.sign && gpgSigner(release.sign, bundle.settings),
     snapshotTime: release.snapshotTime,
   };
@@ -60,6 +65,7 @@ async function identityOf(
   surroundings: Surroundings,
 ): Promise<Identity> {
   const { headers, settings, project } = bundle;
+  if (project?.module) return moduleIdentity(project);
   const path = clause?.params.get('path');
   if (path !== undefined && path !== 'JAR') {
     const file = resolvePath(settings.base, path);

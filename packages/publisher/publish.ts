@@ -4,12 +4,21 @@ import { openArchive } from '@nx-bnd/archive';
 import type { BuildContext } from '@nx-bnd/build';
 import { at, collect, displayPath, fail, hasErrors, type Report } from '@nx-bnd/diagnostics';
 import { isFile } from '@nx-bnd/files';
-import { instructionsOf, type Settings } from '@nx-bnd/instructions';
-import { clause, compareVersions, describeBundle, formatVersion, parseLooseVersion, type Resource } from '@nx-bnd/osgi';
+import { instructionsOf, type PlacedClause, type Settings } from '@nx-bnd/instructions';
+import {
+  clause,
+  compareVersions,
+  describeBundle,
+  Headers,
+  formatVersion,
+  parseLooseVersion,
+  type Resource,
+} from '@nx-bnd/osgi';
 import type { Project } from '@nx-bnd/project';
 import { viewSettings } from '@nx-bnd/repository';
 import { localDestination, openDestination } from './destinations';
 import { mavenParts } from './maven-parts';
+import { deployRepository, parentPublications, resourceOf } from './module-parts';
 import { isLocalRelease } from './maven-release';
 import type { Destination, Provenance, Publication, Published, PublishOptions } from './types';
 import { wrapJar } from './wrap';
@@ -73,6 +82,7 @@ async function plan(
   report: Report,
 ): Promise<Shipment[]> {
   const shipments: Shipment[] = [];
+  const parents = new Set<string>();
   const archives = new Map<string, Destination>();
   for (const subject of subjects) {
     const settings = await settingsOf(subject, context, report);
@@ -83,6 +93,10 @@ async function plan(
       const maven =
         destination.maven &&
         (await mavenParts(provenance, destination.maven, { context, groupId: options.groupId, report }));
+      for (const publication of maven && subject.project ? await parentPublications(subject.project, maven) : []) {
+        const key = `${destination.name} ${publication.maven!.groupId}:${publication.maven!.artifactId}`;
+        if (parents.size < parents.add(key).size) shipments.push({ publication, destination });
+      }
       shipments.push({ publication: { ...bundle, maven }, destination });
     }
   }
@@ -90,7 +104,8 @@ async function plan(
 }
 
 export function subjectsOf(project: Project): Subject[] {
-  return project.bundles.map(({ path }) => ({ path, project }));
+  // A module's further JARs go along with its main one.
+  return project.bundles.slice(0, project.module ? 1 : undefined).map(({ path }) => ({ path, project }));
 }
 
 async function settingsOf({ path, project }: Subject, context: BuildContext, report: Report): Promise<Settings> {
@@ -115,12 +130,15 @@ async function destinationsOf(
     root,
     options: { repositories = [] },
   } = context.workspace;
-  const written = settings.clauses('-releaserepo');
+  const deployed = project?.module && (await deployRepository(project.module));
+  if (deployed?.length === 0) return [];
+  const written: PlacedClause[] =
+    deployed?.map(({ params }) => clause(params.get('name')!)) ?? settings.clauses('-releaserepo');
   if (written.length === 0 && settings.definition('-releaserepo')) return [];
   const { client } = await context.repositories(project);
   const connection = await context.repositoryOptions(project);
   const surroundings = {
-    plugins: settings.merged('-plugin'),
+    plugins: [...(deployed ?? []), ...(project?.module ? project.settings : settings).merged('-plugin')],
     base: project?.bndWorkspace ?? root,
     repositories,
     root,
@@ -139,7 +157,7 @@ async function destinationsOf(
   if (written.length === 0)
     fail('no-release-repository', `nothing says where to publish${project ? ` ${project.name}` : ''}`, {
       file: project?.file,
-      help: 'pass --repository with a name, a URL or a path, or set -releaserepo',
+      help: `pass --repository with a name, a URL or a path, or set ${project?.module ? '<distributionManagement>' : '-releaserepo'}`,
     });
   return written.map((wanted) => openDestination(wanted, settings.base, surroundings));
 }
@@ -153,6 +171,10 @@ async function prepare(
   if (!isFile(path))
     fail('nothing-to-publish', `there is no ${displayPath(path, options.cwd)} to publish`, { help: 'build it first' });
   const archive = openArchive(path);
+  if (project?.module && !archive.manifest?.main.has('Bundle-SymbolicName')) {
+    const provenance = { archive, headers: archive.manifest?.main ?? new Headers(), settings, project };
+    return { jar: readFileSync(path), resource: resourceOf(project.module.coordinate), provenance };
+  }
   const { jar, manifest } = archive.manifest?.main.has('Bundle-SymbolicName')
     ? { jar: readFileSync(path), manifest: archive.manifest }
     : await wrapJar(archive, options, report);

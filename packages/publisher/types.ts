@@ -47,6 +47,8 @@ export interface Signer {
 /** What a Maven repository gets besides the JAR. */
 export interface MavenParts extends MavenCoordinates {
   readonly pom: Buffer;
+  /** Of the main file, if it is not `jar`. With `pom`, there is no other. */
+  readonly extension?: string;
   readonly attachments: readonly MavenFile[];
   readonly signer?: Signer;
   readonly snapshotTime?: Date;

@@ -9,6 +9,7 @@ import { classpathAnswers } from '../classpath/answers';
 import { classesOutputs, readStamp } from '../compile/classes-output';
 import { compileSet } from '../compile/compile';
 import { processorInputs } from '../compile/processors';
+import { surefireSetup, testWithMaven, withTestRelease } from '../maven/module-tests';
 import type { Task } from '../task';
 import { launchpadProblems } from '../test/launchpad';
 import { forksOf, optionsKey, readTestKeys } from '../test/options';
@@ -68,6 +69,7 @@ async function runTests(run: StepRun): Promise<StepResult> {
     await replaceFolder(reportsOutput(project), () => true);
     return { text: 'It has no tests' };
   }
+  if (project.module?.handOver) return testWithMaven(run);
   const session = await sessionOf(run, reportsOutput(project));
   const { settings } = session;
   const forks = forksOf(testing, settings);
@@ -86,14 +88,24 @@ async function runTests(run: StepRun): Promise<StepResult> {
     .filter(isFolder)
     .map((path) => ({ path, project }));
   const entries = [...own, ...others];
-  const compiled = await compileSet({ project, set: project.test, classpath: entries, settings }, batch, report);
+  const compiled = await compileSet(
+    { project, set: project.test, classpath: entries, settings: withTestRelease(settings) },
+    batch,
+    report,
+  );
   if (!compiled.ok) return { text: '' };
 
   // Resources come first, since another tool may have left older copies of them among the classes.
   const folders = [...project.test.resources, project.test.classes, ...project.main.resources].filter(isFolder);
-  const classpath = [...folders, ...entries.map(({ path }) => path), ...platform];
+  const surefire = await surefireSetup(run);
+  if (surefire?.classes.length === 0 && !task.tests?.length) return { text: "No class fits Surefire's patterns" };
+  const classpath = [...(surefire?.folders ?? []), ...folders, ...entries.map(({ path }) => path), ...platform];
   const runPart = async (jvm: TestJvm, found: Report): Promise<TestRun> => {
-    const result = await runJUnit({ ...jvm, classes: project.test.classes, classpath, forks }, batch);
+    const tests = jvm.tests.length > 0 ? jvm.tests : (surefire?.classes ?? []);
+    const result = await runJUnit(
+      { ...jvm, tests, env: { ...jvm.env, ...surefire?.env }, classes: project.test.classes, classpath, forks },
+      batch,
+    );
     launchpadProblems(result.cases, project).forEach(found);
     if (!result.crash && result.cases.length + result.notes.length + jvm.tests.length === 0)
       found(
@@ -105,5 +117,7 @@ async function runTests(run: StepRun): Promise<StepResult> {
     return result;
   };
   const origin = { file: project.file, sources: [project.test.sources] };
-  return runSession(session, [{ label: project.name, origin, cwd: project.folder, covers: [project], run: runPart }]);
+  return runSession(session, [
+    { label: project.name, origin, cwd: surefire?.cwd ?? project.folder, covers: [project], run: runPart },
+  ]);
 }

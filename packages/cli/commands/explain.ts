@@ -1,6 +1,7 @@
 import { displayPath, fail, nearest } from '@nx-bnd/diagnostics';
 import { evaluate, explain, type Definition, type Fate, type Input, type KeyHistory } from '@nx-bnd/instructions';
 import { wrongUsage, type Command } from '../command';
+import { explainModules } from '../explain-modules';
 import { REPOSITORY_OPTIONS } from '../projects';
 import { openSubject, withoutSecrets } from '../subject';
 
@@ -59,12 +60,13 @@ function keyLines({ key, value, definitions }: ShownKey): string[] {
 }
 
 const command: Command = {
-  summary: "Show a key's final value, and each definition that won or lost",
-  usage: 'KEY [DIR | FILE]',
-  positionals: [1, 2],
+  summary: "Show a key's final value, and each definition that won or lost. Without one, who builds each Maven module",
+  usage: '[KEY [DIR | FILE]]',
+  positionals: [0, 2],
   options: REPOSITORY_OPTIONS,
   async run(invocation) {
     const { cwd, positionals, report } = invocation;
+    if (positionals.length === 0) return explainModules(invocation);
     const { instructions, scope } = await openSubject(invocation);
     const keys = evaluate(instructions, {}, report).keys();
     const [written] = positionals;

@@ -5,6 +5,7 @@ import { instructionsOf, loadInstructions, type LoadOptions } from '@nx-bnd/inst
 import type { ProjectOverrides } from '@nx-bnd/project';
 import type { Candidate, Description, Site } from '../kind';
 import { BND_FILE } from './find-cnf';
+import { mavenHabits } from './maven-habits';
 
 export const BUILDPATH_HELP = 'put a bundle that holds it on -buildpath, or on -testpath for a test';
 
@@ -28,6 +29,7 @@ export async function readBndFile(
   const loaded = isPlain
     ? instructionsOf(plainSources(folder), { base: folder, parent: options.parent })
     : await loadInstructions(file, options, report);
+  mavenHabits(loaded).forEach(report);
   const release = overrides.release === undefined ? undefined : String(overrides.release);
   const laidOver = instructionsOf(
     { 'javac.release': release, ...overrides.instructions },

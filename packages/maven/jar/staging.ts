@@ -1,6 +1,6 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, posix, relative } from 'node:path';
-import { fileEntry, openArchive, type Entry } from '@nx-bnd/archive';
+import { fileEntry, openArchive, type Entries, type Entry } from '@nx-bnd/archive';
 import { groupBy, isInside, resolveInside } from '@nx-bnd/files';
 import { portablePath } from '@nx-bnd/instructions';
 import { replaceFolder } from '@nx-bnd/outputs';
@@ -44,6 +44,14 @@ async function takenFiles(
   return new Map(archives.flatMap(({ path }) => [...openArchive(path).entries].filter(([name]) => isWanted(name))));
 }
 
+export function writeEntries(folder: string, entries: Entries): void {
+  for (const [path, entry] of entries) {
+    const file = resolveInside(folder, path);
+    mkdirSync(dirname(file), { recursive: true });
+    writeFileSync(file, entry.read());
+  }
+}
+
 /** Fills the module's staged folders. What belongs among the classes is not written, but returned. */
 export async function stage(files: ModuleFiles, resolver: Resolver): Promise<Map<string, Entry>> {
   const { project, module } = files;
@@ -59,14 +67,7 @@ export async function stage(files: ModuleFiles, resolver: Resolver): Promise<Map
       for (const [path, entry] of made) entries.set(posix.join(portablePath(relative(holder, it.folder)), path), entry);
     }
     if (output === undefined) continue;
-    await replaceFolder(output, (staging) => {
-      for (const [path, entry] of entries) {
-        const file = resolveInside(staging, path);
-        mkdirSync(dirname(file), { recursive: true });
-        writeFileSync(file, entry.read());
-      }
-      return true;
-    });
+    await replaceFolder(output, (staging) => (writeEntries(staging, entries), true));
   }
   return amongClasses;
 }

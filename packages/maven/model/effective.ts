@@ -54,8 +54,8 @@ const SUPER_POM = element('project', [
   ]),
 ]);
 
-/** Every packaging that makes a JAR runs these, whether or not the POM lists them. */
-const ALWAYS_RUN = ['resources', 'compiler', 'surefire', 'jar'].map((name) =>
+/** A module that makes a JAR runs these, whether or not the POM lists them. */
+const ALWAYS_RUN = ['resources', 'compiler', 'surefire', 'jar', 'deploy'].map((name) =>
   element('plugin', [element('artifactId', `maven-${name}-plugin`)]),
 );
 
@@ -63,7 +63,9 @@ function withManagedPlugins(pom: PomElement): PomElement {
   const managed = new Map(itemsAt(pom, 'build/pluginManagement/plugins').map((it) => [pluginKey(it), it]));
   return changed(pom, 'build', (build) =>
     changed(without(build, ['pluginManagement']), 'plugins', (own) => {
-      const { children } = merge(element('plugins', ALWAYS_RUN), own);
+      const isBundle = textAt(pom, 'packaging') === 'bundle';
+      const bound = ALWAYS_RUN.filter((it) => !isBundle || textAt(it, 'artifactId') !== 'maven-jar-plugin');
+      const { children } = merge(element('plugins', bound), own);
       const completed = children.map((it) =>
         managed.has(pluginKey(it)) ? merge(managed.get(pluginKey(it))!, it) : it,
       );

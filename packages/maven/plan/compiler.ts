@@ -9,7 +9,7 @@ import { isBefore } from './versions';
 export interface Compilation {
   readonly sources: readonly string[];
   readonly testSources: readonly string[];
-  /** The `javac.*` keys, each with the element that it comes from. */
+  /** Keys such as `javac.release`, each with the element that it comes from. */
   readonly keys: readonly (readonly [key: string, value: string, from: PomElement | undefined])[];
   /** The items of `<annotationProcessorPaths>`. */
   readonly processors: readonly PomElement[];
@@ -42,7 +42,7 @@ function optionsOf(planning: Planning, execution: Execution, sources: readonly s
   ].filter((it) => it !== '' && !it.startsWith('-J'));
 }
 
-function quoted(argument: string): string {
+export function quoted(argument: string): string {
   return !/[\s"']/.test(argument) ? argument : argument.includes('"') ? `'${argument}'` : `"${argument}"`;
 }
 

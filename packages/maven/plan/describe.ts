@@ -75,7 +75,7 @@ function beginPlanning(
     kind: classify(execution, ignored, (text) => filters() || mentions(pom, text)),
   }));
   const those = (wanted: string): Execution[] => classed.filter((it) => it.kind === wanted).map((it) => it.execution);
-  const planning = new Planning(folder, model, pom, lookup, those('ours'));
+  const planning = new Planning(folder, model, pom, lookup, commandLine!.properties, those('ours'));
   for (const execution of those('maven')) planning.handOver(execution);
   return { planning, properties, leftOut: those('left-out') };
 }

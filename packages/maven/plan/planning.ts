@@ -20,6 +20,8 @@ export class Planning {
     /** With the properties that plugins set. */
     readonly pom: PomElement,
     readonly lookup: Lookup,
+    /** Those of `-D`. */
+    readonly userProperties: ReadonlyMap<string, string>,
     /** Those that nx-bnd does itself. */
     readonly executions: readonly Execution[],
   ) {

@@ -29,6 +29,17 @@ export interface MavenOutcome {
 
 /** Long enough for the modules that became ready together to have all asked. */
 const GATHERING_MS = 100;
+/** Checks are left out of a module that Maven builds, as of any other. */
+const SKIPPED = [
+  'enforcer',
+  'rat',
+  'checkstyle',
+  'spotless.check',
+  'animal.sniffer',
+  'maven.javadoc',
+  'baseline',
+  'bnd.baseline',
+];
 const KEPT_OUTPUT = 4 << 20;
 
 function errorsIn(output: string): string[] {
@@ -93,16 +104,22 @@ export class MavenRuns {
     const call = mavenCall(program, [
       ...['-B', '-fae', '-f', file, ...(handOver.reactor ? ['-pl', modules.join(',')] : ['-N'])],
       `-Dmaven.ext.class.path=${await this.extension()}`,
+      ...SKIPPED.map((it) => `-D${it}.skip=true`),
       ...handOver.arguments,
       ...words,
     ]);
-    const env = { ...process.env, JAVA_HOME: findJdk()?.home, NX_BND_SIBLINGS: list };
+    // A run is too short for the optimising compiler to pay off. The user's own options come later, and win.
+    const options = `-XX:TieredStopAtLevel=1 ${process.env.MAVEN_OPTS ?? ''}`;
+    const env = { ...process.env, MAVEN_OPTS: options, JAVA_HOME: findJdk()?.home, NX_BND_SIBLINGS: list };
     return new Promise((resolve, reject) => {
       const child = spawn(call.program, call.args, { ...call.options, cwd, env, stdio: ['ignore', 'pipe', 'pipe'] });
+      const stop = (): boolean => child.kill();
+      process.once('exit', stop);
       let text = '';
       for (const stream of [child.stdout, child.stderr])
         stream.setEncoding('utf8').on('data', (part: string) => (text = (text + part).slice(-KEPT_OUTPUT)));
       child.on('error', reject).on('close', (status) => {
+        process.off('exit', stop);
         const output = stripVTControlCharacters(text);
         resolve({ ok: status === 0, output, errors: errorsIn(output) });
       });

@@ -58,7 +58,11 @@ public final class PlatformRunner implements TestExecutionListener {
 
   private static LauncherDiscoveryRequestBuilder request(TestEvents events, List<? extends DiscoverySelector> selectors) {
     PostDiscoveryFilter filter = test -> FilterResult.includedIf(isWanted(test, events));
-    return LauncherDiscoveryRequestBuilder.request().selectors(selectors).filters(filter);
+    LauncherDiscoveryRequestBuilder request = LauncherDiscoveryRequestBuilder.request().selectors(selectors).filters(filter);
+    String included = System.getProperty("nx-bnd.groups"), excluded = System.getProperty("nx-bnd.excludedGroups");
+    if (included != null) request.filters(org.junit.platform.launcher.TagFilter.includeTags(included.split(",")));
+    if (excluded != null) request.filters(org.junit.platform.launcher.TagFilter.excludeTags(excluded.split(",")));
+    return request;
   }
 
   private static boolean isWanted(TestDescriptor test, TestEvents events) {
