@@ -91,7 +91,7 @@ function shortfallsOf(assessment: Assessment, result: BaselineResult, declared: 
 }
 
 /** `-fixupmessages` and `-failok` apply to a baseline as to a build. */
-async function fixedUp(problems: Diagnostic[], settings: Settings | undefined): Promise<Diagnostic[]> {
+export async function fixedUp(problems: Diagnostic[], settings: Settings | undefined): Promise<Diagnostic[]> {
   return settings && problems.length > 0 ? (await import('@nx-bnd/bundler')).fixUp(problems, settings) : problems;
 }
 

@@ -13,6 +13,8 @@ export interface Search {
   readonly options: PreviousOptions;
   /** The Maven group of a bundle whose instructions name none. */
   readonly defaultGroup?: string;
+  /** `group:artifact`, where a POM describes the project. */
+  readonly ofModule?: string;
   readonly repositories: () => Promise<Repositories>;
 }
 
@@ -76,9 +78,10 @@ function chosenNames({ settings, options }: Search, { all }: Repositories): stri
 /** A Maven repository knows a bundle by the coordinates that it is published under. */
 async function mavenName(
   { name, archive }: Subject,
-  { settings, options, defaultGroup }: Search,
+  { settings, options, defaultGroup, ofModule }: Search,
 ): Promise<string | undefined> {
-  if (options.artifact !== undefined) return options.artifact;
+  const given = options.artifact ?? ofModule;
+  if (given !== undefined) return given;
   const { embeddedPoms, planPom, wantsPom } = await import('@nx-bnd/bundler');
   const isPlanned = wantsPom(settings) || Boolean(settings.get('-groupid'));
   const embedded = isPlanned || !archive ? [] : embeddedPoms(archive);
@@ -89,7 +92,7 @@ async function mavenName(
   return `${groupId}:${artifactId}`;
 }
 
-async function historyOf(subject: Subject, search: Search): Promise<History> {
+export async function historyOf(subject: Subject, search: Search): Promise<History> {
   const { name } = subject;
   const repositories = await search.repositories();
   const names = chosenNames(search, repositories);

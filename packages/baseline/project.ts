@@ -4,10 +4,11 @@ import type { BuildContext } from '@nx-bnd/build';
 import { fail, type Report } from '@nx-bnd/diagnostics';
 import { statOf } from '@nx-bnd/files';
 import type { Instructions, Settings } from '@nx-bnd/instructions';
-import type { Project } from '@nx-bnd/project';
+import type { PlannedBundle, Project } from '@nx-bnd/project';
+import type { Artifact } from '@nx-bnd/repository';
 import { headerClauses, versionOf } from './api/exports';
 import { baseline, type BaselineRequest, type Candidate } from './baseline';
-import { findPreviousRelease, pinPreviousRelease, type Search } from './previous-release';
+import { findPreviousRelease, historyOf, pinPreviousRelease, type Search } from './previous-release';
 import type { BaselineOptions, BaselineResult, PreviousOptions } from './types';
 
 export interface ProjectRequest extends Pick<BaselineRequest, 'root' | 'fixCommand'> {
@@ -23,7 +24,10 @@ export function conventionalSources(folder: string): string[] {
   return ['src/main/java', 'src/main/resources', 'src'].map((path) => join(folder, path));
 }
 
-async function classpathOf({ build, project }: ProjectRequest, settings: readonly Settings[]): Promise<string[]> {
+export async function classpathOf(
+  { build, project }: Pick<ProjectRequest, 'build' | 'project'>,
+  settings: readonly Settings[],
+): Promise<string[]> {
   const { resolvePath } = await import('@nx-bnd/instructions');
   const written = settings.flatMap((it) => it.clauses('-classpath').map(({ name }) => resolvePath(it.base, name)));
   // The bundles of one project may extend each other's types.
@@ -38,7 +42,24 @@ function instructionsFor(jar: string, { bundles, settings }: Project): Instructi
 
 function searchFor(build: BuildContext, project: Project, settings: Settings, options: PreviousOptions): Search {
   const defaultGroup = project.bndWorkspace && basename(project.bndWorkspace);
-  return { defaultGroup, settings, options, repositories: () => build.repositories(project) };
+  const coordinate = project.module?.coordinate;
+  const ofModule = coordinate && `${coordinate.group}:${coordinate.artifact}`;
+  return { defaultGroup, ofModule, settings, options, repositories: () => build.repositories(project) };
+}
+
+export function requireBuilt(path: string): void {
+  if (!statOf(path)) fail('baseline-not-found', `${path} does not exist`, { help: 'build the bundle first' });
+}
+
+/** What the baseline repositories hold of a bundle. It need not be built. */
+export async function releasesOfBundle(
+  build: BuildContext,
+  project: Project,
+  bundle: PlannedBundle,
+): Promise<readonly Artifact[]> {
+  const settings = await build.evaluate(bundle.instructions, () => undefined, project);
+  const subject = { name: bundle.symbolicName, version: versionOf(bundle.version) };
+  return (await historyOf(subject, searchFor(build, project, settings, {}))).releases;
 }
 
 /** Records the previous release of every bundle of the workspace, for `saveLock`. */
@@ -68,7 +89,7 @@ export async function baselineProject(request: ProjectRequest, report: Report): 
     );
   const candidates: (Candidate & { settings: Settings })[] = [];
   for (const { path, instructions } of bundles) {
-    if (!statOf(path)) fail('baseline-not-found', `${path} does not exist`, { help: 'build the bundle first' });
+    requireBuilt(path);
     const settings = await build.evaluate(instructions, report, project);
     const search = { ...searchFor(build, project, settings, options), jar: path };
     candidates.push({ newer: path, older: await findPreviousRelease(search, report), settings });

@@ -63,3 +63,30 @@ export interface BaselineResult {
   readonly bundle: VerdictResult;
   readonly packages: readonly VerdictResult[];
 }
+
+/** One clause of `Import-Package`, `Require-Bundle` or `Fragment-Host`. */
+export interface RangeResult {
+  readonly header: string;
+  readonly name: string;
+  readonly range: string;
+  /** `unchecked`: the repositories have no bundle in the range. `unused`: no class links to it. */
+  readonly status: 'ok' | 'too-low' | 'too-high' | 'unchecked' | 'unused';
+  /** The lowest version in the range that the repositories have, and the bundle that has it. */
+  readonly lowestVersion: string | null;
+  readonly provider: string | null;
+  /** The lower bound that is true and no higher than needed. */
+  readonly suggestedVersion: string | null;
+  readonly missing: readonly (Place & {
+    readonly subject: string;
+    readonly fault: string;
+    /** The lowest version in which it is as the code needs it. */
+    readonly since: string | null;
+    readonly usedBy: string;
+  })[];
+}
+
+export interface RangesResult {
+  /** Its symbolic name. */
+  readonly bundle: string;
+  readonly ranges: readonly RangeResult[];
+}

@@ -17,7 +17,7 @@ import { describeToolchain } from './toolchain';
 const UNKNOWN_TO_GRAPH = /^--(repositories|connection-?settings|bndruns?|output|sbom|debug(-?port)?)(=|\.|$)/i;
 
 /** The names of the targets that this command line may lead to. One that is missed only loses its cache. */
-function reachableTargets(projects: readonly ProjectConfiguration[], argv: readonly string[]): Set<string> {
+export function reachableTargets(projects: readonly ProjectConfiguration[], argv: readonly string[]): Set<string> {
   const names = new Set(argv.flatMap((it) => [it, ...it.split(/[=,]/), ...it.split(/[=,:]/)]));
   for (const name of names)
     for (const { targets } of projects)

@@ -14,6 +14,7 @@ import { graphProjects, type StepTarget } from './configured';
 import { filesetOf, fingerprintVariable, isUnwatched, restoreVariable, RUN_START_VARIABLE } from './inputs';
 import { addInputDigests, hashesIgnoredFiles } from './older-nx';
 import { targetNames, workspaceOptions, type PluginOptions } from './options';
+import { rangeKeys } from './range-keys';
 import { restoreGuards } from './restore-guard';
 import { factsDigest, noteRenamedOutputs, packRunMemo, RUN_MEMO_VARIABLE } from './run-facts';
 import { describeToolchain } from './toolchain';
@@ -39,6 +40,7 @@ export const preTasksExecution: PreTasksExecution<PluginOptions> = async (option
   for (const [variable, digest] of await fingerprints(workspaceRoot, projects, options ?? {}, argv))
     if (digest !== '' || variable in process.env) process.env[variable] = digest;
   Object.assign(process.env, Object.fromEntries(await applicationKeys(workspaceRoot, projects, options ?? {}, argv)));
+  Object.assign(process.env, Object.fromEntries(await rangeKeys(workspaceRoot, projects, options ?? {}, argv)));
   const memo = packRunMemo();
   if (memo !== '' || RUN_MEMO_VARIABLE in process.env) process.env[RUN_MEMO_VARIABLE] = memo;
 };

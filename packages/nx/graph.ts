@@ -26,6 +26,7 @@ import { BUNDLE_TAG, type ProjectContext } from './targets/context';
 import { bndrunExportTargets, instructionExportTargets } from './targets/export';
 import { publishTargets } from './targets/publish';
 import { bndrunTestTargets } from './targets/test-bndrun';
+import { rangesTargets } from './targets/ranges';
 import { describeToolchain } from './toolchain';
 
 /** What a project's `metadata.bnd` holds. Paths start at the root. */
@@ -153,6 +154,7 @@ function projectNode(context: ProjectContext, pathOf: (path: string) => string):
     targets: {
       ...buildTargets(context),
       ...baselineTargets(context),
+      ...rangesTargets(context),
       ...publishTargets(context),
       ...instructionExportTargets(context, project),
       ...cleanTargets(context),

@@ -13,6 +13,7 @@ export interface PluginOptions extends WorkspaceOptions {
   readonly testTargetName?: string;
   readonly testOsgiTargetName?: string;
   readonly baselineTargetName?: string;
+  readonly checkRangesTargetName?: string;
   readonly resolveTargetName?: string;
   readonly runTargetName?: string;
   readonly exportTargetName?: string;
@@ -20,7 +21,7 @@ export interface PluginOptions extends WorkspaceOptions {
   readonly cleanTargetName?: string;
 }
 
-const TARGETS = [...STEP_NAMES, 'baseline', 'resolve', 'run', 'export', 'publish', 'clean'] as const;
+const TARGETS = [...STEP_NAMES, 'baseline', 'check-ranges', 'resolve', 'run', 'export', 'publish', 'clean'] as const;
 
 export type TargetNames = Readonly<Record<(typeof TARGETS)[number], string>>;
 

@@ -5,7 +5,7 @@ import { lineAt, readText } from '@nx-bnd/files';
 import type { Settings } from '@nx-bnd/instructions';
 import { manifestLines, parseClauses, parseVersion, writtenVersion, type Version } from '@nx-bnd/osgi';
 import type { Sources } from '../sources';
-import { logicalLine, sliceOf, wholeFile, type Excerpt } from './excerpt';
+import { elementText, logicalLine, sliceOf, wholeFile, type Excerpt } from './excerpt';
 
 /** Where a version is written. Without `digits`, it is computed there and cannot be rewritten. */
 export interface Declaration {
@@ -14,6 +14,16 @@ export interface Declaration {
   /** Its numbers, without the qualifier. */
   readonly digits?: Excerpt;
   readonly version?: Version;
+}
+
+/** Where the range of a requirement is written, if anywhere. */
+export interface WrittenRange {
+  /** That of its clause, or else of the instructions. */
+  readonly place: Place;
+  /** Its lower bound. */
+  readonly bound?: Declaration;
+  /** The name in a clause that has no range, and that stands for this requirement alone. */
+  readonly bareName?: Excerpt;
 }
 
 /** Whether a clause's name, such as `com.acme.*`, stands for a package. */
@@ -40,6 +50,11 @@ const VERSION_ANNOTATION =
   /\/\*[^]*?(?:\*\/|$)|\/\/.*|"(?:[^"\\\n]|\\.)*"|(?<head>@\s*(?:[\w.]+\.)?Version\s*\(\s*(?:value\s*=\s*)?"?)/g;
 const PACKAGEINFO_VERSION = /(?<head>^[ \t]*version(?:[ \t]*[=:]|[ \t])[ \t]*)/gm;
 const VERSION_ATTRIBUTE = /"[^"]*"|(?<head>;\s*(?:specification-)?version\s*(?::\s*Version\s*)?=\s*["']?\s*)/g;
+const RANGE_ATTRIBUTES: Readonly<Record<string, RegExp>> = {
+  version: VERSION_ATTRIBUTE,
+  'bundle-version': /"[^"]*"|(?<head>;\s*bundle-version\s*=)/g,
+};
+const RANGE_START = /(?<head>^[\s"'[(]*)/g;
 const CLAUSE = /(?:"[^"]*"|'[^']*'|\$\{[^}]*\}|[^,])+/g;
 
 /** Finds where a project writes the versions of its bundle and of its packages. */
@@ -71,6 +86,20 @@ export class Declarations {
     return own.length === 0 && hasBundleVersion ? this.ofBundle() : own;
   }
 
+  ofRange({ header, attribute, name }: { header: string; attribute: string; name: string }): WrittenRange {
+    const clause = this.clausesOf(header).find((it) => this.decides(it, name));
+    if (!clause) return { place: { file: this.instructions?.settings.instructions.file } };
+    const start = Math.max(0, clause.text.search(/\S/));
+    const place = { file: clause.file, line: lineAt(readText(clause.file).text, clause.offsets[start]) };
+    const range = after(clause, RANGE_ATTRIBUTES[attribute]);
+    const lowerBound = (value: Excerpt | undefined): Excerpt | undefined => value && after(value, RANGE_START);
+    if (range) return { place, bound: declarationAt(lowerBound(range)!, (key) => lowerBound(this.valueOf(key))) };
+    // A macro in the clause might bring a range of its own.
+    const clauses = clause.text.includes('$') ? [] : parseClauses(clause.text);
+    const isBare = clauses.length === 1 && clauses[0].name === name && clause.text.startsWith(name, start);
+    return { place, bareName: isBare ? sliceOf(clause, start, start + name.length) : undefined };
+  }
+
   /** The instructions of a PDE project are its manifest. */
   private placeOf(key: string): Place | undefined {
     const settings = this.instructions?.settings;
@@ -82,6 +111,7 @@ export class Declarations {
   private valueOf(key: string): Excerpt | undefined {
     const { file, line } = this.placeOf(key) ?? {};
     if (file === undefined || line === undefined || /^\w+:\/\//.test(file)) return undefined;
+    if (/\.xml$/i.test(file)) return elementText(file, line, key);
     return after(logicalLine(file, line), /(?<head>^\s*[^\s:=]+\s*[:=]?\s*)/g);
   }
 

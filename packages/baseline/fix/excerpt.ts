@@ -1,4 +1,4 @@
-import { readText } from '@nx-bnd/files';
+import { lineAt, readText } from '@nx-bnd/files';
 
 /** Text from a file, with the offset there of each character: a continued line has gaps. */
 export interface Excerpt {
@@ -30,4 +30,14 @@ export function logicalLine(file: string, line: number): Excerpt {
     for (let index = 0; index < kept.length; index++) offsets.push(match.index + index);
   }
   return { file, text, offsets };
+}
+
+/** The text of the element `name` that starts at `line` of a POM. Undefined where there is none, or it holds markup. */
+export function elementText(file: string, line: number, name: string): Excerpt | undefined {
+  const whole = wholeFile(file);
+  const element = [...whole.text.matchAll(/(<([\w.-]+)>\s*)([^<&]*)<\/\2>/g)].find(
+    ({ 2: tag, index }) => tag === name && lineAt(whole.text, index) === line,
+  );
+  const start = element && element.index + element[1].length;
+  return element && sliceOf(whole, start!, start! + element[3].length);
 }

@@ -1,0 +1,4 @@
+import { executorOf } from '@nx-bnd/nx';
+import { rangesTask } from './work';
+
+export default executorOf(rangesTask);
