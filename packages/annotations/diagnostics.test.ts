@@ -23,7 +23,7 @@ const FAULTY: Record<string, string> = {
       @Reference Set<Runnable> set; // error reference-declaration
       @Reference(fieldOption = FieldOption.UPDATE) List<Runnable> updated; // error reference-declaration
       @Reference(cardinality = ReferenceCardinality.MULTIPLE) Runnable many; // warning reference-cardinality
-      @Reference static Runnable shared; // error component-static-member
+      @Reference static Runnable shared; // warning component-static-member
       @Reference Map<String, Object> unnamed; // error reference-service
       @Reference(service = Runnable.class) String other; // error reference-service
       @Reference int number; // error reference-service
@@ -44,7 +44,7 @@ const FAULTY: Record<string, string> = {
       {
         power.run();
       }
-      @Reference(unbind = "dorp") void take(Runnable it) { } // error reference-method-missing
+      @Reference(unbind = "dorp") void take(Runnable it) { } // warning reference-method-missing
       void drop(Runnable it) { }
       @Reference(unbind = "inherited") void keep(Runnable it) { } // warning reference-method-missing
       @Reference void setClock(Runnable clock) { }

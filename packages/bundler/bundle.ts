@@ -45,7 +45,7 @@ async function beginBuild(request: BundleRequest, given: Settings, writer: JarWr
     classpath,
     sourcepath,
     outputs,
-    jarOptions: jarOptions(settings, env),
+    jarOptions: jarOptions(settings, env, report),
     writer,
   };
 }

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { Archive, openArchive, type Entry } from '@nx-bnd/archive';
 import { parseClass, slashed, type ClassFile } from '@nx-bnd/classfile';
-import { at, error, type Report } from '@nx-bnd/diagnostics';
+import { at, warning, type Report } from '@nx-bnd/diagnostics';
 import { isFolder, statOf } from '@nx-bnd/files';
 import { filePathOf, resolvePath, type Settings } from '@nx-bnd/instructions';
 import type { Jdk } from '@nx-bnd/jdk';
@@ -120,11 +120,15 @@ export async function openClasspath(
     if (stats) paths.push(path);
     else
       report(
-        error('classpath-missing', `the class path entry ${name} does not exist`, {
-          ...place,
-          help: `paths start at ${settings.base}; build or fetch it first, or take it off -classpath`,
-          phrase: `Cannot find entry on -classpath: ${name}`,
-        }),
+        warning(
+          'classpath-missing',
+          `the class path entry ${name} does not exist, so its packages get no import range`,
+          {
+            ...place,
+            help: `paths start at ${settings.base}; build or fetch it first, or take it off -classpath`,
+            phrase: `Cannot find entry on -classpath: ${name}`,
+          },
+        ),
       );
   }
   const cache = request.archives ?? new ArchiveCache();

@@ -26,7 +26,7 @@ test.each([
   ['Export-Package: zoo.impl;use:=a', 'warning unknown-directive'],
   ['Export-Package: zoo.impl;a=""', 'error bad-header'],
   ['Import-Package: javax.net;version="[2,1)"', 'error bad-range'],
-  ['Import-Package: javax.net;resolution:=optinal', 'error bad-directive'],
+  ['Import-Package: javax.net;resolution:=optinal', 'warning bad-directive'],
   ['Import-Package: javax.net;version="${@}"', 'warning import-unversioned'],
   ['Import-Package: javax.net, javax.net', 'warning import-repeated'],
   ['Import-Package: *, javax.net', 'warning unused-pattern'],
@@ -48,8 +48,8 @@ test.each([
   ['Fragment-Host: system.bundle, other', 'error fragment'],
   ['-includeresource: bin=classes', 'error misplaced-class'],
   ['-manifest: gone.mf', 'error manifest-missing'],
-  ['-reproducible: soon', 'error bad-time'],
-  ['-classpath: classes, gone.jar', 'error classpath-missing'],
+  ['-reproducible: soon', 'warning bad-time'],
+  ['-classpath: classes, gone.jar', 'warning classpath-missing'],
 ])('%s is reported at its line', async (line, expected) => {
   expect(await build(line)).toEqual([`${expected} zoo.bnd:4`]);
 });

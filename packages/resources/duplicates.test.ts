@@ -30,9 +30,9 @@ test.each([
   ['SKIP,MERGE', 'duplicate-strategies', 'keep one of them'],
   ['Skip', 'unknown-merge-tag', 'did you mean SKIP?'],
   ['notice', 'unknown-merge-tag', 'did you mean notices?'],
-])('onduplicate:="%s" is an error before any duplicate comes', async (words, code, help) => {
+])('onduplicate:="%s" is a warning until a duplicate comes', async (words, code, help) => {
   expect((await collide(words, 'a.txt', ['1'])).diagnostics).toMatchObject([
-    { severity: 'error', code, help, line: 1 },
+    { severity: 'warning', code, help, line: 1 },
   ]);
 });
 

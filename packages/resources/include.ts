@@ -1,5 +1,6 @@
 import { folderOf, type Archive, type Entries, type Entry } from '@nx-bnd/archive';
-import { diagnose, DiagnosticError, fail, type Report } from '@nx-bnd/diagnostics';
+import { collect, diagnose, DiagnosticError, fail, type Report } from '@nx-bnd/diagnostics';
+import { once } from '@nx-bnd/files';
 import { isTrue, type PlacedClause, type Settings } from '@nx-bnd/instructions';
 import { checkClause } from './check-clause';
 import { classFromClasspath, copy, literal } from './copy';
@@ -74,7 +75,8 @@ export async function includeResources(request: IncludeRequest, report: Report):
       const clause = await downloaded(parseResourceClause(written), request);
       if (clause === undefined) continue;
       checkClause(clause, report);
-      const policy = duplicatePolicy(clause, mergePlugins);
+      const policy = once(() => duplicatePolicy(clause, mergePlugins));
+      if (clause.kind === 'unroll') policy();
       const isLibrary = clause.kind === 'copy' && isTrue(clause.params.get('lib:') ?? 'false');
       const duplicates: Required<Addition>[] = [];
       additionsOf(clause, sources).forEach(({ path, entry }) => {
@@ -85,7 +87,8 @@ export async function includeResources(request: IncludeRequest, report: Report):
         if (isLibrary) libraries.add(path);
       });
       for (const { path, entry: incoming } of duplicates)
-        entries.set(path, await settle({ path, existing: entries.get(path)!, incoming, place }, policy, report));
+        entries.set(path, await settle({ path, existing: entries.get(path)!, incoming, place }, policy(), report));
+      if (duplicates.length === 0) await warnOfFaults(policy, report);
     } catch (thrown) {
       const diagnostic = diagnose(thrown);
       // If it were only reported, -failok could let the build go on and overwrite the input.
@@ -94,6 +97,11 @@ export async function includeResources(request: IncludeRequest, report: Report):
     }
   }
   return { entries, bundleClassPath: [...libraries], emptyFolders: [...emptyFolders].filter(Boolean) };
+}
+
+/** As in bnd, a faulty `onduplicate:` on a plain file stops nothing until a duplicate comes. */
+async function warnOfFaults(policy: () => unknown, report: Report): Promise<void> {
+  for (const fault of (await collect(policy)).diagnostics) report({ ...fault, severity: 'warning' });
 }
 
 /** The clause with a local file in place of its URL. Undefined if it is optional and cannot be had. */

@@ -65,5 +65,5 @@ function reportAbsent(reading: Reading, site: Site, role: string, name: string):
       'override it here, or set -dsannotations-options: inherit',
     );
   const meant = nearest(name, names);
-  return site.error('reference-method-missing', problem, meant ? `did you mean ${meant}?` : 'add that method');
+  return site.warning('reference-method-missing', problem, meant ? `did you mean ${meant}?` : 'add that method');
 }

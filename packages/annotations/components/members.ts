@@ -24,8 +24,7 @@ export function annotatedMembers(reading: Reading, kind: 'field' | 'method', typ
       const site = declarer.at(member);
       if (!is('static', member)) return [{ site, member, annotation }];
       const problem = `is static, so its @${type.replace(/^.*\//, '')} would have no effect`;
-      if (type === REFERENCE) site.error('component-static-member', problem, 'remove `static`');
-      else site.warning('component-static-member', problem, 'remove `static`');
+      site.warning('component-static-member', problem, 'remove `static`');
       return [];
     }),
   );

@@ -43,11 +43,15 @@ export function checkDirectives(
       );
     } else if (values.length > 0 && !values.includes(value))
       report(
-        error('bad-directive', `${key}=${value} on ${name} in ${header} is not allowed`, {
-          ...place,
-          help: `use ${values.join(' or ')}`,
-          phrase: `Requirement ${name} ${key.slice(0, -1)} not correct`,
-        }),
+        (isHarmless(key, header) ? warning : error)(
+          'bad-directive',
+          `${key}=${value} on ${name} in ${header} is not allowed`,
+          {
+            ...place,
+            help: `use ${values.join(' or ')}`,
+            phrase: `Requirement ${name} ${key.slice(0, -1)} not correct`,
+          },
+        ),
       );
   }
 }
@@ -73,4 +77,9 @@ export function checkRange(
       },
     ),
   );
+}
+
+/** A framework takes an unknown value of these for the default, and bnd lets it pass. */
+function isHarmless(key: string, header: string): boolean {
+  return /^(resolution|visibility|fragment-attachment):$/.test(key) && !header.endsWith('-Capability');
 }
