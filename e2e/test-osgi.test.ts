@@ -14,7 +14,7 @@ test('a generated integration test passes, comes from the cache, fails, and fail
   const settings = 'tests/shop-it/bnd.bnd';
   workspace.edit(settings, /$/, 'test.jvm.options: -XX:TieredStopAtLevel=1\n-include: shared.bnd\n');
   workspace.write({
-    'tests/shop-it/shared.bnd': '-runproperties: a=b',
+    'tests/shop-it/shared.bnd': '-runproperties.more: a=b',
     'apps/alone/one.bndrun': `-include: ~../../${settings}\nTest-Cases: shop.it.IntegrationTest:theServiceIsRegistered
 -runrequires.tests: bnd.identity;id=shop-it`,
   });
@@ -22,7 +22,7 @@ test('a generated integration test passes, comes from the cache, fails, and fail
   const first = await workspace.nx('run-many -t test-osgi');
   expect(first.output).toContain('2 passed, 0 failed');
   expect(first.output).toContain('apps/alone/one.bndrun: 1 passed, 0 failed');
-  expect(first.output).not.toContain('warning[');
+  expect(first.output).not.toMatch(/warning/i);
   workspace.remove('tests/shop-it/target/test-reports-osgi');
   expect((await workspace.nx('run-many -t test-osgi')).cached).toEqual(
     expect.arrayContaining(['shop-it:test-osgi', 'alone:test-osgi']),

@@ -1,4 +1,4 @@
-import { fetchForTests, hasTestRuns, runTasks, tasksFor, type BuildContext } from '@nx-bnd/build';
+import { fetchForTests, type BuildContext } from '@nx-bnd/build';
 import { collect, type Report } from '@nx-bnd/diagnostics';
 import { readText } from '@nx-bnd/files';
 import { parseProperties } from '@nx-bnd/instructions';
@@ -12,7 +12,10 @@ export async function lockArtifacts(build: BuildContext, report: Report): Promis
   const files = bndrunFiles(build.workspace, build.workspace.root);
   const isStandalone = (file: string): boolean =>
     parseProperties(readText(file).text, file, () => {}).some(({ key }) => key === '-standalone');
-  for (const [index, file] of files.filter((it) => !isStandalone(it)).entries()) {
+  const inWorkspace = files.filter((it) => !isStandalone(it));
+  const tests = await collect((found) => fetchForTests(build, inWorkspace, planTestRun, found));
+  tests.diagnostics.filter(({ severity }) => severity === 'error').forEach(report);
+  for (const [index, file] of inWorkspace.filter((it) => !tests.value?.has(it)).entries()) {
     const { diagnostics } = await collect(async (found) => {
       const application = await openApplication(file, { openBuild: async () => build, buildFirst: index === 0 }, found);
       // A file with no framework is a part that others include.
@@ -20,15 +23,4 @@ export async function lockArtifacts(build: BuildContext, report: Report): Promis
     });
     diagnostics.filter(({ severity }) => severity === 'error').forEach(report);
   }
-  await lockTests(build, report);
-}
-
-async function lockTests(build: BuildContext, report: Report): Promise<void> {
-  const { projects } = build.workspace;
-  const { diagnostics } = await collect(async (found) => {
-    const tasks = tasksFor(projects.filter(hasTestRuns), 'test-osgi').filter(({ step }) => step !== 'test-osgi');
-    for await (const result of runTasks(build, tasks)) result.diagnostics.forEach(found);
-    for (const project of projects) await fetchForTests(build, project, planTestRun, found);
-  });
-  diagnostics.filter(({ severity }) => severity === 'error').forEach(report);
 }

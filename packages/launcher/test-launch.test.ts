@@ -95,6 +95,11 @@ Private-Package: cart;-split-package:=first\nFragment-Host: cart\nTest-Cases: ca
       '-runtimeout: 15 SECONDS',
     ),
     ...four('absent', '', 'Test-Cases: absent.SomeTest, absent.Missing'),
+    ...four(
+      'lent',
+      '@org.junit.Test public void works() { }',
+      '-tester: biz.aQute.junit\n-runbundles: biz.aQute.tester',
+    ),
     ...four('foreign', '', '-tester: com.acme.tester'),
     ...four('off', '', '-nojunitosgi: true'),
   });
@@ -128,6 +133,10 @@ test('a JUnit 6 test in a fragment fails at its line', () => {
 
 test('the Test-Cases of a .bndrun choose among JUnit 3 and 4 tests, which get their context', () => {
   expect([errors('old'), counts('old')]).toEqual([[], [2, 0, 0]]);
+});
+
+test("bnd's testers need be in no repository, and the oldest lends JUnit", () => {
+  expect([errors('lent'), counts('lent')]).toEqual([[], [1, 0, 0]]);
 });
 
 test('a bundle that does not resolve fails the run, and the resolver says why', () => {

@@ -9,15 +9,11 @@ import {
 } from '@nx-bnd/build';
 import { error, fail, type Place, type Report } from '@nx-bnd/diagnostics';
 import { evaluate, type Instructions, type Settings } from '@nx-bnd/instructions';
-import { clause, formatVersion } from '@nx-bnd/osgi';
+import { formatVersion } from '@nx-bnd/osgi';
 import { dryScope } from '@nx-bnd/project';
 import { openApplication, resolveApplication, type Application } from '@nx-bnd/resolver';
 import { planLaunch, type LaunchPlan } from './plan';
-
-/** bnd's testers. Ours takes their place, and runs what any of them can. */
-const TESTERS = ['biz.aQute.tester', 'biz.aQute.tester.junit-platform', 'biz.aQute.junit'];
-/** The oldest of them is also where its tests get JUnit from, by way of `-runpath`. */
-const TESTER_WITH_JUNIT = 'biz.aQute.junit';
+import { keysForTester, TESTERS } from './testers';
 
 function placeOf(settings: Settings, key: string): Place {
   const { file = settings.instructions.file, line } = settings.definition(key) ?? {};
@@ -44,7 +40,11 @@ const errorsOnly =
   (diagnostic) =>
     diagnostic.severity === 'error' ? report(diagnostic) : undefined;
 
-async function open(request: RunRequest, report: Report): Promise<Application | undefined> {
+interface TestApplication extends Application {
+  readonly testerKeys: Readonly<Record<string, string>>;
+}
+
+async function open(request: RunRequest, report: Report): Promise<TestApplication | undefined> {
   const { project, instructions } = request;
   // Bundling has already warned of what is amiss in the project's own file.
   const application = await openWith(request, {}, instructions.file === project?.file ? errorsOnly(report) : report);
@@ -55,15 +55,10 @@ async function open(request: RunRequest, report: Report): Promise<Application | 
       ...placeOf(settings, 'Test-Cases'),
       help: 'write `-runfw: org.apache.felix.framework`, name a file in test.bndruns, or set `-nojunitosgi: true`',
     });
-  const [tester] = settings.clauses('-tester');
-  if (tester && !TESTERS.includes(tester.name))
-    fail('test-tester', `-tester names ${tester.name}, which is a plugin for bnd and cannot run here`, {
-      ...placeOf(settings, '-tester'),
-      help: `nx-bnd does the work of ${TESTERS.join(', ')}: remove -tester if the tests are JUnit's`,
-    });
-  // Where a workspace has JUnit as a bundle, it often lacks that tester, which bnd carries inside itself.
-  const lendsJUnit = tester?.name === TESTER_WITH_JUNIT && (await application.stock.find(clause(tester.name)));
-  return lendsJUnit ? openWith(request, { '-runpath.tester': tester.name }, errorsOnly(report)) : application;
+  const testerKeys = await keysForTester(application);
+  const changed =
+    Object.keys(testerKeys).length === 0 ? application : await openWith(request, testerKeys, errorsOnly(report));
+  return changed && { ...changed, testerKeys };
 }
 
 /** The classes that a `.bndrun` file or the property `tester.names` chooses. With none, every header counts. */
@@ -100,7 +95,7 @@ function testCasesOf(
 
 /** The resolver says why the bundles cannot resolve at all, or else what the run lacks for them. */
 async function explain(
-  application: Application,
+  application: TestApplication,
   { unresolved, all }: { unresolved: readonly string[]; all: readonly string[] },
   request: RunRequest,
   report: Report,
@@ -110,7 +105,8 @@ async function explain(
   const known = names.filter((name) => application.stock.bundles.some((it) => it.resource.symbolicName === name));
   if (known.length === 0) return;
   const required = known.map((name) => `bnd.identity;id=${name}`).join(',');
-  const asked = await openWith(request, { '-resolve': 'manual', '-runrequires': required }, errorsOnly(report));
+  const keys = { ...application.testerKeys, '-resolve': 'manual', '-runrequires': required };
+  const asked = await openWith(request, keys, errorsOnly(report));
   const resolution = asked && (await resolveApplication(asked, errorsOnly(report)));
   const identity = (file: string): string => {
     const version = context.archives.open(file).manifest?.main.get('Bundle-Version')?.trim() ?? '';

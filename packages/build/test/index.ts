@@ -10,6 +10,6 @@ export type { TestLaunch } from './launch';
 export type { TestOptions } from './options';
 export { frameworkReportsOutput } from './results';
 export { testTasks } from './tasks';
-export { hasTestRuns, mustResolve, OWN_TESTS } from './test-runs';
+export { mustResolve, OWN_TESTS } from './test-runs';
 export { fetchForTests } from './lock';
 export { runFileReports, testRunFile, testRunFiles } from './run-file';

@@ -44,9 +44,9 @@ test('a passing run stands until what it reads changes, and a failing one never 
   writeFiles(root, java('b/src', 'b.B', 'public static int size() { return 3; }'));
   expect([await run(), await run()]).toEqual(['failed', 'failed']);
   writeFiles(root, { 'a/data.txt': 'yes' });
-  expect([await run(), await run(), await run('--tests', 'ATest')]).toEqual(['ran', 'kept', 'ran']);
+  expect([await run('--tests', 'ATest'), await run(), await run()]).toEqual(['ran', 'ran', 'kept']);
   writeFiles(root, { 'a/data.txt': 'no' });
-  expect(await run('--tests', 'ATest')).toBe('failed');
+  expect(await run()).toBe('failed');
 });
 
 test('forks share the classes, and each test runs once', async () => {
