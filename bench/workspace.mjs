@@ -1,5 +1,5 @@
 // Builds generated workspaces with Nx, with bnd and with Maven, and times Nx's graph with and without the plugin.
-// node bench/workspace.mjs [--sizes 50,500] [--only nx,bnd,bnd-in-process,maven,graph] [--cold-only bnd] [--keep]
+// node bench/workspace.mjs [--sizes 50,500] [--only nx,bnd,bnd-in-process,maven,poms,graph] [--cold-only bnd] [--keep]
 import { spawnSync } from 'node:child_process';
 import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -12,7 +12,7 @@ const { modules } = install({ withNx: true });
 const { values: flags } = parseArgs({
   options: {
     sizes: { type: 'string', default: '50,500' },
-    only: { type: 'string', default: 'nx,bnd,bnd-in-process,maven,graph' },
+    only: { type: 'string', default: 'nx,bnd,bnd-in-process,maven,poms,graph' },
     'cold-only': { type: 'string', default: '' },
     keep: { type: 'boolean' },
   },
@@ -46,8 +46,20 @@ const BUILDERS = {
   nx: { output: 'generated', build: (root) => nx(root, 'run-many', '-t', 'bundle', '--output-style=static') },
   bnd: { output: 'generated', build: bnd },
   'bnd-in-process': { output: 'generated', build: (root) => bnd(root, 'in-process') },
+  poms: {
+    output: 'target',
+    suffix: '-1.0.0',
+    prepare: leaveOnlyPoms,
+    build: (root) =>
+      run(root, process.execPath, [join(modules, 'nx-bnd/dist/cli.js'), 'build', '.'], { NX_BND_DAEMON: 'false' }),
+  },
   maven: { output: 'target', suffix: '-1.0.0', build: (root) => run(root, 'mvn', ['-q', '-B', '-T2', 'package']) },
 };
+
+/** Without `cnf`, nx-bnd reads the modules as Maven does. */
+function leaveOnlyPoms(root) {
+  rmSync(join(root, 'cnf'), { recursive: true });
+}
 
 function newWorkspace(label, size) {
   const root = join(scratch, `${label}-${size}`);
@@ -60,6 +72,7 @@ function newWorkspace(label, size) {
 function timeBuilds(label, size) {
   const { build, output, suffix = '' } = BUILDERS[label];
   const root = newWorkspace(label, size);
+  BUILDERS[label].prepare?.(root);
   const cold = build(root);
   for (let index = 0; index < size; index++)
     if (!existsSync(join(root, nameOf(index), output, `${nameOf(index)}${suffix}.jar`)))
@@ -114,6 +127,11 @@ function report(size, results) {
     const ratio = results.nx ? times(cold / results.nx.cold) : '';
     console.log(`| ${label} | ${[cold, unchanged, edited].map(seconds).join(' | ')} | ${ratio} |`);
   }
+  const against = (kind) => times(results.maven[kind] / results.poms[kind]);
+  if (results.maven?.edited && results.poms?.edited)
+    console.log(
+      `\nOn the POMs, Maven takes ${against('cold')} as long cold, and ${against('edited')} after the change.`,
+    );
   if (results.nx) console.log(`\nProjects that Nx recompiled after the change: ${results.nx.recompiled}`);
 }
 
