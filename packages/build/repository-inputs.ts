@@ -1,7 +1,15 @@
+import { readdirSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { isFile, isFolder, readText, remembered } from '@nx-bnd/files';
 import { resolvePath, type Input } from '@nx-bnd/instructions';
-import { leniently, pathInput, repositorySetup, type Project, type WorkspaceOptions } from '@nx-bnd/project';
+import {
+  buildRepositoriesOf,
+  leniently,
+  pathInput,
+  repositorySetup,
+  type Project,
+  type WorkspaceOptions,
+} from '@nx-bnd/project';
 import { describeRepositories, localPath, LOCK_FILE_NAME, type RepositorySpec } from '@nx-bnd/repository';
 
 const isLocal = (url: URL): boolean => url.protocol === 'file:';
@@ -39,6 +47,7 @@ export class RepositoryInputs {
   constructor(
     private readonly root: string,
     private readonly options: WorkspaceOptions,
+    private readonly projects: readonly Project[] = [],
   ) {}
 
   of(project: Project): Input[] {
@@ -47,8 +56,24 @@ export class RepositoryInputs {
       const { key, declared } = repositorySetup(this.root, this.options, project.settings.instructions, (it) =>
         inputs.push(it),
       );
-      inputs.push(...remembered(this.files, key, () => describeRepositories(declared).flatMap(filesOf)));
+      inputs.push(
+        ...remembered(this.files, key, () =>
+          describeRepositories(declared).flatMap((spec) => this.withoutOwnBuilds(spec)),
+        ),
+      );
     });
     return inputs;
+  }
+
+  /** What `-buildrepo` puts into a folder is no input of the build, which would then never be up to date. */
+  private withoutOwnBuilds(spec: RepositorySpec): Input[] {
+    const isFilled = (project: Project): boolean => buildRepositoriesOf(project).some(({ name }) => name === spec.name);
+    if (spec.kind !== 'folder' || !isLocal(spec.urls[0]) || !this.projects.some(isFilled)) return filesOf(spec);
+    const own = new Set(this.projects.flatMap(({ bundles }) => bundles.map(({ symbolicName }) => symbolicName)));
+    const folder = resolve(localPath(spec.urls[0]));
+    const names = isFolder(folder) ? readdirSync(folder).sort() : [];
+    return names
+      .filter((name) => !own.has(name) && !/^(index\.xml|\.)/.test(name))
+      .map((name) => pathInput(join(folder, name)));
   }
 }

@@ -2,7 +2,7 @@ const words = (text: string): string[] => text.trim().split(/\s+/);
 
 /** Every instruction of bnd 7.4 is in one of these lists. docs/instructions.md describes each, and a test compares. */
 const SUPPORTED = `
-  -augment -baseline -baselineincludezeromajor -baselinerepo -buildpath -bundleannotations -check -classpath
+  -augment -baseline -baselineincludezeromajor -baselinerepo -buildpath -buildrepo -bundleannotations -check -classpath
   -compression -conditionalpackage -conduit -connection-log -connection-settings -consumer-policy -contract -define-contract
   -dependson -diffignore -diffpackages -digests -distro -donotcopy -dsannotations -dsannotations-options -eeprofile
   -export -export-apiguardian -exportcontents -failok -fixupmessages -generate -groupid -include -includepackage
@@ -18,7 +18,7 @@ const SUPPORTED = `
 
 /** They change no bundle: they concern bnd's IDE, its Gradle plugin, its launcher or its own reports. */
 const IGNORED = `
-  -bnd-driver -builderignore -buildrepo -buildtool -bumppolicy -deploy -deployrepo -executable -exportreport
+  -bnd-driver -builderignore -buildtool -bumppolicy -deploy -deployrepo -executable -exportreport
   -exporttype -gestalt -javaagent -launcher -nobuildincache -noparallel -package -packageinfotype 
   -propertyconflicts -rebuildtriggerpolicy -remoteworkspace -reportconfig -reportnewer -resolvedebug -runframework
   -runframeworkrestart -runnoreferences -runoptions -runremote -runtrace -savemanifest -systemproperties

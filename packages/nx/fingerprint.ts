@@ -12,6 +12,7 @@ import type { Basis } from '@nx-bnd/repository';
 import { applicationKeys } from './application-keys';
 import { graphProjects, type StepTarget } from './configured';
 import { filesetOf, fingerprintVariable, isUnwatched, restoreVariable, RUN_START_VARIABLE } from './inputs';
+import { noteBuildRepositories } from './install-built';
 import { addInputDigests, hashesIgnoredFiles } from './older-nx';
 import { targetNames, workspaceOptions, type PluginOptions } from './options';
 import { rangeKeys } from './range-keys';
@@ -101,6 +102,7 @@ export async function fingerprints(
   }
   if (!hashesIgnoredFiles()) addInputDigests(workspace, variables);
   noteRenamedOutputs(workspace);
+  noteBuildRepositories(workspace, inGraph);
   return variables;
 }
 

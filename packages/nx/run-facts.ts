@@ -2,6 +2,7 @@ import { createHash, randomUUID } from 'node:crypto';
 import { runMemo, valueOfFact, type Input } from '@nx-bnd/instructions';
 import { isRecorded, sweeperOf } from '@nx-bnd/outputs';
 import type { Workspace } from '@nx-bnd/project';
+import { installAfterRun, type TaskStatuses } from './install-built';
 import { tallyOfWarnings, type TaskOutputs } from './warnings';
 
 /** Takes what programs printed for the cache keys to the tasks, so that none runs twice. It is in no key itself. */
@@ -39,12 +40,14 @@ export function noteRenamedOutputs({ projects }: Workspace): void {
     .map(sweeperOf);
 }
 
-/** Nx puts a cached file beside its namesake of another time, which is then removed here. Warnings are counted. */
+/** Nx puts a cached file beside its namesake of another time, which is then removed here. `-buildrepo` is followed, and warnings are counted. */
 export async function postTasksExecution(
   _options?: unknown,
-  run?: { readonly taskResults?: TaskOutputs },
+  run?: { readonly taskResults?: TaskOutputs & TaskStatuses },
 ): Promise<void> {
   for (const sweep of sweepers.splice(0)) sweep();
+  const warnings = await installAfterRun(run?.taskResults ?? {});
+  if (warnings) await new Promise((done) => process.stderr.write(warnings, done));
   const tally = tallyOfWarnings(run?.taskResults ?? {});
   if (tally) await new Promise((done) => process.stderr.write(`${tally}\n`, done));
 }

@@ -1,3 +1,4 @@
+export * from './build-repositories';
 export * from './dry-run';
 export * from './generators';
 export * from './late-values';

@@ -143,7 +143,7 @@ async function destinationsOf(
     repositories,
     root,
     client,
-    isLocalRelease: () => isLocalRelease(settings),
+    isLocalRelease: () => options.staysLocal ?? isLocalRelease(settings),
     localRepository: () => viewSettings(connection, () => undefined).localRepository,
     archives,
     runStart: options.runStart,

@@ -12,6 +12,8 @@ export interface PublishOptions {
   readonly cwd: string;
   readonly force?: boolean;
   readonly development?: boolean;
+  /** For a Maven repository, use the local one and no server. */
+  readonly staysLocal?: boolean;
   readonly dryRun?: boolean;
   /** The Maven group, in place of `-groupid`. */
   readonly groupId?: string;

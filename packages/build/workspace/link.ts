@@ -30,7 +30,7 @@ export interface OpenProject extends Project {
 export function link(root: string, options: WorkspaceOptions, drafts: readonly Draft[]): OpenProject[] {
   const projects = drafts.map(open);
   const index = new ProjectIndex(root, projects);
-  const repositories = new RepositoryInputs(root, options);
+  const repositories = new RepositoryInputs(root, options, projects);
   const shared = { root, options, index, repositories, wiring: once(() => new WorkspaceWiring(index)) };
   projects.forEach((project, position) => {
     for (const step of STEP_NAMES) {

@@ -5,6 +5,7 @@ import type { ProjectOverrides } from '@nx-bnd/project';
 import { baselineGate } from '../baseline-gate';
 import { wrongUsage, type Command, type CommandResult, type Invocation } from '../command';
 import { exportAfterBuild } from '../export-instruction';
+import { installAfterBuild } from '../install-built';
 import { buildLoneFile } from '../lone-file';
 import { openProjects, REPOSITORY_OPTIONS, runAndShow, workspaceOptions } from '../projects';
 
@@ -31,6 +32,7 @@ async function buildFolder(folder: string, invocation: Invocation): Promise<Comm
   const results = await runAndShow(workspace, tasksFor(projects, 'bundle'), invocation);
   if (results.every(({ status }) => status !== 'failed')) await baselineGate(workspace, projects, invocation);
   const isBuilt = results.every(({ status }) => status !== 'failed');
+  await installAfterBuild(workspace, results, invocation);
   const exported = isBuilt ? await exportAfterBuild(workspace, projects, invocation) : {};
   return { fields: { bundles: results.flatMap(({ bundles = [] }) => bundles), ...exported } };
 }
