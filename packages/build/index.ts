@@ -15,3 +15,5 @@ export { savedSince } from './up-to-date/saved-since';
 export { openWorkspaceAround, type AroundOptions } from './workspace/around';
 export { openWorkspace, projectAt, type OpenOptions } from './workspace/open';
 export type { Aspect } from './bundle/fingerprints';
+export { Copying, isGenerated } from './bundle/copying';
+export { Progress } from './progress';

@@ -49,6 +49,8 @@ export interface TaskResult {
   readonly text: string;
   /** Why it did as much as it did. */
   readonly reason?: string;
+  /** It may have read any file of its project. */
+  readonly readsProject?: boolean;
   /** The JARs and folders of other projects that have given bytes to its bundles. */
   readonly copiesFrom?: readonly string[];
   /** In milliseconds since 1970. */

@@ -1,4 +1,5 @@
 import { fail, type Report } from '@nx-bnd/diagnostics';
+import type { Round } from '@nx-bnd/watch';
 
 export interface Option {
   readonly description: string;
@@ -14,6 +15,8 @@ export interface Invocation {
   /** Standard output is then reserved for the result. */
   readonly json: boolean;
   readonly report: Report;
+  /** Under `--watch`, what runs the tasks and shows their results. */
+  readonly round?: Round;
   flag(name: string): boolean;
   value(name: string): string | undefined;
   values(name: string): readonly string[];

@@ -53,17 +53,27 @@ function describe({ task: { project, step }, status, text, bundles, tests }: Tas
 export async function runAndShow(
   workspace: Workspace,
   tasks: readonly Task[],
-  { report, json, cwd }: Invocation,
+  { report, json, cwd, flag, round }: Invocation,
 ): Promise<TaskResult[]> {
-  const { BuildContext, runTasks } = await import('@nx-bnd/build');
+  const { BuildContext, Progress, runTasks } = await import('@nx-bnd/build');
+  const context = new BuildContext(workspace, report);
+  if (round) return round.run(context, tasks);
   const results: TaskResult[] = [];
+  const progress = process.stderr.isTTY ? new Progress(tasks.length) : undefined;
   // A reader such as `head` may close the pipe early.
   process.stdout.on('error', () => undefined);
-  for await (const result of runTasks(new BuildContext(workspace, report), tasks)) {
+  for await (const result of runTasks(context, tasks)) {
     results.push(result);
     result.diagnostics.forEach(report);
-    if (!json) for (const line of describe(result, cwd)) process.stdout.write(`${printable(line)}\n`);
+    progress?.advance();
+    const why =
+      flag('verbose') && result.reason ? [`${result.task.project.name}: ${result.text}, since ${result.reason}`] : [];
+    const lines = json ? [] : [...why, ...describe(result, cwd)];
+    if (lines.length === 0) continue;
+    progress?.clear();
+    process.stdout.write(`${printable(lines.join('\n'))}\n`);
   }
+  progress?.end();
   // The same order in every run, whichever task ended first.
   const positions = new Map(workspace.projects.map((project, position) => [project, position]));
   return results.sort((left, right) => positions.get(left.task.project)! - positions.get(right.task.project)!);

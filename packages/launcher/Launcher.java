@@ -1,8 +1,12 @@
 import java.io.File;
+import java.io.IOException;
 import java.nio.file.Files;
+import java.nio.file.Path;
 import java.nio.file.Paths;
 import java.util.*;
+import java.util.concurrent.Callable;
 import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.Executors;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.osgi.framework.*;
@@ -15,18 +19,27 @@ import org.osgi.framework.wiring.FrameworkWiring;
 /** Starts bundles in the framework on the class path (OSGi Core 4.2). The arguments are the plan, then the program's. */
 public class Launcher {
   private static final long STOP_TIMEOUT_MS = 20_000;
+  private static final long MAIN_THREAD_LOOK_MS = 100;
+  private static final String MAIN_THREAD =
+      "(&(main.thread=true)(|(objectClass=java.lang.Runnable)(objectClass=java.util.concurrent.Callable)))";
+  private static final Map<Integer, String> TRACED =
+      Map.of(
+          BundleEvent.INSTALLED, "installed", BundleEvent.STARTED, "started", BundleEvent.STOPPED, "stopped",
+          BundleEvent.UPDATED, "updated", BundleEvent.UNINSTALLED, "removed");
   private static final AtomicBoolean failed = new AtomicBoolean();
 
   public static void main(String[] arguments) throws Exception {
-    // The plan is pairs of texts, each ended by a zero byte. It may hold passwords, so it goes at once.
-    String[] plan = new String(Files.readAllBytes(Paths.get(arguments[0])), "UTF-8").split("\0", -1);
-    Files.delete(Paths.get(arguments[0]));
+    Path planFile = Paths.get(arguments[0]);
     Map<String, String> properties = new HashMap<>();
     Map<File, Integer> levels = new LinkedHashMap<>();
-    for (int i = 0; i + 1 < plan.length; i += 2) {
-      if (plan[i].startsWith("=")) properties.put(plan[i].substring(1), plan[i + 1]);
-      else levels.put(new File(plan[i + 1]), Integer.valueOf(plan[i]));
+    Set<String> flags = new HashSet<>();
+    for (String[] pair : readPairs(planFile)) {
+      if (pair[0].startsWith("=")) properties.put(pair[0].substring(1), pair[1]);
+      else if (pair[0].equals("flag")) flags.add(pair[1]);
+      else levels.put(new File(pair[1]), Integer.valueOf(pair[0]));
     }
+    // It may hold passwords, so it goes at once.
+    Files.delete(planFile);
     System.getProperties().putAll(properties);
 
     Iterator<FrameworkFactory> factories = ServiceLoader.load(FrameworkFactory.class).iterator();
@@ -36,20 +49,70 @@ public class Launcher {
     ProcessHandle.current().parent().ifPresent(parent -> parent.onExit().thenRun(() -> System.exit(0)));
     try {
       framework.init();
+      if (flags.contains("trace")) framework.getBundleContext().addBundleListener((SynchronousBundleListener) Launcher::trace);
       start(framework, install(framework, levels), Arrays.copyOfRange(arguments, 1, arguments.length));
     } catch (BundleException e) {
       e.printStackTrace();
       quit(e.getMessage());
     }
-    while (framework.waitForStop(0).getType() == FrameworkEvent.STOPPED_UPDATE) {}
-    System.exit(0);
+    if (flags.contains("live")) {
+      Thread updates = new Thread(new LiveUpdates(framework, planFile.getParent(), levels.keySet()), "nx-bnd updates");
+      updates.setDaemon(true);
+      updates.start();
+    }
+    System.exit(runUntilStopped(framework, flags.contains("live")));
+  }
+
+  /** A plan is pairs of texts, each ended by a zero byte. */
+  static List<String[]> readPairs(Path file) throws IOException {
+    String[] texts = new String(Files.readAllBytes(file), "UTF-8").split("\0", -1);
+    List<String[]> pairs = new ArrayList<>();
+    for (int i = 0; i + 1 < texts.length; i += 2) pairs.add(new String[] {texts[i], texts[i + 1]});
+    return pairs;
+  }
+
+  static String locationOf(File file) {
+    return file.toURI().toString();
+  }
+
+  static boolean isFragment(Bundle bundle) {
+    return (bundle.adapt(BundleRevision.class).getTypes() & BundleRevision.TYPE_FRAGMENT) != 0;
+  }
+
+  private static void trace(BundleEvent event) {
+    String what = TRACED.get(event.getType());
+    if (what != null) System.err.println("# " + what + " " + event.getBundle().getSymbolicName() + " " + event.getBundle().getVersion());
+  }
+
+  /** A `main.thread` service runs on this thread, and its end is the application's, unless more updates may come. */
+  private static int runUntilStopped(Framework framework, boolean isLive) throws Exception {
+    ServiceReference<?> last = null;
+    while (true) {
+      ServiceReference<?> reference = null;
+      Object service = null;
+      try {
+        BundleContext context = framework.getBundleContext();
+        ServiceReference<?>[] found = context == null ? null : context.getAllServiceReferences(null, MAIN_THREAD);
+        if (found != null) reference = Collections.max(Arrays.asList(found));
+        if (reference != null && !reference.equals(last)) service = context.getService(reference);
+      } catch (IllegalStateException alreadyStopped) {
+        // The wait below ends at once.
+      }
+      if (service != null) {
+        last = reference;
+        Object result = service instanceof Callable ? ((Callable<?>) service).call() : Executors.callable((Runnable) service).call();
+        if (!isLive) return result instanceof Number ? ((Number) result).intValue() : 0;
+      }
+      int event = framework.waitForStop(MAIN_THREAD_LOOK_MS).getType();
+      if (event != FrameworkEvent.WAIT_TIMEDOUT && event != FrameworkEvent.STOPPED_UPDATE) return 0;
+    }
   }
 
   /** With -runkeep, the storage may hold bundles of an earlier run: they are updated or removed. */
   private static List<Bundle> install(Framework framework, Map<File, Integer> levels) throws BundleException {
     BundleContext context = framework.getBundleContext();
     Map<String, File> files = new LinkedHashMap<>();
-    for (File file : levels.keySet()) files.put(file.toURI().toString(), file);
+    for (File file : levels.keySet()) files.put(locationOf(file), file);
     for (Bundle bundle : context.getBundles()) {
       File file = files.get(bundle.getLocation());
       if (file == null && bundle.getBundleId() != 0) bundle.uninstall();
@@ -77,8 +140,7 @@ public class Launcher {
     context.registerService(Object.class, new Object(), new Hashtable<>(Map.of("launcher.arguments", arguments)));
     framework.adapt(FrameworkWiring.class).resolveBundles(bundles);
     for (Bundle bundle : bundles) {
-      boolean isFragment = (bundle.adapt(BundleRevision.class).getTypes() & BundleRevision.TYPE_FRAGMENT) != 0;
-      if (!isFragment) bundle.start(Bundle.START_ACTIVATION_POLICY);
+      if (!isFragment(bundle)) bundle.start(Bundle.START_ACTIVATION_POLICY);
       else if (bundle.getState() == Bundle.INSTALLED) quit("the fragment " + bundle.getSymbolicName() + " attaches to no host");
     }
     framework.start();

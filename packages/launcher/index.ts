@@ -1,5 +1,6 @@
 export { clean } from './clean';
-export { runApplication } from './launch';
+export { runApplication, startApplication, type RunningApplication } from './launch';
+export { planLaunch, type LaunchPlan } from './plan';
 export { lockArtifacts } from './lock';
 export { applicationDigest } from './application-digest';
 export { holdsOnlyExport } from './export/earlier';

@@ -1,12 +1,13 @@
 import { resolve } from 'node:path';
 import type { ExecutorContext, Target, TargetConfiguration } from '@nx/devkit';
-import { inputsUpTo, savedSince, type TaskResult } from '@nx-bnd/build';
+import { Copying, inputsUpTo, savedSince, type TaskResult } from '@nx-bnd/build';
 import { displayPath, error, info, warning, type Diagnostic } from '@nx-bnd/diagnostics';
 import { identityOf, type Input } from '@nx-bnd/instructions';
 import type { Project, Step } from '@nx-bnd/project';
 import type { GraphView } from './executor';
 import { fingerprintVariable, RUN_START_VARIABLE, workspacePath, type NxInput } from './inputs';
 import { PLUGIN } from './options';
+import { seesContent } from './targets/seen-outputs';
 
 /**
  * The last line of defence against a stale cache hit. Nx stores the result of every task that succeeds,
@@ -16,7 +17,7 @@ import { PLUGIN } from './options';
 export async function checkCacheKey(
   view: GraphView,
   { id, target }: { readonly id: string; readonly target: Target },
-  { task: { project, step }, read = [] }: TaskResult,
+  { task: { project, step }, read = [], copiesFrom = [] }: TaskResult,
   hashed: Project,
 ): Promise<Diagnostic[]> {
   const { root, context } = view;
@@ -44,6 +45,17 @@ export async function checkCacheKey(
         file: project.file,
         help: 'run it again',
       }),
+    );
+  if (copiesFrom.length > 0 && !seesContent(declared) && !new Copying().mayCopy(project))
+    problems.push(
+      error(
+        'input-not-tracked',
+        `${id} copied from ${displayPath(copiesFrom[0], root)}, whose bytes are not part of its cache key`,
+        {
+          file: project.file,
+          help: 'add { "dependentTasksOutputFiles": "**/*" } to the target\'s `inputs` beside "..."',
+        },
+      ),
     );
   const known = inputsUpTo(hashed, step);
   for (const input of [...(project === hashed ? [] : inputsUpTo(project, step)), ...read]) {

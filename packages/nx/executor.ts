@@ -77,6 +77,8 @@ export interface ExecutorTask<Options> {
   readonly report: Report;
   /** When Nx began this run, in milliseconds since 1970. 0 if that is not known. */
   readonly runStart: number;
+  /** The workspace as it is now, for a task that lasts. */
+  reopen(): Promise<Workspace>;
   /** Fails if the Nx project is not one that nx-bnd builds. */
   project(): Project;
 }
@@ -105,7 +107,8 @@ class TaskRunner<Options extends object> {
       const folder = resolve(root, this.graph.folderOf(projectName));
       const project = (): Project => this.graph.projectIn(build.workspace, projectName);
       const runStart = Number(process.env[RUN_START_VARIABLE] ?? 0);
-      return this.work({ runStart, options, root, projectName, targetName, folder, build, report, project });
+      const reopen = (): Promise<Workspace> => this.graph.open(options);
+      return this.work({ reopen, runStart, options, root, projectName, targetName, folder, build, report, project });
     });
     const terminalOutput = renderOutput(root, diagnostics, value);
     return { success: !hasErrors(diagnostics), terminalOutput, startTime, endTime: Date.now() };

@@ -2,7 +2,7 @@ import { createHash, randomUUID } from 'node:crypto';
 import { lstatSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import type { PreTasksExecution, ProjectConfiguration } from '@nx/devkit';
-import { inputsUpTo, openWorkspace, otherJdksOf, RepositoryBasis, STEP_NAMES } from '@nx-bnd/build';
+import { inputsUpTo, openWorkspace, otherJdksOf, RepositoryBasis, STEP_NAMES, STEPS, Copying } from '@nx-bnd/build';
 import { displayPath } from '@nx-bnd/diagnostics';
 import { isFile, isFolder, listFiles } from '@nx-bnd/files';
 import { beginRun, type Input } from '@nx-bnd/instructions';
@@ -18,6 +18,7 @@ import { targetNames, workspaceOptions, type PluginOptions } from './options';
 import { rangeKeys } from './range-keys';
 import { restoreGuards } from './restore-guard';
 import { factsDigest, noteRenamedOutputs, packRunMemo, RUN_MEMO_VARIABLE } from './run-facts';
+import { seesContent } from './targets/seen-outputs';
 import { describeToolchain } from './toolchain';
 
 let lastGraph: readonly ProjectConfiguration[] | undefined;
@@ -61,8 +62,12 @@ export async function fingerprints(
   const [toolchain, usualJdk] = [describeToolchain(), findJdk()];
   const basisOf = repositoryBasis(root, options, argv);
 
+  const copying = new Copying();
   const factsOf = async (project: Project, step: Step, target: StepTarget | undefined): Promise<string[]> => {
     if (!target?.cache) return [];
+    // The graph may be older than a package that the bundle now copies.
+    if (STEPS[step].sees === 'surface' && !seesContent(target.inputs) && copying.mayCopy(project))
+      return [randomUUID()];
     const basis = await basisOf(project, step, target);
     const inputs = basis.flatMap((it): Input[] =>
       it.kind === 'file' ? [it] : it.kind === 'choice' ? [] : [{ kind: 'untracked', what: it.what }],

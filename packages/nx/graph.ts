@@ -6,7 +6,7 @@ import type {
   DependencyType,
   ProjectConfiguration,
 } from '@nx/devkit';
-import { openWorkspace, STEP_NAMES } from '@nx-bnd/build';
+import { Copying, openWorkspace, STEP_NAMES } from '@nx-bnd/build';
 import { displayPath, renderText } from '@nx-bnd/diagnostics';
 import { MARKERS } from '@nx-bnd/kinds';
 import type { Project, ProjectRequest } from '@nx-bnd/project';
@@ -92,6 +92,7 @@ async function inferProjects(
   });
 
   const toolchain = describeToolchain();
+  const copying = new Copying();
   const results: CreateNodesResultArray = [];
   const add = (file: string, projectRoot: string, node: Node): void =>
     void results.push([file, { projects: { [projectRoot]: { name: projectNames.get(projectRoot), ...node } } }]);
@@ -99,7 +100,7 @@ async function inferProjects(
     const projectRoot = pathOf(project.folder);
     const steps = configured.get(projectRoot) ?? {};
     const names = namesIn(projectRoot);
-    const context = { root, projectRoot, options, names, project, configured: steps, toolchain, locate };
+    const context = { root, projectRoot, options, names, project, configured: steps, toolchain, copying, locate };
     add(pathOf(project.file), projectRoot, projectNode(context, pathOf));
   }
   for (const [projectRoot, ownFiles] of bndruns) {

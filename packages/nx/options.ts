@@ -16,12 +16,23 @@ export interface PluginOptions extends WorkspaceOptions {
   readonly checkRangesTargetName?: string;
   readonly resolveTargetName?: string;
   readonly runTargetName?: string;
+  readonly devTargetName?: string;
   readonly exportTargetName?: string;
   readonly publishTargetName?: string;
   readonly cleanTargetName?: string;
 }
 
-const TARGETS = [...STEP_NAMES, 'baseline', 'check-ranges', 'resolve', 'run', 'export', 'publish', 'clean'] as const;
+const TARGETS = [
+  ...STEP_NAMES,
+  'baseline',
+  'check-ranges',
+  'resolve',
+  'run',
+  'dev',
+  'export',
+  'publish',
+  'clean',
+] as const;
 
 export type TargetNames = Readonly<Record<(typeof TARGETS)[number], string>>;
 

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { STEP_NAMES } from '@nx-bnd/build';
 import { displayPath } from '@nx-bnd/diagnostics';
-import { LinkResolver } from '@nx-bnd/files';
+import { LinkResolver, remembered } from '@nx-bnd/files';
 import { mayRestore, type Output } from '@nx-bnd/outputs';
 import type { Workspace } from '@nx-bnd/project';
 import { restoreVariable, workspacePath } from './inputs';
@@ -16,17 +16,22 @@ export function restoreGuards({ root, projects }: Workspace, argv: readonly stri
   const movesClasses = argv.some((it) => /^--classes-?folder\b/i.test(it));
   // Whoever waits with a debugger wants the tests to run.
   const debugs = argv.some((it) => /^--debug(-?port)?(=(?!false)|$)/i.test(it));
-  const isSafe = (outputs: readonly Output[]): boolean => {
-    try {
-      return !movesClasses && mayRestore(outputs, root, links);
-    } catch {
-      return false; // The task then runs, and names the file that cannot be read.
-    }
-  };
+  const verdicts = new Map<readonly Output[], boolean>();
+  const isSafe = (outputs: readonly Output[]): boolean =>
+    remembered(verdicts, outputs, () => {
+      try {
+        return !movesClasses && mayRestore(outputs, root, links);
+      } catch {
+        return false; // The task then runs, and names the file that cannot be read.
+      }
+    });
   return projects.flatMap(({ folder, outputs }) =>
     STEP_NAMES.map((step): [string, string] => [
       restoreVariable(workspacePath(root, folder) ?? displayPath(folder, root), step),
-      isSafe(outputs[step]) && !(debugs && step.startsWith('test')) ? '' : randomUUID(),
+      // A bundle may include the user's files that lie among the classes, and those are in no key.
+      isSafe(outputs[step]) && (step !== 'bundle' || isSafe(outputs.compile)) && !(debugs && step.startsWith('test'))
+        ? ''
+        : randomUUID(),
     ]),
   );
 }

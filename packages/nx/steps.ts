@@ -6,9 +6,11 @@ import { handedToNx, print, type BatchResult } from './batch-output';
 import { checkCacheKey } from './cache-guard';
 import { chosenStep, overridesOf, type StepOptions } from './configured';
 import { GraphView, inDependencyOrder, needsAny, renderOutput, SKIPPED } from './executor';
+import { hashesIgnoredFiles } from './older-nx';
 import { workspaceOptions } from './options';
 import { unpackRunMemo } from './run-facts';
 import { ownVariables, withVariables, type Variables } from './task-env';
+import { withoutIdleTasks, type StepOutcome } from './waves';
 import { testRequestOf, type TestRequest } from './test-request';
 
 /** A task of Nx, with all that decides how its workspace is opened. */
@@ -46,7 +48,11 @@ export function stepExecutor(step: Step): PromiseExecutor<StepOptions> {
 
 /** The default export of their `batch.ts`. */
 export function stepBatch(step: Step): TaskGraphExecutor<StepOptions> {
-  return async (graph, options, _overrides, context) => handedToNx(graph, runBatch(step, graph, options, context));
+  return async (graph, options, _overrides, context) => {
+    const outcomes = runBatch(step, graph, options, context);
+    const usesCache = hashesIgnoredFiles() && process.env.NX_SKIP_NX_CACHE !== 'true';
+    return handedToNx(graph, usesCache ? withoutIdleTasks(graph, outcomes) : outcomes);
+  };
 }
 
 async function* runBatch(
@@ -54,7 +60,7 @@ async function* runBatch(
   graph: TaskGraph,
   options: Readonly<Record<string, StepOptions>>,
   context: ExecutorContext,
-): AsyncGenerator<BatchResult> {
+): AsyncGenerator<StepOutcome> {
   const view = new GraphView(context);
   // Nx gives a flag only to the tasks that were named, but `--offline` is meant for what they need too.
   const flags = (['offline', 'frozen', 'freshTimestamp'] as const).filter((flag) =>
@@ -81,11 +87,11 @@ async function* runBatch(
     }
     const ready = round.filter(({ id }) => !failed.has(id));
     if (ready.length === 0) continue;
-    for await (const { task, result } of withVariables(ready[0].setup.variables, runRound(view, ready))) {
+    for await (const { task, result, isUpToDate } of withVariables(ready[0].setup.variables, runRound(view, ready))) {
       // What was built on a task that failed only the check of its cache key must not be cached either.
       const outcome = needsAny(graph, task, failed) ? SKIPPED : result;
       if (!outcome.success) failed.add(task);
-      yield { task, result: outcome };
+      yield { task, result: outcome, isUpToDate };
     }
   }
 }
@@ -112,7 +118,7 @@ function jobOf(
   };
 }
 
-async function* runRound(view: GraphView, jobs: readonly Job[]): AsyncGenerator<BatchResult> {
+async function* runRound(view: GraphView, jobs: readonly Job[]): AsyncGenerator<StepOutcome> {
   const { options, changed = {} } = jobs[0].setup;
   const open = new Set(jobs);
   try {
@@ -133,6 +139,7 @@ async function* runRound(view: GraphView, jobs: readonly Job[]): AsyncGenerator<
       open.delete(job);
       yield {
         task: job.id,
+        isUpToDate: result.status === 'upToDate',
         result:
           result.status === 'skipped' ? SKIPPED : toNxResult(view.root, result, [...general.splice(0), ...doubts]),
       };
@@ -144,7 +151,8 @@ async function* runRound(view: GraphView, jobs: readonly Job[]): AsyncGenerator<
 }
 
 function toNxResult(root: string, result: TaskResult, further: readonly Diagnostic[]): BatchResult['result'] {
-  const { status, diagnostics, text, tests, startTime, endTime } = result;
+  const { status, diagnostics, tests, reason, startTime, endTime } = result;
+  const text = reason && process.env.NX_VERBOSE_LOGGING === 'true' ? `${result.text}, since ${reason}` : result.text;
   const terminalOutput = renderOutput(root, [], tests?.output) + renderOutput(root, [...diagnostics, ...further], text);
   return { success: status !== 'failed' && !hasErrors(further), terminalOutput, startTime, endTime };
 }

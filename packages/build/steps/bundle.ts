@@ -135,6 +135,7 @@ async function runBundle(given: StepRun): Promise<StepResult> {
   const lines = bundles.map(
     ({ symbolicName, version, path }) => `${symbolicName} ${version}: ${displayPath(path, root)}`,
   );
+  archives.assumeRead(classpath);
   for (const path of archives.readWhole) run.track(pathInput(path));
   const text = lines.join('\n') || 'It makes no bundle';
   return {

@@ -82,6 +82,7 @@ async function runCompile(run: StepRun): Promise<StepResult> {
   return {
     isUpToDate,
     reason,
+    readsProject: readStamp(project.main)?.runsProcessors,
     text: `Compiled ${counted(sources, 'source file')}`,
   };
 }

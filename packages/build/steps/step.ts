@@ -87,7 +87,7 @@ export interface StepRun {
 }
 
 /** A step has failed if it reports or throws an error. */
-export type StepResult = Pick<TaskResult, 'text' | 'reason' | 'copiesFrom' | 'bundles' | 'tests'> & {
+export type StepResult = Pick<TaskResult, 'text' | 'reason' | 'readsProject' | 'copiesFrom' | 'bundles' | 'tests'> & {
   readonly isUpToDate?: boolean;
   readonly glances?: readonly Glance[];
 };

@@ -3,7 +3,7 @@ import { Archive, type Entries, type Entry } from '@nx-bnd/archive';
 import { ArchiveCache } from '@nx-bnd/bundler';
 import { remembered, type SkipFilter } from '@nx-bnd/files';
 import type { Manifest } from '@nx-bnd/osgi';
-import type { Project } from '@nx-bnd/project';
+import type { ClasspathEntry, Project } from '@nx-bnd/project';
 import { hashOf } from '../api-hash';
 import type { Batch } from '../batch';
 
@@ -97,6 +97,14 @@ export class ObservedArchives extends ArchiveCache {
       archive,
       remembered(this.uses, path, () => ({ paths: new Set(), seesNames: false, seesAll: false })),
     );
+  }
+
+  /** What was bundled without opening a class path entry here was bundled by another tool, which may read any byte. */
+  assumeRead(classpath: readonly ClasspathEntry[]): void {
+    if (this.project.bundles.length === 0) return;
+    for (const { path, project } of classpath)
+      if (project && project !== this.project && !this.uses.has(path))
+        this.uses.set(path, { paths: new Set(), seesNames: false, seesAll: true });
   }
 
   /** Those of which any byte may count. */

@@ -209,7 +209,16 @@ export class StepReads implements Reads {
       return this.step !== 'compile' && project.outputs.compile.some(({ path }) => isInside(path, input.path));
     // A step that read its own output would depend on what it is about to replace. That is reported later.
     if (maker === project && !this.comesAfterMakerOf(input.path)) return false;
-    if (maker !== project) this.need(maker, { file: project.file });
+    if (maker === project) return true;
+    this.need(maker, { file: project.file });
+    const { path } = input;
+    const offer = this.shared.index.at(path);
+    project.requests[this.step].push({
+      entry: clause(path),
+      wanted: { kind: 'file', path },
+      offer,
+      isOnClasspath: false,
+    });
     return true;
   }
 }

@@ -8,6 +8,7 @@ import { exportAfterBuild } from '../export-instruction';
 import { installAfterBuild } from '../install-built';
 import { buildLoneFile } from '../lone-file';
 import { openProjects, REPOSITORY_OPTIONS, runAndShow, workspaceOptions } from '../projects';
+import { watchable } from '../watching';
 
 function overridesOf({ cwd, value, values }: Invocation): ProjectOverrides | undefined {
   const paths = (option: string): string[] | undefined => {
@@ -70,4 +71,4 @@ const build: Command = {
   },
 };
 
-export default build;
+export default watchable(build);

@@ -15,6 +15,7 @@ import { isInside } from '@nx-bnd/files';
 import type { Project, Workspace } from '@nx-bnd/project';
 import { wrongUsage, type Command, type CommandResult, type Invocation } from '../command';
 import { REPOSITORY_OPTIONS, runAndShow } from '../projects';
+import { watchable } from '../watching';
 import { openTestables } from '../test-files';
 import { describeTests } from '../test-summary';
 
@@ -130,4 +131,4 @@ const test: Command = {
   },
 };
 
-export default test;
+export default watchable(test);

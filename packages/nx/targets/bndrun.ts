@@ -22,6 +22,13 @@ export function bndrunTargets({ names }: FolderContext, files: readonly string[]
       continuous: true,
       metadata: { description: `Start ${posix.basename(bndrun)} in its framework` },
     };
+    // It builds by itself, so that it starts even where a project does not compile.
+    targets[names.dev + suffix] = {
+      executor: `${PLUGIN}:dev`,
+      options: { bndrun },
+      continuous: true,
+      metadata: { description: `Run ${posix.basename(bndrun)}, and update its bundles after each change` },
+    };
   }
   return targets;
 }

@@ -1,5 +1,14 @@
 import type { TargetConfiguration } from '@nx/devkit';
-import { dependenciesUpTo, inputsUpTo, STEP_NAMES, STEPS, stepsIn, stepsUpTo } from '@nx-bnd/build';
+import {
+  dependenciesUpTo,
+  inputsUpTo,
+  isGenerated,
+  STEP_NAMES,
+  STEPS,
+  type Aspect,
+  stepsIn,
+  stepsUpTo,
+} from '@nx-bnd/build';
 import { hasErrors } from '@nx-bnd/diagnostics';
 import type { Step } from '@nx-bnd/project';
 import type { StepOptions } from '../configured';
@@ -40,9 +49,17 @@ export function buildTargets(context: ProjectContext): Targets {
   return Object.fromEntries(steps.map((step) => [names[step], stepTarget(context, step)]));
 }
 
+/** Nx needs a key before the build, so a bundle that may copy from other projects must have their content in it. */
+function aspectFor({ project, configured, copying }: ProjectContext, step: Step): Aspect {
+  const { sees } = STEPS[step];
+  if (sees !== 'surface') return sees;
+  const followsOthers = configured[step]?.dependsOn !== undefined || project.overrides.classes || isGenerated(project);
+  return followsOthers || copying.mayCopy(project) ? 'content' : sees;
+}
+
 function stepTarget(context: ProjectContext, step: Step): TargetConfiguration {
   const { root, projectRoot, project, configured, names, toolchain } = context;
-  const { description, sees, mayReadProject } = STEPS[step];
+  const { description, mayReadProject } = STEPS[step];
   const inputs = inputsUpTo(project, step);
   const outputs = project.outputs[step].map(({ path }) => path);
   const isShared = project.outputs[step].some((it) => it.isShared);
@@ -65,7 +82,7 @@ function stepTarget(context: ProjectContext, step: Step): TargetConfiguration {
       ...toNxInputs(root, inputs),
       ...withoutOutputs(root, inputs, [project.outputFolder, ...allOutputs]),
       // An older Nx sees the ignored sources that another task generates only as that task's outputs.
-      ...seenOutputs(project, hashesIgnoredFiles() ? sees : 'content'),
+      ...seenOutputs(project, hashesIgnoredFiles() ? aspectFor(context, step) : 'content'),
       ...(mayReadProject?.(project) ? processorInputs(context, allOutputs) : []),
       { env: fingerprintVariable(projectRoot) },
       { env: restoreVariable(projectRoot, step) },

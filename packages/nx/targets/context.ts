@@ -1,4 +1,5 @@
 import type { TargetConfiguration } from '@nx/devkit';
+import type { Copying } from '@nx-bnd/build';
 import type { Project } from '@nx-bnd/project';
 import type { StepTargets } from '../configured';
 import type { PluginOptions, TargetNames } from '../options';
@@ -24,6 +25,7 @@ export interface ProjectContext extends FolderContext {
   /** What its `project.json` says about the steps. */
   readonly configured: StepTargets;
   readonly toolchain: string;
+  readonly copying: Copying;
   /** The name of another project in Nx's graph, and of its `bundle` target. */
   locate(project: Project): { readonly name: string; readonly bundleTarget: string };
 }

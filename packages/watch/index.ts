@@ -1,0 +1,2 @@
+export { runWatching } from './live';
+export { watchWorkspace, type Round } from './watch';
