@@ -6,7 +6,7 @@ import type { BuildContext } from '../context';
 
 const TAKES_CONTENT = /^(-includeresource|Include-Resource|-classpath)\b/;
 
-/** The JARs that a bundle takes content from through `${repo}`. As in bnd, its POM lists them after `-buildpath`. */
+/** The libraries that a bundle takes content from through `${repo}`. As in bnd, its POM lists them after `-buildpath`. */
 export async function takenByRepoMacro(
   context: BuildContext,
   project: Project,
@@ -23,12 +23,13 @@ export async function takenByRepoMacro(
   if (entries.length === 0) return [];
   // The bundler meets the same macros, and reports their problems.
   const report = (): void => undefined;
-  return resolveEntries(entries, {
+  const found = await resolveEntries(entries, {
     context,
     asker: project,
     repositories: context.repositoriesOf(instructions),
     report,
   });
+  return found.filter((entry) => entry.project === undefined);
 }
 
 /** What only comes along with another entry is no dependency of the POM's own. */
