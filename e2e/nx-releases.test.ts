@@ -66,6 +66,8 @@ test.each(INSTALLS)('Nx %s, installed by %s, builds, caches, and misses no chang
   expect(await headersOf(workspace.path('libs/shop/target/shop.jar'))).toMatchObject({ 'Bundle-SymbolicName': 'shop' });
   expect(await headersOf(app)).toMatchObject({ Flavour: 'lime' });
 
+  // In a batch, which late releases of Nx 22 form unasked, it stores a task under its key from before the batch.
+  if (/^22(?!\.0)/.test(release)) await build();
   workspace.remove('libs/app/target');
   const second = await build('--output-style=static');
   expect(second.cached).toEqual(expect.arrayContaining(['app:bundle', 'note:bundle', 'shop:bundle', 'shop:compile']));

@@ -22,10 +22,10 @@ export function hashesIgnoredFiles(): boolean {
   return nxVersion()[0] >= 24;
 }
 
-/** Before that, Nx shows nothing of what the tasks of a batch return, not even their errors. */
+/** Before 22.5, Nx shows nothing of what the tasks of a batch return, not even their errors. */
 export function printsBatchResults(): boolean {
   const [major, minor] = nxVersion();
-  return major > 22 || minor >= 6;
+  return major > 22 || minor >= 5;
 }
 
 const sha256 = (content: string | Buffer): string => createHash('sha256').update(content).digest('hex');
