@@ -124,6 +124,14 @@ export class JavaType {
     return (this.methodTable = table);
   }
 
+  /** The fields that source code finds by this name: a declaration hides all above it, whatever its type (JLS §8.3). */
+  fieldsNamed(name: string): Member[] {
+    const own = this.file.fields.filter((it) => it.name === name);
+    const inherited = (): Member[] =>
+      [this.superclass, ...this.interfaces].flatMap((it) => it?.fieldsNamed(name) ?? []);
+    return own.length > 0 ? own : [...new Set(inherited())];
+  }
+
   /** What a reference through this type resolves to. */
   resolve({ name, descriptor }: Pick<Member, 'name' | 'descriptor'>): Resolved | undefined {
     this.byName ??= new Map(

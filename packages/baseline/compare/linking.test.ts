@@ -63,7 +63,7 @@ function sourceOf(api: Api, type: string) {
   ].join(' ');
 }
 
-function randomChange(random: (bound: number) => number): [Api, Api] {
+function randomChange(random: (bound: number) => number): { sides: Api[]; trait: string } {
   const pick = <T>(choices: T[]) => choices[random(choices.length)];
   const roll = (type: string) =>
     Object.fromEntries(Object.entries(traitsOf(type)).map(([trait, choices]) => [trait, pick(choices)]));
@@ -74,18 +74,27 @@ function randomChange(random: (bound: number) => number): [Api, Api] {
     const type = pick(TYPES);
     const [trait, choices] = pick(Object.entries(traitsOf(type)));
     const newer = { ...older, [type]: { ...older[type], [trait]: pick(choices) } };
-    if (sourceOf(newer, type) !== sourceOf(older, type)) return [older, newer];
+    if (sourceOf(newer, type) !== sourceOf(older, type)) return { sides: [older, newer], trait };
   }
 }
 
-test('whenever an old client fails to link against the new classes, the change is major', async () => {
+/** Of the breaks by policy in docs/baseline-changes.md, this test draws one: a field is hidden by one of another type. */
+function isPolicy({ kind, member }: { kind: string; member?: string }, trait: string) {
+  return kind === 'member-retyped' && member === 'f' && trait !== 'fieldType';
+}
+
+test('a change is major if an old client fails against the new classes, and only then', async () => {
   const random = seededRandom(SEED);
   const files: Files = {};
-  for (let index = 0; index < PACKAGES; index++)
-    randomChange(random).forEach((api, side) => {
+  const traits: Record<string, string> = {};
+  for (let index = 0; index < PACKAGES; index++) {
+    const { sides, trait } = randomChange(random);
+    traits[`p${index}`] = trait;
+    sides.forEach((api, side) => {
       for (const type of TYPES)
         files[`${side ? 'new' : 'old'}/p${index}/${type}.java`] = `package p${index}; ${sourceOf(api, type)}`;
     });
+  }
   const root = tempFolder(files);
   const linker = await run(jdkTool('java'), [
     '-XX:TieredStopAtLevel=1',
@@ -107,12 +116,12 @@ test('whenever an old client fails to link against the new classes, the change i
   const missed = broken.filter(({ name }) => !['major', 'removed'].includes(result.of(name).delta));
   expect(missed.map((it) => ({ ...it, sources: sources(it.name) }))).toEqual([]);
 
-  // The test has teeth, and calling everything major would not pass it.
-  const harmless = outcomes.filter(({ outcome }) => outcome === 'ok');
-  expect(broken.length).toBeGreaterThan(PACKAGES / 20);
-  expect(harmless.filter(({ name }) => result.of(name).delta !== 'major').length).toBeGreaterThan(
-    harmless.length * 0.8,
-  );
+  const isAlarm = (name: string) =>
+    result.of(name).changes.some((it) => it.level === 'major' && !isPolicy(it, traits[name]));
+  const falseAlarms = outcomes.filter(({ name, outcome }) => outcome === 'ok' && isAlarm(name));
+  expect(falseAlarms.map(({ name }) => ({ changes: result.of(name).changes, sources: sources(name) }))).toEqual([]);
+  // The test has teeth on both sides.
+  expect(Math.min(broken.length, outcomes.length - broken.length)).toBeGreaterThan(PACKAGES / 20);
   if (process.env.LINK_RUNS)
     console.log(`${outcomes.length} changes compiled, and ${broken.length} of them broke linking`);
 });

@@ -35,7 +35,7 @@ const FLAG_RULES: readonly Rule[] = [
       (is.owner.isOpen && was.owner.name === is.owner.name)) && ['modifier-removed', 'final'],
   // JLS §13.4.16.
   (was, is, { older }) =>
-    gains(was, is, ACCESS.abstract) && older.isExtensible && !lostSpareBridge(was, older) && ['made-abstract'],
+    gains(was, is, ACCESS.abstract) && older.isImplementable && !lostSpareBridge(was, older) && ['made-abstract'],
   (was, is) => gains(is, was, ACCESS.abstract) && !bridgesAbstract(is) && ['modifier-removed', 'abstract'],
 ];
 

@@ -1,4 +1,4 @@
-import { ACCESS } from '@nx-bnd/classfile';
+import { ACCESS, type Member } from '@nx-bnd/classfile';
 import { has, isAccessible, type JavaType, type Resolved } from '../api/java-type';
 import type { Release } from '../api/release';
 import { RESTRICTION } from '../api/restrictions';
@@ -57,8 +57,18 @@ export class TypeView {
 
   /** Whether any client is in a position to use it through this type. A subclass names a static one through any ancestor. */
   reaches(member: Resolved): boolean {
-    if (this.isExtensible || !this.isForSubclasses(member)) return true;
-    return has(member, ACCESS.static) && this.release.hasClientSubtypes(this.type);
+    if (member.owner !== this.type && !member.member.descriptor.startsWith('(') && !this.findsField(member))
+      return false;
+    if (!this.isForSubclasses(member)) return true;
+    return has(member, ACCESS.static) ? this.release.hasClientSubtypes(this.type) : this.isImplementable;
+  }
+
+  /** No compiler refers to a field that is hidden, or whose name is ambiguous. */
+  private findsField({ member }: Resolved): boolean {
+    const found = this.type.fieldsNamed(member.name);
+    const isRival = (it: Member): boolean =>
+      it !== member && has(it, ACCESS.public | (member.access & ACCESS.protected));
+    return found.includes(member) && !found.some(isRival);
   }
 
   /** Whether a client can write `new` for it, and may. */

@@ -56,14 +56,21 @@ public class Linker {
     }
   }
 
+  /** A name may be ambiguous, and a client that does not compile is dropped. So fields have clients of their own. */
   static List<String> writeClients(Class<?> type) throws Exception {
     if (!Modifier.isPublic(type.getModifiers())) return List.of();
     List<String> clients = new ArrayList<>(List.of(write(type, "user", "", "", uses(type, false))));
+    if (!fieldUses(type, false).isEmpty()) clients.add(write(type, "reader", "", "", fieldUses(type, false)));
     boolean hasConstructor = Stream.of(type.getDeclaredConstructors()).anyMatch(it -> isOffered(it, true));
     if (type.isSealed() || Modifier.isFinal(type.getModifiers()) || !(type.isInterface() || hasConstructor)) return clients;
     String parent = (type.isInterface() ? "implements " : "extends ") + type.getName();
     clients.add(write(type, "least", parent, overrides(type, false), uses(type, true)));
     clients.add(write(type, "most", parent, overrides(type, true), List.of()));
+    if (!fieldUses(type, true).isEmpty()) clients.add(write(type, "heir", parent, overrides(type, false), fieldUses(type, true)));
+    for (Class<?> above : lineage(type)) {
+      List<String> uses = staticUses(above);
+      if (!uses.isEmpty()) clients.add(write(type, "static" + above.getSimpleName(), parent, "", uses));
+    }
     return clients;
   }
 
@@ -96,16 +103,39 @@ public class Linker {
     String name = type.getName(), instance = inSubclass ? "this" : "((" + name + ") null)";
     for (Method method : members(type, Class::getDeclaredMethods))
       if (isOffered(method, inSubclass)) uses.add((Modifier.isStatic(method.getModifiers()) ? name : instance) + "." + method.getName() + "()");
-    for (Field field : members(type, Class::getDeclaredFields)) {
-      if (!isOffered(field, inSubclass)) continue;
-      String access = (Modifier.isStatic(field.getModifiers()) ? name : instance) + "." + field.getName();
-      uses.add("Object read = " + access);
-      if (!Modifier.isFinal(field.getModifiers())) uses.add(access + " = null");
-    }
     if (inSubclass) return uses;
     if (!Modifier.isAbstract(type.getModifiers()) && type.getConstructors().length > 0) uses.add("new " + name + "()");
+    // This stands for a cast of an instance, which not every type lets a client make.
     for (Class<?> parent : lineage(type))
-      if (Modifier.isPublic(parent.getModifiers())) uses.add("java.util.function.Function<" + name + ", " + parent.getName() + "> up = it -> it");
+      if (Modifier.isPublic(parent.getModifiers()))
+        uses.add("if (!%s.class.isAssignableFrom(%s.class)) throw new LinkageError(\"ClassCastException\")".formatted(parent.getName(), name));
+    return uses;
+  }
+
+  static List<String> fieldUses(Class<?> type, boolean inSubclass) {
+    List<String> uses = new ArrayList<>();
+    for (Class<?> owner : lineage(type))
+      for (Field field : owner.getDeclaredFields()) {
+        if (!uses.isEmpty() || !(inSubclass ? Modifier.isProtected(field.getModifiers()) : isOffered(field, false))) continue;
+        String access = (inSubclass ? "this" : "((" + type.getName() + ") null)") + "." + field.getName();
+        uses.add("Object read = " + access);
+        if (!Modifier.isFinal(field.getModifiers())) uses.add(access + " = null");
+      }
+    return uses;
+  }
+
+  /** A subclass may name a protected static member through any public class above it, even a sealed one. */
+  static List<String> staticUses(Class<?> type) {
+    List<Member> all = new ArrayList<>(members(type, Class::getDeclaredMethods));
+    all.addAll(members(type, Class::getDeclaredFields));
+    List<String> uses = new ArrayList<>();
+    for (Member member : all) {
+      int flags = member.getModifiers();
+      if (!Modifier.isPublic(type.getModifiers()) || !Modifier.isProtected(flags) || !Modifier.isStatic(flags)) continue;
+      String access = type.getName() + "." + member.getName();
+      uses.add(member instanceof Method ? access + "()" : "Object read = " + access);
+      if (member instanceof Field && !Modifier.isFinal(flags)) uses.add(access + " = null");
+    }
     return uses;
   }
 
@@ -122,8 +152,11 @@ public class Linker {
   static String write(Class<?> type, String role, String parent, String members, List<String> uses) throws Exception {
     String folder = type.getPackageName() + "_" + type.getSimpleName() + "_" + role;
     String body = uses.stream().map(it -> "try { " + it + "; } catch (NullPointerException expected) {}\n").collect(Collectors.joining());
+    // A class that only uses what is static needs no instance, and so may leave abstract methods as they are.
+    boolean isStatic = role.startsWith("static");
     Files.writeString(Files.createDirectories(root.resolve("client/" + folder)).resolve("Client.java"),
-        "package %s; public class Client %s { %s public void use() { %s } }".formatted(folder, parent, members, body));
+        "package %s; public %s class Client %s { %s public %s void use() { %s } }"
+            .formatted(folder, isStatic ? "abstract" : "", parent, members, isStatic ? "static" : "", body));
     return folder + ".Client";
   }
 
@@ -131,8 +164,9 @@ public class Linker {
   static LinkageError run(ClassLoader loader, String name) throws Exception {
     try {
       Class<?> type = loader.loadClass(name);
-      Object client = type.getConstructor().newInstance();
+      Object client = Modifier.isAbstract(type.getModifiers()) ? null : type.getConstructor().newInstance();
       type.getMethod("use").invoke(client);
+      if (client == null) return null;
       for (Class<?> parent : lineage(type))
         for (Method method : parent.getDeclaredMethods()) {
           if (!Modifier.isAbstract(method.getModifiers())) continue;
