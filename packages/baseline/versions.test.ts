@@ -59,8 +59,8 @@ describe('the version of a bundle', () => {
     ],
     [
       'XML was laid out otherwise',
-      { files: { 'OSGI-INF/a.xml': '<a x="1" y="2"/>' } },
-      { files: { 'OSGI-INF/a.xml': '<a y="2"\n x="1"></a>' } },
+      { files: { 'OSGI-INF/a.xml': '<a x="1" y="2\n3"/>' } },
+      { files: { 'OSGI-INF/a.xml': '<a y="2 3"\n x="1"></a>' } },
       undefined,
     ],
     [

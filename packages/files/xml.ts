@@ -107,7 +107,8 @@ class ParsedElement implements XmlElement {
 function toElement(node: ParsedNode, metadata: symbol, document: string): XmlElement {
   const name = Object.keys(node).find((key) => key !== ':@') ?? '';
   const attributes = (node[':@'] ?? {}) as Record<string, string>;
-  for (const key in attributes) attributes[key] = unescapeXml(attributes[key]);
+  // XML 1.0 §3.3.3: in an attribute, a line end or a tab that is not written as a reference reads as a space.
+  for (const key in attributes) attributes[key] = unescapeXml(attributes[key].replace(/[\n\t]/g, ' '));
   const children: XmlElement[] = [];
   let text = '';
   for (const child of node[name] as ParsedNode[]) {
