@@ -140,12 +140,9 @@ export class Reactor {
       const standsAlone = /^\s*(-buildpath|Bundle-Version)\b/m.test(readText(join(folder, 'bnd.bnd')).text);
       return !standsAlone || [BND, FELIX].some((name) => readText(file).text.includes(name));
     }
-    const managed = itemsAt(model.lineage[0].merged, 'build/pluginManagement/plugins');
-    const isParent = textAt(model.pom, 'packaging') === 'pom';
-    return (
-      [BND, FELIX].some((name) => pluginNamed(model.pom, name)) ||
-      (isParent && managed.some((it) => textAt(it, 'artifactId') === BND))
-    );
+    const inheritsIt = ({ model: other }: Member): boolean =>
+      !!other && other.lineage.some((level) => level.file === file) && !!pluginNamed(other.pom, BND);
+    return [BND, FELIX].some((name) => pluginNamed(model.pom, name)) || [...this.members.values()].some(inheritsIt);
   }
 
   private written(file: string): PomElement | undefined {

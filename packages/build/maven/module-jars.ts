@@ -35,19 +35,22 @@ function compiledFiles(project: Project, root: string): Entries {
   return new Map(entries.filter(([path]) => isCompiled(path)));
 }
 
-/** What holds for the workspace as a whole, and so is said by one module alone. */
-function notesOf({ projects }: Workspace): Diagnostic[] {
-  const modules = projects.flatMap(({ module }) => module ?? []);
-  const leftOut = [...new Set(modules.flatMap((it) => it.leftOut))].sort();
-  const listed = info('pom-plugins-left-out', 'these goals do not shape the JARs, and are not run', {
-    details: leftOut,
-    help: 'run them with Maven where you need them, as in CI',
-  });
-  const notes = new Map(modules.flatMap((it) => it.notes).map((it) => [it.message, it]));
-  return [...(leftOut.length > 0 ? [listed] : []), ...notes.values()];
+function leftOutNote({ projects }: Workspace): Diagnostic[] {
+  const details = [...new Set(projects.flatMap(({ module }) => module?.leftOut ?? []))].sort();
+  const help = 'run them with Maven where you need them, as in CI';
+  const message = 'these goals do not shape the JARs, and are not run';
+  return details.length > 0 ? [info('pom-plugins-left-out', message, { details, help })] : [];
 }
 
-const told = new WeakSet<Workspace>();
+const told = new WeakMap<Workspace, Set<string>>();
+
+/** Each kind of note is said by the first module that has it. */
+function newNotes(workspace: Workspace, { module }: Project): Diagnostic[] {
+  const notes = [...(told.has(workspace) ? [] : leftOutNote(workspace)), ...module!.notes];
+  const codes = told.get(workspace) ?? new Set<string>();
+  told.set(workspace, codes);
+  return notes.filter(({ code }) => codes.size < codes.add(code).size);
+}
 
 async function jarsOfMaven(run: StepRun): Promise<ModuleJar[]> {
   const { project } = run.task;
@@ -81,8 +84,7 @@ export async function moduleJars(
   const { context } = batch;
   const { workspace } = context;
   if (project.module!.handOver) return jarsOfMaven(run);
-  if (!told.has(workspace)) notesOf(workspace).forEach(report);
-  told.add(workspace);
+  newNotes(workspace, project).forEach(report);
   const staged = stagedOutputs(project);
   const track = (input: Input): void => {
     if (!('path' in input && staged.some(({ path }) => isInside(path, input.path)))) run.track(input);

@@ -7,6 +7,7 @@ import { evaluate, portablePath, type Scope } from '@nx-bnd/instructions';
 import { Headers, MANIFEST_PATH, parseManifest, writeManifest, type Manifest } from '@nx-bnd/osgi';
 import type { JarRecipe, PlannedBundle } from '@nx-bnd/project';
 import { find, flagAt, placeOf, textAt, textsAt } from '../model/element';
+import { Definitions } from '../plan/definitions';
 import { archiverManifest, configuredManifest, descriptorEntries, overlaid, writtenManifest } from './archiver';
 import { planFelixBundle } from './felix';
 import { selectorOf } from './file-sets';
@@ -77,17 +78,41 @@ async function withBnd(job: Job): Promise<Analysed | undefined> {
   return bundle && { bundle, entries: bundle.entries, manifest: bundle.manifest ?? NO_MANIFEST };
 }
 
+/** The `manifest` goal exports a dependency's package that a pattern matches, but neither copies nor analyses it. */
+async function withoutCopies(
+  job: Job,
+  request: Partial<BundleRequest> & Pick<BundleRequest, 'instructions'>,
+  whole: Bundle,
+): Promise<Bundle | undefined> {
+  if ([...whole.entries.keys()].every((path) => job.own.has(path) || !path.endsWith('.class'))) return whole;
+  const keys = new Definitions(request.instructions.definitions);
+  const patterns = ['Export-Package', '-exportcontents'].map((key) => keys.get(key)?.raw).filter(Boolean);
+  keys.put('-exportcontents', patterns.join(','));
+  for (const key of ['Export-Package', 'Private-Package']) keys.delete(key);
+  const errors: Report = (it) => (it.severity === 'error' ? job.report(it) : undefined);
+  const own = await analyse(
+    { ...job, report: errors },
+    { ...request, instructions: { ...request.instructions, definitions: keys } },
+  );
+  const exported = whole.manifest?.main.get('Export-Package');
+  if (exported) own?.manifest?.main.set('Export-Package', exported);
+  return own;
+}
+
 async function withFelix(job: Job): Promise<Analysed | undefined> {
   const { files, shared, planned, recipe, own, report } = job;
   const { classes } = files.project.main;
   const settings = evaluate(planned.instructions, { scope: await job.scopeOf(planned), track: shared.track }, report);
   const plan = await planFelixBundle({ ...job, settings, open: (path) => shared.archives!.open(path) });
-  const bundle = await analyse(job, {
+  const request = {
     instructions: plan.instructions,
     classpath: plan.classpath.map(({ path }) => path),
     impliedPackages: plan.implied,
     ...(recipe.manifestFile ? { content: [classes] } : { ownClasses: classes }),
-  });
+  };
+  const whole = await analyse(job, request);
+  const isAnalysisOnly = recipe.manifestFile !== undefined && !settings.get('Embed-Dependency');
+  const bundle = whole && isAnalysisOnly ? await withoutCopies(job, request, whole) : whole;
   if (bundle === undefined) return undefined;
   const { main, sections } = bundle.manifest ?? NO_MANIFEST;
   const manifest = { main: new Headers(main), sections };
@@ -111,6 +136,8 @@ function namedManifest({ files: { project }, recipe, own }: Job, analysed: Analy
   const written = textAt(archive, 'manifestFile') ?? inClasses;
   if (written === undefined) return undefined;
   const file = resolve(project.folder, written);
+  if (file === recipe.manifestFile && recipe.dialect === 'felix' && analysed)
+    return overlaid(analysed.manifest, configuredManifest(project, archive));
   if (file === recipe.manifestFile) return analysed?.manifest;
   const resource = own.get(portablePath(relative(project.main.classes, file)));
   if (resource) return parseManifest(resource.read(), resource.origin);

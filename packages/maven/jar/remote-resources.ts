@@ -133,6 +133,7 @@ export async function remoteResources(
     const names = descriptor && childNamed(parseXml(descriptor.read(), descriptor.origin), 'remoteResources')?.children;
     for (const { text: name } of names ?? []) {
       const path = name.replace(/\.vm$/, '');
+      if (entries.has(path)) continue;
       const formsIn = (folder: string): string[] => [join(folder, path), join(folder, `${path}.vm`)].filter(isFile);
       const contentOf = (file: string): Buffer =>
         file.endsWith('.vm') ? rendered(fileEntry(file)) : readFileSync(file);

@@ -3,7 +3,7 @@ import { parseXml, type XmlElement } from '@nx-bnd/files';
 import { clause, formatClause } from '@nx-bnd/osgi';
 import { antMatcher } from './file-sets';
 
-// maven-bundle-plugin reads the XML of Blueprint, Spring and JPA for the classes that it names.
+// maven-bundle-plugin reads the XML of Blueprint and Spring for the classes that it names.
 
 export interface XmlReferences {
   /** Each package, with the file that needs it. */
@@ -66,9 +66,9 @@ function noteServices(element: XmlElement, found: XmlReferences): void {
       .filter((it): it is string => !!it && !it.includes('${'))
       .map((it) => (it.startsWith('(') ? it : `(${it})`));
     const params = {
-      ...(name === 'reference' && { 'multiple:': 'false' }),
-      ...(attributes.availability === 'optional' && { 'availability:': 'optional' }),
       ...(filters.length > 0 && { filter: filters.length > 1 ? `(&${filters.join('')})` : filters[0] }),
+      ...(attributes.availability === 'optional' && { 'availability:': 'optional' }),
+      'multiple:': String(name === 'reference-list'),
     };
     found.importedServices.add(formatClause(clause(attributes.interface, params)));
   }
@@ -85,22 +85,13 @@ export function xmlReferences(entries: Entries, blueprintPaths: readonly string[
     blueprintPaths.map((it) => (it.endsWith('.xml') || it.endsWith('*') ? it : `${it.replace(/\/$/, '')}/*.xml`)),
   );
   for (const [path, entry] of entries) {
-    const kind = !path.endsWith('.xml')
-      ? undefined
-      : isBlueprint(path)
-        ? 'blueprint'
-        : /^META-INF\/(spring\/[^/]+|persistence)\.xml$/.exec(path)?.[1];
-    if (kind === undefined) continue;
+    if (!path.endsWith('.xml') || !(isBlueprint(path) || /^META-INF\/spring\/[^/]+$/.test(path))) continue;
     const elements = [...descendants(parseXml(entry.read(), entry.file ?? entry.origin))];
-    const classes =
-      kind === 'persistence'
-        ? elements.filter(({ name }) => name === 'class' || name === 'provider').map(({ text }) => text)
-        : elements.flatMap(classesIn);
-    for (const name of classes) {
+    for (const name of elements.flatMap(classesIn)) {
       const owner = CLASS_NAME.exec(name.trim())?.[1].slice(0, -1);
       if (owner !== undefined) found.packages.set(owner, path);
     }
-    if (kind !== 'blueprint' || elements[0].name !== 'blueprint') continue;
+    if (!isBlueprint(path) || elements[0].name !== 'blueprint') continue;
     found.blueprints.push(path);
     found.packages.set(BLUEPRINT_PACKAGE, path);
     for (const element of elements) noteServices(element, found);

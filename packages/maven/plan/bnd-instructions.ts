@@ -87,18 +87,21 @@ function inlineDefinitions(bnd: PomElement, report: Report): Definition[] {
   return parseProperties('\n'.repeat(start - 1) + bnd.text, file, report);
 }
 
-/** A parent's configuration counts whether it uses the plugin or only manages it. */
+/** A parent's configuration counts where it has an execution of the goal, whether it uses the plugin or only manages it. */
 function configurationAt({ merged }: Level, execution: Execution, { lookup }: Planning): PomElement {
   const [managed, used] = ['build/pluginManagement/plugins', 'build/plugins'].map((path) =>
     itemsAt(merged, path).find((it) => textAt(it, 'artifactId') === BND),
   );
   const plugin = managed && used ? merge(managed, used) : (used ?? managed);
-  const own = itemsAt(plugin, 'executions').find((it) => idOf(it) === execution.id);
+  const executions = itemsAt(plugin, 'executions');
+  const own =
+    executions.find((it) => idOf(it) === execution.id) ??
+    executions.find((it) => textsAt(it, 'goals').includes(execution.goal));
   const valueThere = (name: string): string | undefined => {
     const written = modelValue(merged, name.replace(/^project\./, '')) ?? textAt(merged, `properties/${name}`);
     return written === undefined || written.includes('${') ? lookup(name) : written;
   };
-  return interpolated(configurationOf(plugin, own), valueThere);
+  return interpolated(configurationOf(own && plugin, own), valueThere);
 }
 
 /** The `bnd.bnd`, or else the `<bnd>`, of each parent from the top and then of the module. */

@@ -82,8 +82,7 @@ function bindingsOf(pom: PomElement, plugins: readonly PomElement[]): string[][]
   if (packaging === 'bundle') return [...COMMON_BINDINGS, [FELIX, 'bundle']];
   if (packaging !== 'jar') return [];
   const bnd = plugins.find((it) => textAt(it, 'artifactId') === BND && flagAt(it, 'extensions'));
-  if (bnd && goalsOf(bnd).includes('jar')) return COMMON_BINDINGS;
-  return [...COMMON_BINDINGS, [bnd && !goalsOf(bnd).includes('bnd-process') ? BND : JAR, 'jar']];
+  return bnd && goalsOf(bnd).includes('jar') ? COMMON_BINDINGS : [...COMMON_BINDINGS, [JAR, 'jar']];
 }
 
 export function pluginNamed(pom: PomElement, name: string): PomElement | undefined {
