@@ -68,13 +68,9 @@ export class Surroundings {
     return this.jdk.findClass(name) !== undefined;
   }
 
-  bundleNamed(symbolicName: string): Pick<Library, 'classes' | 'exports'> | undefined {
-    return this.libraries.find((it) => it.symbolicName === symbolicName);
-  }
-
   /** The public types that a bundle exports to everyone. Empty if it is not on the class path. */
   apiOf(symbolicName: string): string[] {
-    const bundle = this.bundleNamed(symbolicName);
+    const bundle = this.libraries.find((it) => it.symbolicName === symbolicName);
     const isPublic = ([name, entry]: [string, Entry]): boolean =>
       bundle!.exports.get(packageOf(name))?.isInternal === false && (parseClass(entry).access & ACCESS.public) !== 0;
     return [...(bundle?.classes ?? [])].filter(isPublic).map(([name]) => name);

@@ -1,3 +1,4 @@
+import { packageOf } from '@nx-bnd/classfile';
 import { cleanUpVersion, parseRange } from '@nx-bnd/osgi';
 import { headerClauses } from '../api/exports';
 import type { Release } from '../api/release';
@@ -14,8 +15,8 @@ function reexportsOf({ archive }: Release): Map<string, number | undefined> {
 
 /** Whether the bundle now exports all that it used to pass on from the other. Only the class path can tell. */
 function hasAbsorbed(newer: Release, name: string): boolean {
-  const exports = newer.surroundings.bundleNamed(name)?.exports;
-  return exports !== undefined && [...exports.keys()].every((it) => newer.exports.has(it));
+  const types = newer.surroundings.apiOf(name);
+  return types.length > 0 && types.every((type) => newer.holds(type) && newer.exports.has(packageOf(type)));
 }
 
 /** Whoever requires a bundle also gets the packages of those that it re-exports (OSGi Core §3.13.1). */

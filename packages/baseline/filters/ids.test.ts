@@ -1,4 +1,5 @@
-import { bundleOf, check, compileChanges, filterFile, projectOf, shop, type Side } from '../test-support';
+import { tempFolder } from '../../../test-support';
+import { bundleOf, check, compileChanges, filterFile, interfaceWith, manifestOf, projectOf, shop, type Side } from '../test-support';
 import firstRelease from '../test-support/first-release-filters.txt';
 
 const PDE = 'org.eclipse.pde.api.tools.annotations';
@@ -150,11 +151,18 @@ describe('a re-export', () => {
     expect((await check(requiring(clause), older())).bundle).toMatchObject({ delta, changes: [{ message }] });
   });
 
-  test.each(['till', 'shop.Cart'])('may go with a filter for %s', async (type) => {
+  test('may go once the bundle exports those types itself', async () => {
+    const classpath = [shop([], { headers: { 'Bundle-SymbolicName': 'till' } })];
+    expect((await check(requiring('till'), older(), projectOf(), { classpath })).bundle.delta).toBe('micro');
+  });
+
+  test.each(['till', 'shop.Till'])('may go with a filter for %s', async (type) => {
     const folder = projectOf({
       '.api_filters': filterFile({ id: 305422471, path: MANIFEST, type, args: [type, 'shop_1.2.4'] }),
     });
-    const classpath = [shop([], { headers: { 'Bundle-SymbolicName': 'till', 'Export-Package': 'shop,till' } })];
+    const till = manifestOf({ 'Bundle-SymbolicName': 'till', 'Export-Package': 'shop' });
+    const classpath = [tempFolder({ ...till, 'shop/Till.class': interfaceWith('shop/Till', []) })];
+    expect((await check(requiring('till'), older(), projectOf(), { classpath })).bundle.delta).toBe('major');
     expect((await check(requiring('till', '1.2.4'), older(), folder, { classpath })).problems).toEqual([]);
   });
 });
