@@ -1,5 +1,15 @@
 import { tempFolder } from '../../../test-support';
-import { bundleOf, check, compileChanges, filterFile, interfaceWith, manifestOf, projectOf, shop, type Side } from '../test-support';
+import {
+  bundleOf,
+  check,
+  compileChanges,
+  filterFile,
+  interfaceWith,
+  manifestOf,
+  projectOf,
+  shop,
+  type Side,
+} from '../test-support';
 import firstRelease from '../test-support/first-release-filters.txt';
 
 const PDE = 'org.eclipse.pde.api.tools.annotations';
