@@ -34,7 +34,7 @@ export interface BundleRequest {
     readonly entries: Entries;
     /** Where the descriptions of annotated components go. Without it, none are generated. */
     readonly componentFolder?: string;
-    /** It gets an `.api_description` even if that lists nothing. */
+    /** Whether it gets an `.api_description`. By default it does if that would list anything. */
     readonly describesApi?: boolean;
   };
   readonly sourcepath?: readonly string[];

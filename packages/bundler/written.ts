@@ -87,7 +87,7 @@ export async function assembleWritten(
   const draft = { entries, main, sections: new Map(manifest.sections) };
   if (componentFolder !== undefined) await addComponents(draft, componentFolder, analysis, build, report);
   checkComponents(draft, build, report);
-  addApiDescription(draft, analysis, build, describesApi);
+  if (describesApi !== false) addApiDescription(draft, analysis, build, { asEclipse: true, evenIfEmpty: describesApi });
   if (build.settings.definition('-jpms-module-info')) addModuleInfo(draft, analysis, build, report);
   return finishBundle(draft, content, analysis, build);
 }

@@ -9,11 +9,13 @@ import {
 } from '@nx-bnd/build';
 import { error, fail, type Place, type Report } from '@nx-bnd/diagnostics';
 import { evaluate, type Instructions, type Settings } from '@nx-bnd/instructions';
-import { formatVersion } from '@nx-bnd/osgi';
+import { clause, formatVersion } from '@nx-bnd/osgi';
 import { dryScope } from '@nx-bnd/project';
 import { openApplication, resolveApplication, type Application } from '@nx-bnd/resolver';
 import { planLaunch, type LaunchPlan } from './plan';
 import { keysForTester, TESTERS } from './testers';
+
+const COMPONENT_RUNTIME = 'org.apache.felix.scr';
 
 function placeOf(settings: Settings, key: string): Place {
   const { file = settings.instructions.file, line } = settings.definition(key) ?? {};
@@ -55,7 +57,13 @@ async function open(request: RunRequest, report: Report): Promise<TestApplicatio
       ...placeOf(settings, 'Test-Cases'),
       help: 'write `-runfw: org.apache.felix.framework`, name a file in test.bndruns, or set `-nojunitosgi: true`',
     });
-  const testerKeys = await keysForTester(application);
+  // Eclipse always runs it, so plug-ins with components seldom say that they need it.
+  const isPlugin = project?.testClasses !== undefined && instructions.file === project.file;
+  const runtime = isPlugin && (await application.stock.find(clause(COMPONENT_RUNTIME)));
+  const testerKeys = {
+    ...(await keysForTester(application)),
+    ...(runtime && { '-runrequires.components': `bnd.identity;id=${COMPONENT_RUNTIME}` }),
+  };
   const changed =
     Object.keys(testerKeys).length === 0 ? application : await openWith(request, testerKeys, errorsOnly(report));
   return changed && { ...changed, testerKeys };
@@ -74,9 +82,13 @@ function testCasesOf(
   files: readonly string[],
   chosen: readonly string[],
   settings: Settings,
-  context: BuildContext,
+  { context, project }: RunRequest,
 ): Map<string, string[]> {
-  const listed = new Map(files.map((file) => [file, testCasesIn(file, context)]));
+  // Test plug-ins often require each other for their helpers, and each has a run of its own.
+  const isOthers = (maker: RunRequest['project']): boolean => !!project?.testClasses && maker !== project;
+  const listed = new Map(
+    files.map((file) => [file, isOthers(context.index.at(file)?.project) ? [] : testCasesIn(file, context)]),
+  );
   if (chosen.length === 0) return listed;
   const found = new Map(files.map((file) => [file, [] as string[]]));
   for (const test of chosen) {
@@ -143,7 +155,7 @@ export async function planTestRun(request: RunRequest, report: Report): Promise<
   const all = [...plan.bundles, ...own.map(({ path }) => ({ file: path, startLevel: lastLevel }))];
   const bundles = [...new Map(all.map((it) => [it.file, it])).values()];
   const files = bundles.map((it) => it.file);
-  const testCases = testCasesOf(files, chosenTests(settings.instructions, request, plan), settings, context);
+  const testCases = testCasesOf(files, chosenTests(settings.instructions, request, plan), settings, request);
   const start = settings.merged('-runoptions').some(({ name }) => name === 'eager') ? 'eager' : 'policy';
   const isOptional = settings.definition('-testunresolved') !== undefined && !settings.is('-testunresolved');
   return {

@@ -12,7 +12,7 @@ export interface Library {
   readonly isMain: boolean;
 }
 
-/** Ant patterns, from the project's folder. */
+/** Ant patterns. Those of files start at the project's folder. */
 export interface FileList {
   readonly includes: readonly string[];
   readonly excludes: readonly string[];
@@ -28,7 +28,7 @@ export interface ListedContent extends FileList {
   readonly ideOutputs: readonly string[];
   /** Where in the JAR the descriptions of annotated components go. Without it, none are generated. */
   readonly componentFolder?: string;
-  /** The JAR gets an `.api_description` even if that lists nothing. */
+  /** Whether the JAR gets an `.api_description`. By default it does if that would list anything. */
   readonly describesApi?: boolean;
   /** What its source bundle holds besides the sources. Without it, it has none. */
   readonly sourceFiles?: FileList;
@@ -63,5 +63,7 @@ export interface PluginParts {
   readonly listedContent?: ListedContent;
   readonly accessRules?: AccessRules;
   readonly qualifier?: QualifierRule;
+  /** The class files of its bundle that are tests, where no header lists them. Only its own run takes them. */
+  readonly testClasses?: FileList;
   readonly assembly?: Assembly;
 }

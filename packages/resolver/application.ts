@@ -105,7 +105,9 @@ async function openInWorkspace(
   if (buildFirst)
     for await (const { diagnostics } of runTasks(build, tasksFor(projects, 'bundle'))) diagnostics.forEach(report);
   const project = projectAt(build.workspace, file);
-  const instructions = overridden(await build.load(file, report), overrides);
+  // A written manifest is no file of instructions, but its project has some.
+  const own = project?.manifest && project.file === file ? project.settings.instructions : undefined;
+  const instructions = overridden(own ?? (await build.load(file, report)), overrides);
   const settings = await build.evaluate(instructions, report, project);
   // As under bnd's Maven plugin, the libraries that a Maven-style project compiles against can also be run.
   const classpaths = await Promise.all(

@@ -11,6 +11,7 @@ import type { Repositories } from '@nx-bnd/repository';
 import { Batch } from '../batch';
 import type { BuildContext } from '../context';
 import type { TaskResult } from '../task';
+import { testsAmong } from './found-tests';
 
 const DEFAULT_VERSION = '0.8.14';
 
@@ -37,9 +38,12 @@ export async function fetchJacoco(repositories: Repositories, settings: Settings
   return { agent: value[0][0].file, classpath: value[1].map(({ file }) => file) };
 }
 
-/** What a built bundle lists in `Test-Cases`, each as `CLASS` or `CLASS#METHOD`. */
+/** What a built bundle lists in `Test-Cases`, or its project's patterns find, each as `CLASS` or `CLASS#METHOD`. */
 export function testCasesIn(jar: string, context: BuildContext): string[] {
-  return parseTestCases(context.archives.open(jar).manifest?.main.get('Test-Cases'));
+  const { manifest, entries } = context.archives.open(jar);
+  const listed = manifest?.main.get('Test-Cases');
+  const patterns = listed ? undefined : context.index.at(jar)?.project.testClasses;
+  return patterns ? testsAmong(entries, patterns) : parseTestCases(listed);
 }
 
 export function parseTestCases(text: string | undefined): string[] {

@@ -49,6 +49,8 @@ function planOf(request: FrameworkTestRequest, runnerFolder: string, storage: st
   const topLevel = Math.max(1, ...bundles.map(({ startLevel = 1 }) => startLevel));
   const properties = new Map([
     ['org.osgi.framework.startlevel.beginning', String(topLevel)],
+    // Eclipse's plug-ins would otherwise keep their state in the project's folder, from run to run.
+    ['osgi.instance.area', `${storage}/workspace`],
     ...request.properties,
     ['org.osgi.framework.storage', storage],
   ]);

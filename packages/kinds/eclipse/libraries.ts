@@ -22,7 +22,7 @@ export function librariesOf(plugin: PluginFiles): Library[] {
     const sources = declared.get(name)!.map((it) => resolvePath(files.folder, it));
     const written = properties.text(`manifest.${name}`);
     const places = written === undefined ? [] : [...sources, files.folder].map((it) => join(it, written));
-    const excludes = properties.list(`exclude.${name}`);
+    const excludes = [...properties.list(`exclude.${name}`), ...plugin.tycho.excludedResources];
     return { name, sources, excludes, manifest: places.find(isFile) ?? places[0], isMain: name === main };
   });
 }

@@ -29,7 +29,7 @@ interface Opened extends Pick<Description, 'instructions'> {
 function open(folder: string, file: string, options: LoadOptions, report: Report): Opened {
   const files = new ProjectFiles(folder, options.track, report);
   const properties = files.buildProperties();
-  const tycho = new TychoBuild(files, options.parent?.base ?? folder, properties.text('tycho.pomless.parent'));
+  const tycho = new TychoBuild(files, options.parent?.base ?? folder, properties);
   const keys = new Keys();
   for (const key of ['src', 'testsrc', '-buildpath']) keys.define(key, '');
   keys.define('-nobundles', 'true');

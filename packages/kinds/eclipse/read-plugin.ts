@@ -24,6 +24,7 @@ import { Keys, qualified } from './keys';
 import { declaredSources, librariesOf, testFolders } from './libraries';
 import { ProjectFiles, type PropertiesFile } from './project-files';
 import { withTargetPlatform } from './target-platform';
+import { defineTests } from './test-plugin';
 import { TychoBuild } from './tycho';
 
 /** Where there is no `build.properties`. */
@@ -43,7 +44,7 @@ const BUILD_TIME_ANNOTATIONS: readonly Requirement[] = [
 function openPlugin(folder: string, { parent, track }: LoadOptions, report: Report): PluginFiles {
   const files = new ProjectFiles(folder, track, report);
   const properties = files.buildProperties();
-  const tycho = new TychoBuild(files, parent?.base ?? folder, properties.text('tycho.pomless.parent'));
+  const tycho = new TychoBuild(files, parent?.base ?? folder, properties);
   return { files, properties, tycho, classpath: readClasspathFile(files) };
 }
 
@@ -147,6 +148,7 @@ export async function readPlugin(folder: string, options: LoadOptions, report: R
     instructions: { file, base: folder, parent, definitions: keys.definitions },
     manifest,
     qualifier,
+    testClasses: libraries.length > 0 ? defineTests(keys, plugin, described.symbolicName, file) : undefined,
     wiring: { ...described, requirements },
     accessRules: accessRulesOf(plugin, extraBundles),
     listedContent: {

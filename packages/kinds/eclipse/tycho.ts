@@ -2,15 +2,22 @@ import { dirname, join } from 'node:path';
 import { childNamed, childrenNamed, childText, isFolder, isInside, type XmlElement } from '@nx-bnd/files';
 import { resolvePath } from '@nx-bnd/instructions';
 import type { QualifierRule } from '@nx-bnd/project';
-import type { ProjectFiles } from './project-files';
+import type { ProjectFiles, PropertiesFile } from './project-files';
 
 const POM = 'pom.xml';
 
-const TYCHO_QUALIFIER: QualifierRule = { format: 'yyyyMMddHHmm', ignored: [] };
+interface Inherited extends QualifierRule {
+  readonly excludedResources: readonly string[];
+}
+
+const TYCHO_DEFAULTS: Inherited = { format: 'yyyyMMddHHmm', ignored: [], excludedResources: [] };
 
 /** Parents that are published only as snapshots, so that no checkout has them, and what they set. */
-const KNOWN_PARENTS: ReadonlyMap<string, QualifierRule> = new Map([
-  ['eclipse-platform-parent', { format: "'v'yyyyMMdd-HHmm", ignored: [POM, '.polyglot.*'] }],
+const KNOWN_PARENTS: ReadonlyMap<string, Inherited> = new Map([
+  [
+    'eclipse-platform-parent',
+    { format: "'v'yyyyMMdd-HHmm", ignored: [POM, 'README.md'], excludedResources: ['**/package.html'] },
+  ],
 ]);
 
 interface Pom {
@@ -27,12 +34,13 @@ export class TychoBuild {
   readonly poms: Pom[] = [];
   private missingParent?: string;
 
-  /** `parent` is the value of `tycho.pomless.parent`. */
+  /** Without a POM of its own, a project tells Tycho the same in `properties`. */
   constructor(
     private readonly files: ProjectFiles,
     readonly root: string,
-    parent?: string,
+    private readonly properties?: PropertiesFile,
   ) {
+    const parent = properties?.text('tycho.pomless.parent');
     let pom = this.pomAt(files.folder) ?? this.nearest(resolvePath(files.folder, parent ?? '..'), () => true);
     while (pom !== undefined && !this.poms.some(({ file }) => file === pom!.file)) {
       this.poms.push(pom);
@@ -42,7 +50,9 @@ export class TychoBuild {
 
   get packaging(): string | undefined {
     const [own] = this.poms;
-    return own && dirname(own.file) === this.files.folder ? childText(own.root, 'packaging') : undefined;
+    return own && dirname(own.file) === this.files.folder
+      ? childText(own.root, 'packaging')
+      : this.properties?.text('pom.model.packaging');
   }
 
   /** The plugin's elements, the nearest first. Profiles do not count. */
@@ -81,12 +91,18 @@ export class TychoBuild {
   }
 
   get qualifierRule(): QualifierRule {
-    const inherited = KNOWN_PARENTS.get(this.missingParent ?? '') ?? TYCHO_QUALIFIER;
+    const { inherited } = this;
     const setting = (name: string): string | undefined => this.setting('tycho-packaging-plugin', name);
     return {
       format: setting('format') ?? this.property('tycho.buildqualifier.format') ?? inherited.format,
       ignored: setting('jgit.ignore')?.split(/\s*[\r\n]\s*/) ?? inherited.ignored,
     };
+  }
+
+  /** Ant patterns of the files among the sources that are not copied beside the classes. */
+  get excludedResources(): readonly string[] {
+    const written = this.configuration('tycho-compiler-plugin', 'excludeResources')?.children.map(({ text }) => text);
+    return written ?? this.inherited.excludedResources;
   }
 
   /** Whether one of the POMs above the project has it among its modules. */
@@ -98,13 +114,18 @@ export class TychoBuild {
     );
   }
 
+  private get inherited(): Inherited {
+    return KNOWN_PARENTS.get(this.missingParent ?? '') ?? TYCHO_DEFAULTS;
+  }
+
   private builtIn(name: string): string | undefined {
     if (name === 'maven.multiModuleProjectDirectory') return this.root;
     return name === 'basedir' || name === 'project.basedir' ? this.files.folder : undefined;
   }
 
   private written(name: string): string | undefined {
-    return this.poms.flatMap(({ root }) => descend(root, 'properties', name)?.text ?? [])[0];
+    const inPoms = this.poms.flatMap(({ root }) => descend(root, 'properties', name)?.text ?? []);
+    return this.properties?.text(`pom.model.property.${name}`) ?? inPoms[0];
   }
 
   private pomAt(path: string): Pom | undefined {
