@@ -104,5 +104,18 @@ export async function baselineProject(request: ProjectRequest, report: Report): 
     candidates.map(({ settings }) => settings),
   );
   const javaRelease = (await import('@nx-bnd/build')).javaReleaseOf(project);
-  return baseline({ ...request, candidates, folder: project.folder, sourcepath, classpath, javaRelease }, report);
+  // Where the compiler warns of internal packages, no client may count on them.
+  const excludeInternal = options.excludeInternal ?? project.accessRules !== undefined;
+  return baseline(
+    {
+      ...request,
+      options: { ...options, excludeInternal },
+      candidates,
+      folder: project.folder,
+      sourcepath,
+      classpath,
+      javaRelease,
+    },
+    report,
+  );
 }

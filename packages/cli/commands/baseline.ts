@@ -14,14 +14,14 @@ import { isFile, isFolder } from '@nx-bnd/files';
 import { wrongUsage, type Command, type Invocation } from '../command';
 import { openProjects, REPOSITORY_OPTIONS } from '../projects';
 
-const PROJECT_FILES = ['bnd.bnd', 'META-INF/MANIFEST.MF'];
+const PROJECT_FILES = ['bnd.bnd', 'pde.bnd', 'META-INF/MANIFEST.MF'];
 const SEARCH_OPTIONS = ['previous-version', 'baseline-repository', 'artifact'];
 
 function optionsOf({ cwd, flag, value, values }: Invocation): BaselineOptions {
   const classpath = values('classpath').flatMap((list) => list.split(delimiter).filter(Boolean));
   return {
     fix: flag('fix'),
-    excludeInternal: flag('exclude-internal'),
+    excludeInternal: flag('exclude-internal') || (flag('include-internal') ? false : undefined),
     usageProblems: value('usage-problems'),
     sinceTags: value('since-tags'),
     stepProblems: value('step-problems'),
@@ -114,6 +114,7 @@ const command: Command = {
     all: { description: 'List every change, not only the first few of each package' },
     classpath: { description: 'JARs and folders that hold the super types of the API', value: 'PATH', multiple: true },
     'exclude-internal': { description: 'Packages marked x-internal or x-friends are not API' },
+    'include-internal': { description: 'They are API, even in an Eclipse plug-in' },
     'usage-problems': {
       description: 'What a misused restriction is: warning (the default), error or ignore',
       value: 'MODE',
