@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { isFolder, remembered } from '@nx-bnd/files';
 import { evaluate, type Settings } from '@nx-bnd/instructions';
 import { dryScope, leniently, type Project } from '@nx-bnd/project';
+import { bndReasons } from '../bndlib/reasons';
 import { STEPS } from '../steps/table';
 import { upstreamOf } from './fingerprints';
 
@@ -55,6 +56,8 @@ export class Copying {
 
   private takingsOf(project: Project): Takings {
     return remembered(this.takings, project, () => {
+      // What another tool or another dialect takes is not told by these instructions.
+      if (project.assembly || project.module || bndReasons(project).length > 0) return { prefixes: [], takesAnything: true };
       const all = (project.listedContent ? [] : project.bundles).map(({ instructions }) => {
         let takings: Takings = { prefixes: [], takesAnything: true };
         leniently(() => (takings = takingsIn(evaluate(instructions, { scope: dryScope() }, () => undefined))));
