@@ -1,7 +1,7 @@
 // Builds generated workspaces with Nx, with bnd and with Maven, and times Nx's graph with and without the plugin.
-// node bench/workspace.mjs [--sizes 50,500] [--only nx,bnd,bnd-in-process,maven,poms,graph] [--cold-only bnd] [--keep]
+// node bench/workspace.mjs [--sizes 50,500] [--only nx,nx-floor,cli,bnd,bnd-in-process,maven,poms,graph] [--cold-only bnd] [--keep]
 import { spawnSync } from 'node:child_process';
-import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { parseArgs, stripVTControlCharacters } from 'node:util';
@@ -12,7 +12,7 @@ const { modules } = install({ withNx: true });
 const { values: flags } = parseArgs({
   options: {
     sizes: { type: 'string', default: '50,500' },
-    only: { type: 'string', default: 'nx,bnd,bnd-in-process,maven,poms,graph' },
+    only: { type: 'string', default: 'nx,nx-floor,cli,bnd,bnd-in-process,maven,poms,graph' },
     'cold-only': { type: 'string', default: '' },
     keep: { type: 'boolean' },
   },
@@ -31,10 +31,31 @@ function run(cwd, command, args, env = {}) {
   return { seconds: (performance.now() - start) / 1000, output: stripVTControlCharacters(stdout) };
 }
 
-/** Without the daemon, as in CI, and with a cache that belongs to this workspace alone. */
+/** As on a developer's machine: with both daemons, which start during the cold build. The caches are this workspace's alone. */
+const envOf = (root) => ({
+  NX_DAEMON: 'true',
+  NX_BND_DAEMON: 'true',
+  NX_NO_CLOUD: 'true',
+  NX_TUI: 'false',
+  HOME: `${root}-home`,
+  NX_BND_CACHE: `${root}-home/cache`,
+});
+
+const nxBnd = (root, ...args) =>
+  run(root, process.execPath, [join(modules, 'nx-bnd/dist/cli.js'), ...args], {
+    ...envOf(root),
+    HOME: process.env.HOME,
+  });
+
+function stopDaemons(root) {
+  nxBnd(root, 'daemon', 'stop');
+  if (existsSync(join(root, '.nx'))) nx(root, 'daemon', '--stop');
+}
+
 function nx(root, ...args) {
   const { bin } = JSON.parse(readFileSync(join(modules, 'nx/package.json'), 'utf8'));
-  const env = { NX_DAEMON: 'false', NX_NO_CLOUD: 'true', NX_TUI: 'false', HOME: `${root}-home` };
+  // The daemon would keep the graph that is to be timed.
+  const env = { ...envOf(root), ...(/(inferred|written)-\d+$/.test(root) && { NX_DAEMON: 'false' }) };
   mkdirSync(env.HOME, { recursive: true });
   return run(root, process.execPath, [join(root, 'node_modules/nx', bin.nx), ...args], env);
 }
@@ -44,17 +65,35 @@ const bnd = (root, ...args) =>
 
 const BUILDERS = {
   nx: { output: 'generated', build: (root) => nx(root, 'run-many', '-t', 'bundle', '--output-style=static') },
+  'nx-floor': { prepare: doNothing, build: (root) => BUILDERS.nx.build(root) },
+  cli: { output: 'generated', build: (root) => nxBnd(root, 'build') },
   bnd: { output: 'generated', build: bnd },
   'bnd-in-process': { output: 'generated', build: (root) => bnd(root, 'in-process') },
   poms: {
     output: 'target',
     suffix: '-1.0.0',
     prepare: leaveOnlyPoms,
-    build: (root) =>
-      run(root, process.execPath, [join(modules, 'nx-bnd/dist/cli.js'), 'build', '.'], { NX_BND_DAEMON: 'false' }),
+    build: (root) => nxBnd(root, 'build'),
   },
   maven: { output: 'target', suffix: '-1.0.0', build: (root) => run(root, 'mvn', ['-q', '-B', '-T2', 'package']) },
 };
+
+/** The same projects, tasks and edges without the plugin, and with tasks that do nothing: what Nx itself takes. */
+function doNothing(root) {
+  write(root, { 'nx.json': JSON.stringify({ analytics: false, neverConnectToCloud: true }) });
+  const task = (dependsOn) => ({
+    executor: 'nx:noop',
+    cache: true,
+    dependsOn: [dependsOn],
+    inputs: ['{projectRoot}/**/*'],
+  });
+  for (const name of readdirSync(root).filter((it) => /^b\d+$/.test(it))) {
+    const implicitDependencies =
+      readFileSync(join(root, name, 'bnd.bnd'), 'utf8').match(/b\d+(?=;version=latest)/g) ?? [];
+    const targets = { compile: task('^bundle'), bundle: task('compile') };
+    write(root, { [`${name}/project.json`]: JSON.stringify({ name, implicitDependencies, targets }) });
+  }
+}
 
 /** Without `cnf`, nx-bnd reads the modules as Maven does. */
 function leaveOnlyPoms(root) {
@@ -70,12 +109,20 @@ function newWorkspace(label, size) {
 }
 
 function timeBuilds(label, size) {
-  const { build, output, suffix = '' } = BUILDERS[label];
   const root = newWorkspace(label, size);
+  try {
+    return timeBuildsIn(root, label, size);
+  } finally {
+    stopDaemons(root);
+  }
+}
+
+function timeBuildsIn(root, label, size) {
+  const { build, output, suffix = '' } = BUILDERS[label];
   BUILDERS[label].prepare?.(root);
   const cold = build(root);
   for (let index = 0; index < size; index++)
-    if (!existsSync(join(root, nameOf(index), output, `${nameOf(index)}${suffix}.jar`)))
+    if (output && !existsSync(join(root, nameOf(index), output, `${nameOf(index)}${suffix}.jar`)))
       throw new Error(`${label} did not build ${nameOf(index)}`);
   console.error(`${label} built ${size} bundles in ${seconds(cold.seconds)}`);
   if (flags['cold-only'].split(',').includes(label)) return { cold: cold.seconds };

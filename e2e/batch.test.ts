@@ -18,7 +18,10 @@ test('a batch recompiles only what a change of API reaches, and a failure stops 
   const before = jarDigests(workspace);
 
   workspace.edit(TAX, 'net / 5', 'net / 4');
-  expect(recompiled(await workspace.nx('run-many -t bundle'))).toEqual(['util']);
+  const afterBody = await workspace.nx('run-many -t bundle');
+  expect(recompiled(afterBody)).toEqual(['util']);
+  // Only `fat` copies from `util`.
+  expect(afterBody.cached).toEqual(expect.arrayContaining(['api:compile', 'api:bundle', 'app:compile', 'app:bundle']));
   const after = jarDigests(workspace);
   expect(Object.keys(after).filter((name) => after[name] !== before[name])).toEqual(['fat', 'util']);
 

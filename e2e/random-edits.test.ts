@@ -2,26 +2,41 @@ import { createHash } from 'node:crypto';
 import { cpSync, readdirSync, readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { listFiles } from '@nx-bnd/files';
+import { isRunning, listFiles } from '@nx-bnd/files';
 import { CLI, run, tempFolder } from '../test-support';
 import { seededRandom } from '../test-support/fuzz';
 import { NxWorkspace } from './support';
-import { EDITS, REPOSITORY } from './support/edits';
+import { CLASS_EDITS } from './support/class-edits';
+import { EDITS as PROJECT_EDITS, REPOSITORY } from './support/edits';
 import { SHOP } from './support/shop';
 
+const EDITS = { ...PROJECT_EDITS, ...CLASS_EDITS };
 const SEED = Number(process.env.SEED ?? 8);
 /** In each pass every kind of edit is drawn once, in a random order, over several rounds. */
-const PASSES = Number(process.env.PASSES ?? 2);
-const ROUNDS_IN_A_PASS = 3;
+const PASSES = Number(process.env.PASSES ?? 1);
+const ROUNDS_IN_A_PASS = 4;
 const PROJECTS = ['util', 'api', 'app', 'fat'];
 
 const commandLine = ({ root, env }: NxWorkspace, ...args: string[]) =>
   run(process.execPath, [CLI, ...args], { cwd: root, env });
 
+const drawKill = seededRandom(SEED);
+const withDaemon = ({ root, env }: NxWorkspace, ...args: string[]) =>
+  run(process.execPath, [CLI, ...args], { cwd: root, env: { ...env, NX_BND_DAEMON: 'true' } });
+
+/** In every other build, the daemon or its JVM is killed on the way. */
+async function buildWithDaemon(workspace: NxWorkspace, project?: string) {
+  const { pid, jvms = [] } = JSON.parse((await withDaemon(workspace, 'daemon', 'status', '--json')).stdout);
+  const victim = [pid, jvms[0], undefined, undefined][drawKill(4)];
+  const timer = setTimeout(() => victim && isRunning(victim) && process.kill(victim, 'SIGKILL'), 100 + drawKill(1500));
+  return withDaemon(workspace, 'build', project ? `libs/${project}` : '.').finally(() => clearTimeout(timer));
+}
+
 /** Each builds one project, or all. */
 const FRONT_ENDS = {
   'the command line': (workspace: NxWorkspace, project?: string) =>
     commandLine(workspace, 'build', project ? `libs/${project}` : '.'),
+  'the command line with its daemon': buildWithDaemon,
   Nx: (workspace: NxWorkspace, project?: string) =>
     workspace.tryNx(project ? `run ${project}:bundle` : 'run-many -t bundle'),
 };
@@ -132,6 +147,7 @@ test(
       for (const { workspace } of subjects) checkOut(history[earlier].workspace, workspace);
       await compareWithClean(`back to round ${earlier}`);
     }
+    await withDaemon(subjects[1].workspace, 'daemon', 'stop');
     expect(stale).toEqual([]);
   },
   400_000 * PASSES,

@@ -12,7 +12,7 @@ function jdkTool(name) {
 
 const JAR_STORE = join(__dirname, '../node_modules/.cache/nx-bnd-test-jars');
 
-/** The paths of published JARs (`group:artifact:version`). `mvn` fetches the missing ones, in one call. */
+/** The paths of published JARs (`group:artifact:version[:classifier]`). `mvn` fetches the missing ones, in one call. */
 function mavenJars(...coordinates) {
   const fileName = (coordinate) => `${coordinate.replaceAll(':', '_')}.jar`;
   const missing = [...new Set(coordinates)].filter((coordinate) => !existsSync(join(JAR_STORE, fileName(coordinate))));
@@ -20,9 +20,9 @@ function mavenJars(...coordinates) {
     mkdirSync(JAR_STORE, { recursive: true });
     const staging = mkdtempSync(join(JAR_STORE, 'staging-'));
     const items = missing.map((coordinate) => {
-      const [group, artifact, version] = coordinate.split(':');
+      const [group, artifact, version, classifier = ''] = coordinate.split(':');
       return `<artifactItem><groupId>${group}</groupId><artifactId>${artifact}</artifactId><version>${version}</version>
-        <destFileName>${fileName(coordinate)}</destFileName></artifactItem>`;
+        <classifier>${classifier}</classifier><destFileName>${fileName(coordinate)}</destFileName></artifactItem>`;
     });
     writeFileSync(
       join(staging, 'pom.xml'),

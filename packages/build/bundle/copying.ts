@@ -57,7 +57,8 @@ export class Copying {
   private takingsOf(project: Project): Takings {
     return remembered(this.takings, project, () => {
       // What another tool or another dialect takes is not told by these instructions.
-      if (project.assembly || project.module || bndReasons(project).length > 0) return { prefixes: [], takesAnything: true };
+      if (project.assembly || project.module || bndReasons(project).length > 0)
+        return { prefixes: [], takesAnything: true };
       const all = (project.listedContent ? [] : project.bundles).map(({ instructions }) => {
         let takings: Takings = { prefixes: [], takesAnything: true };
         leniently(() => (takings = takingsIn(evaluate(instructions, { scope: dryScope() }, () => undefined))));
