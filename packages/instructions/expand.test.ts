@@ -188,3 +188,9 @@ test('mutated macros give a value or a diagnostic', async () => {
   );
   expect(Math.min(outcomes.results, outcomes.diagnostics)).toBeGreaterThan(0);
 });
+
+test("${global} reads bnd's saved settings", async () => {
+  const home = tempFolder({ '.bnd/settings.json': '{"map":{"nexus.user":"ann"},"version":1}' });
+  const env = { HOME: home, USERPROFILE: home };
+  expect((await valueOf('it: ${global;nexus.user;x} ${global;other;none}', {}, { env })).value).toBe('ann none');
+});

@@ -1,5 +1,6 @@
 import { dirname, isAbsolute } from 'node:path';
 import { collect, fail, type Diagnostic, type Place } from '@nx-bnd/diagnostics';
+import { isFolder, isInside } from '@nx-bnd/files';
 import {
   BND_VERSION,
   evaluate,
@@ -12,9 +13,8 @@ import {
 } from '@nx-bnd/instructions';
 import { requireJdkFor } from '@nx-bnd/jdk';
 import type { Row } from '@nx-bnd/jvm';
-import { formatClauses, type Clause } from '@nx-bnd/osgi';
+import { formatClauses, splitList, type Clause } from '@nx-bnd/osgi';
 import { classFolders, type ClasspathEntry, type Project } from '@nx-bnd/project';
-import { isFolder } from '@nx-bnd/files';
 import type { BuildContext } from '../context';
 import type { StepRun } from '../steps/step';
 
@@ -100,6 +100,11 @@ function answersOf({ instructions, scope, read }: BndRequest, { track }: StepRun
     (call) => {
       const value = macro(call);
       if (value !== undefined) answers.set([call.name, ...call.args].join(';'), value);
+      const paths = name === 'repo' ? splitList(value) : [];
+      if (paths.length > 0)
+        splitList(call.args[0]).forEach((bundle, position) =>
+          answers.set(`bundle;${bundle}`, paths[position] ?? paths[0]),
+        );
       return value;
     },
   ];
@@ -129,15 +134,16 @@ export async function askBnd(request: BndRequest, run: StepRun): Promise<BndRepl
   const jdk = requireJdkFor(BNDLIB_JAVA, `run bnd ${BND_VERSION} for ${project.name}`);
   const bndlib = await fetchBndlib(batch.context, project, place);
   const answers = answersOf(request, run);
-  // bnd creates the folders that it is told of, so it is told of none that is missing.
+  // bnd creates the folders that it is told of, and refuses sources outside the project.
   const spare = portablePath(batch.scratch.folder());
-  const existing = (folders: readonly string[]): string[] => [...folders.filter(isFolder).map(portablePath), spare];
+  const isOwn = (folder: string): boolean => isInside(project.folder, folder) && isFolder(folder);
+  const sources = project.main.sources.filter(isOwn).map(portablePath);
   const [classes, ...moreClasses] = classFolders(project, batch.context.workspace.root);
   const named = (paths: string[]): string => formatClauses(paths.map((name) => ({ name, params: new Map() })));
   const keys: Record<string, string> = {
     ...Object.fromEntries([...answers].filter(([call]) => !call.includes(';'))),
-    ...(!project.main.sources.every(isFolder) && { src: named(existing(project.main.sources)) }),
-    bin: existing([classes])[0],
+    ...(sources.length < project.main.sources.length && { src: named(sources) || portablePath(project.folder) }),
+    bin: isFolder(classes) ? portablePath(classes) : spare,
     testsrc: spare,
     testbin: spare,
     ...(!isFolder(project.outputFolder) && { 'target-dir': spare }),

@@ -127,7 +127,9 @@ export async function bundleWithBnd(
     settings.definition(key) ? {} : { [key]: value };
   // bnd may read any part of its class path, and under `-sources` the sources of what it copies.
   for (const entry of classpath) track(pathInput(entry.path));
-  const sources = classpath.flatMap((entry) => entry.project?.main.sources ?? []).filter(isFolder);
+  const sources = [project, ...classpath.flatMap((entry) => entry.project ?? [])]
+    .flatMap(({ main }) => main.sources)
+    .filter(isFolder);
   const keys = {
     ...unset('-sourcepath', formatClauses(sources.map((folder) => clause(portablePath(folder))))),
     ...unset('Bundle-SymbolicName', symbolicName),

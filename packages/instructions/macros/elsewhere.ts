@@ -9,8 +9,6 @@ export const SUPPLIED_MACROS = {
 /** bnd's macros that nx-bnd lacks, and what to do instead. */
 export const REFUSED_MACROS: Readonly<Record<string, string>> = {
   js: 'use other macros, or run a script with ${system}',
-  global: 'use ${env}',
-  user: 'use ${env}',
   repodigests: 'use the lock file',
 };
 

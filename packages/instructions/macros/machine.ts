@@ -1,6 +1,7 @@
 import { fail, warning } from '@nx-bnd/diagnostics';
 import { commandWords, outcomeOf } from '../commands';
 import type { Fact, MacroCall } from '../types';
+import { savedSetting } from './bnd-settings';
 import { type BuiltInMacro, type MacroTable } from './built-in';
 import { gitHead } from './git-head';
 import { nativeCapability } from './native-capability';
@@ -38,6 +39,8 @@ function system(mayFail: boolean): BuiltInMacro {
 /** Macros that ask about the machine that builds. */
 export const MACHINE_MACROS: MacroTable = {
   'env;NAME[;DEFAULT]': ([name, fallback = ''], { session }) => session.variable(name) ?? fallback,
+  'global;KEY[;DEFAULT]': ([key, fallback], call) => savedSetting(key, call) ?? fallback,
+  'user;KEY[;DEFAULT]': ([key, fallback], call) => savedSetting(key, call) ?? fallback,
   'system;COMMAND[;INPUT]': system(false),
   'system_allow_fail;COMMAND[;INPUT]': system(true),
   githead: (_args, { session, settings }) => {

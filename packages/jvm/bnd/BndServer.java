@@ -1,8 +1,10 @@
+import aQute.bnd.build.Container;
 import aQute.bnd.build.Project;
 import aQute.bnd.build.ProjectBuilder;
 import aQute.bnd.build.Workspace;
 import aQute.bnd.osgi.Jar;
 import aQute.bnd.osgi.Processor;
+import aQute.bnd.service.Strategy;
 import aQute.bnd.service.generate.BuildContext;
 import aQute.bnd.service.generate.Generator;
 import aQute.lib.specinterface.SpecInterface;
@@ -178,6 +180,13 @@ public class BndServer {
     public String _projectswhere(String[] call) { return answer(call); }
     public String _driver(String[] call) { return answer(call); }
     public String _gestalt(String[] call) { return answer(call); }
+
+    /** bnd asks again for each bundle of a `${repo}`, to list it in the POM. */
+    @Override
+    public Container getBundle(String name, String range, Strategy strategy, Map<String, String> attributes) throws Exception {
+      String path = "file".equals(range) ? null : answers.get("bundle;" + name);
+      return path == null ? super.getBundle(name, range, strategy, attributes) : new Container(this, getFile(path));
+    }
 
     private String printed(boolean mayFail, String command, String input) {
       return answers.get(String.join(";", mayFail ? "system_allow_fail" : "system", command, input == null ? "" : input));
