@@ -28,7 +28,9 @@ export function javaReleaseOf(project: Project): number {
   if (!mainReleases.has(project)) {
     // A cycle of projects ends here.
     mainReleases.set(project, 0);
-    const needed = project.dependencies.filter(({ step }) => step === 'compile').map((it) => javaReleaseOf(it.project));
+    const needed = project.dependencies
+      .filter(({ step }) => step === 'generate' || step === 'compile')
+      .map((it) => javaReleaseOf(it.project));
     mainReleases.set(project, Math.max(releaseNamedIn(project.settings), ...needed));
   }
   return mainReleases.get(project)!;

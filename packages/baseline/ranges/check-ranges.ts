@@ -1,6 +1,6 @@
 import type { Diagnostic, Report } from '@nx-bnd/diagnostics';
 import { remembered } from '@nx-bnd/files';
-import { requireJdk } from '@nx-bnd/jdk';
+import { requireJdkFor } from '@nx-bnd/jdk';
 import { Surroundings } from '../api/surroundings';
 import { fixedUp } from '../baseline';
 import { declarationsIn } from '../fix/declarations';
@@ -48,7 +48,8 @@ export async function checkRanges(request: RangesRequest, report: Report): Promi
   project.bundles.forEach(({ path }) => requireBuilt(path));
   const settings = await Promise.all(project.bundles.map((it) => build.evaluate(it.instructions, report, project)));
   const catalog = await Catalog.open(build, project, report);
-  const jdk = requireJdk('read the types that a bundle inherits from');
+  const { javaReleaseOf } = await import('@nx-bnd/build');
+  const jdk = requireJdkFor(javaReleaseOf(project), 'read the types that a bundle inherits from');
   const surroundings = new Surroundings(jdk, await classpathOf(request, settings));
   const jdkPackages = new Set([...jdk.modules().values()].flat());
   const sources = new Sources(project.main.sources);

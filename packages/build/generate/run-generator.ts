@@ -4,10 +4,11 @@ import { delimiter } from 'node:path';
 import { error, fail, hasErrors, warning, type Report } from '@nx-bnd/diagnostics';
 import { cmdCall, isFile, programCall, splitLines } from '@nx-bnd/files';
 import { commandWords, resolvePath, type Settings } from '@nx-bnd/instructions';
-import { requireJdk } from '@nx-bnd/jdk';
-import { readKeys, type Generator, type JavaCall } from '@nx-bnd/project';
+import { requireJdkFor } from '@nx-bnd/jdk';
+import { readKeys, type Generator, type JavaCall, type Project } from '@nx-bnd/project';
 import { askBnd } from '../bndlib/ask-bnd';
 import { answeredScope } from '../lookups';
+import { javaReleaseOf } from '../project-jdk';
 import type { StepRun } from '../steps/step';
 import { redirectedFiles } from './files';
 import { findTool, type Tool } from './tools';
@@ -60,13 +61,13 @@ async function runMainClass(
   call: JavaCall,
   tool: Tool,
   { params }: Generator,
-  folder: string,
+  project: Project,
 ): Promise<Failure | undefined> {
-  const cwd = resolvePath(folder, params.get('workingdir') ?? '.');
+  const cwd = resolvePath(project.folder, params.get('workingdir') ?? '.');
   mkdirSync(cwd, { recursive: true });
   const args = ['-cp', tool.classpath.join(delimiter), call.name, ...call.args];
   const { startJava } = await import('@nx-bnd/jvm');
-  return finished(startJava({ jdk: requireJdk(`run ${call.name}`), args, cwd }), call);
+  return finished(startJava({ jdk: requireJdkFor(javaReleaseOf(project), `run ${call.name}`), args, cwd }), call);
 }
 
 async function runPlugin(call: JavaCall, tool: Tool, generator: Generator, run: StepRun): Promise<Failure | undefined> {
@@ -130,7 +131,7 @@ export async function runGenerator(generator: Generator, run: StepRun): Promise<
     const tool = await findTool(call, generator, task.project, batch);
     const failure = await (tool.implementation
       ? runPlugin(call, tool, generator, run)
-      : runMainClass(call, tool, generator, folder));
+      : runMainClass(call, tool, generator, task.project));
     if (!mayGoOn(call.name, failure, call.mayFail, generator, report)) return false;
   }
   return true;
