@@ -1,6 +1,8 @@
 import { collect, hasErrors, type Report } from '@nx-bnd/diagnostics';
 import { evaluate } from '@nx-bnd/instructions';
 import { readForBundle, withoutPrograms, type Project } from '@nx-bnd/project';
+import { Parts } from './assembly/parts';
+import { Batch } from './batch';
 import { fetchBndlib } from './bndlib/ask-bnd';
 import { bndReasons } from './bndlib/reasons';
 import type { BuildContext } from './context';
@@ -21,6 +23,7 @@ async function fetchFor(project: Project, context: BuildContext, report: Report)
   const [reason] = bndReasons(project);
   if (reason) await fetchBndlib(context, project, reason.place);
   await fetchTools(project, context);
+  if (project.assembly) await new Parts(new Batch(context), errors).fetchFor(project);
   for (const { instructions, symbolicName } of project.manifest ? [] : project.bundles) {
     const scope = await answeredScope(context, instructions, project, (it) => readForBundle(it, symbolicName), {
       failures: errors,

@@ -79,6 +79,16 @@ export class Parts {
     return members.filter(({ isLicense }) => !isLicense);
   }
 
+  /** Fetches the releases that a feature or a category names, and what those include. Nothing need be built. */
+  async fetchFor(project: Project): Promise<void> {
+    const { open } = this.batch.context.wiring.of(project);
+    const found = (await Promise.all(open.map((it) => this.find(it, project)))).filter((it) => it !== undefined);
+    const seen = new Set<string>();
+    for (const part of found)
+      if (featureIn(part.unit) !== undefined && seen.size < seen.add(part.path).size)
+        found.push(...(await this.inside(part, project)).map((it) => it.part));
+  }
+
   private built(requirement: Requirement, asker: Project): Part | undefined {
     const earlier = builtBefore(asker);
     const wire = this.batch.context.wiring

@@ -127,10 +127,10 @@ export class WorkspaceWiring {
   }
 }
 
-/** The projects that are built before this one is compiled. */
+/** The projects that are built before this one. What only its tests need may come later. */
 export function builtBefore(project: Project): Set<Project> {
   const reached = new Set([project]);
   for (const { dependencies } of reached)
-    for (const it of dependencies) if (it.step !== 'test') reached.add(it.project);
+    for (const it of dependencies) if (!it.step.startsWith('test')) reached.add(it.project);
   return reached;
 }
