@@ -27,6 +27,15 @@ const TOPICS: readonly Topic[] = [
       bndReasons(project).map(({ why, place }) => placed({ ...place, message: why }, root)),
   },
   {
+    heading: 'Maven modules that nx-bnd builds itself',
+    reasons: ({ module }) => (module && !module.handOver ? ['without starting Maven'] : []),
+  },
+  {
+    heading: 'built by Maven, as cached tasks (`npx nx-bnd explain` lists them all)',
+    reasons: ({ module }, { root }) =>
+      (module?.handOver?.reasons ?? []).map(({ what, place }) => placed({ message: what, ...place }, root)),
+  },
+  {
     heading: 'not cached',
     reasons: (project, { root }) => uncachedReasons(project).map((it) => placed(it, root)),
   },

@@ -17,3 +17,4 @@ export { openWorkspace, projectAt, type OpenOptions } from './workspace/open';
 export type { Aspect } from './bundle/fingerprints';
 export { Copying, isGenerated } from './bundle/copying';
 export { Progress } from './progress';
+export { runLibraries } from './maven/run-libraries';

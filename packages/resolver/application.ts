@@ -99,7 +99,7 @@ async function openInWorkspace(
   { openBuild, buildFirst, overrides }: Surroundings,
   report: Report,
 ): Promise<Opened> {
-  const { projectAt, runTasks, tasksFor } = await import('@nx-bnd/build');
+  const { projectAt, runLibraries, runTasks, tasksFor } = await import('@nx-bnd/build');
   const build = await openBuild();
   const { projects } = build.workspace;
   if (buildFirst)
@@ -109,6 +109,16 @@ async function openInWorkspace(
   const own = project?.manifest && project.file === file ? project.settings.instructions : undefined;
   const instructions = overridden(own ?? (await build.load(file, report)), overrides);
   const settings = await build.evaluate(instructions, report, project);
+  if (project?.module) {
+    const entries = await runLibraries(build, project);
+    const built = [...project.bundles, ...entries.filter((it) => it.project)].map(({ path }) => path);
+    const own = {
+      repositories: build.repositoriesOf(instructions),
+      built,
+      libraries: entries.filter((it) => !it.project),
+    };
+    return { settings, supplies: own, outputFolder: project.outputFolder };
+  }
   // As under bnd's Maven plugin, the libraries that a Maven-style project compiles against can also be run.
   const classpaths = await Promise.all(
     projects.filter(({ conventions }) => conventions.bringsDependencies).map((it) => build.classpath(it, 'main')),

@@ -30,6 +30,7 @@ import { earlierJars } from './jar-outputs';
 import { listedEntries } from './listed-content';
 import { withQualifier } from './qualifier';
 import { pomLibraries, takenByRepoMacro } from './pom-libraries';
+import { earlierAnalysis } from './old-manifest';
 
 export interface Jar extends BuiltBundle {
   readonly maskedPath?: string;
@@ -42,7 +43,8 @@ export interface Jar extends BuiltBundle {
 /** What lies among a project's classes, and neither compiling nor an earlier tool put there. It is no content. */
 function usersFilesAmongClasses(project: Project, root: string, report: Report): Set<string> {
   const output = classesOutput(project, project.main);
-  if (project.overrides.classes || !isFile(output.record)) return new Set();
+  if (project.overrides.classes) return earlierAnalysis(project, root, report);
+  if (!isFile(output.record)) return new Set();
   const real = resolveLinks(output.path);
   const files = usersFilesIn(output).map((file) => output.path + file.slice(real.length));
   if (files.length > 0)

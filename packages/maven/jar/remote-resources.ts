@@ -115,7 +115,11 @@ export async function remoteResources(
   const { render } = await import('velocityjs');
   const context = await contextOf(staged, module, resolver);
   const entries = new Map<string, Entry>();
-  for (const written of itemsAt(staged.configuration, 'resourceBundles')) {
+  const listed = itemsAt(staged.configuration, 'resourceBundles');
+  const bundles = await Promise.all(
+    listed.map(async (it) => openArchive(await resolver.file(resourceBundle(it, module))).entries),
+  );
+  for (const [index, written] of listed.entries()) {
     const rendered = (entry: Entry): Buffer => {
       const template = entry.read().toString('utf8');
       try {
@@ -128,8 +132,7 @@ export async function remoteResources(
         });
       }
     };
-    const { entries: bundle } = openArchive(await resolver.file(resourceBundle(written, module)));
-    const descriptor = bundle.get(DESCRIPTOR);
+    const descriptor = bundles[index].get(DESCRIPTOR);
     const names = descriptor && childNamed(parseXml(descriptor.read(), descriptor.origin), 'remoteResources')?.children;
     for (const { text: name } of names ?? []) {
       const path = name.replace(/\.vm$/, '');
@@ -139,7 +142,8 @@ export async function remoteResources(
         file.endsWith('.vm') ? rendered(fileEntry(file)) : readFileSync(file);
       // The module's own file takes the place of the bundle's.
       const [own] = module.resources.filter((it) => it.folder !== staged.folder).flatMap((it) => formsIn(it.folder));
-      const source = bundle.get(name);
+      // The bundles are one class path, so an earlier one's file stands in for a later one's.
+      const source = bundles.find((it) => it.has(name))?.get(name);
       if (own !== undefined) entries.set(path, bytesEntry(contentOf(own), own));
       else if (source !== undefined) {
         const appended = formsIn(appendedFolder(staged, project.folder)).slice(0, 1).map(contentOf);
