@@ -3,6 +3,7 @@ import { compareText, statOf } from '@nx-bnd/files';
 import { glob } from '@nx-bnd/instructions';
 import { compareVersions, splitList } from '@nx-bnd/osgi';
 import {
+  buildRepositoriesOf,
   exclusionsOf,
   selectionOf,
   wantedBy,
@@ -78,7 +79,10 @@ async function fromRelease(
     offer?.version === undefined ||
     compareVersions(version, offer.version) * { lowest: -1, highest: 1, exact: 0 }[selection.strategy] > 0;
   const artifact = await repositories.select(restricted(selection, entry, repositories));
-  if (artifact === undefined || !beatsOffer(artifact))
+  // What an earlier build has put there has an older time stamp, and would be the lowest.
+  const isOwnCopy = ({ repository }: Artifact): boolean =>
+    offer !== undefined && buildRepositoriesOf(offer.project).some(({ name }) => name === repository);
+  if (artifact === undefined || !beatsOffer(artifact) || isOwnCopy(artifact))
     return offer ? offered(offer, entry) : fromNowhere(entry, resolution);
   const { coordinate } = artifact;
   if (scopes && coordinate && entry.name.includes(':'))
