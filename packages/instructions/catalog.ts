@@ -13,7 +13,7 @@ const SUPPORTED = `
   -pedantic -plugin -pluginpath -pom -prepare -preprocessmatchers -privatepackage -profile -provider-policy -releaserepo -removeheaders
   -reproducible -require-bnd -resolve -resourceonly -runblacklist -runbuilds -runbundles -runee -runenv -runfw -runjdb
   -runkeep -runlibraries -runpath -runprogramargs -runproperties -runprovidedcapabilities -runrepos -runrequires
-  -runstartlevel -runstorage -runsystemcapabilities -runsystempackages -runtimeout -runvm -sign -snapshot -sourcepath
+  -runstartlevel -runstorage -runsystemcapabilities -runsystempackages -runtimeout -runtrace -runvm -sign -snapshot -sourcepath
   -sources -standalone -strict -sub -tester -testpackages -testpath -testunresolved -undertest -wab -wablib`;
 
 /** They change no bundle: they concern bnd's IDE, its Gradle plugin, its launcher or its own reports. */
@@ -21,7 +21,7 @@ const IGNORED = `
   -bnd-driver -builderignore -buildtool -bumppolicy -deploy -deployrepo -executable -exportreport
   -exporttype -gestalt -javaagent -launcher -nobuildincache -noparallel -package -packageinfotype 
   -propertyconflicts -rebuildtriggerpolicy -remoteworkspace -reportconfig -reportnewer -resolvedebug -runframework
-  -runframeworkrestart -runnoreferences -runoptions -runremote -runtrace -savemanifest -systemproperties
+  -runframeworkrestart -runnoreferences -runoptions -runremote -savemanifest -systemproperties
   -testcontinuous -testsources -workingset -workspace-templates -x-overwritestrategy`;
 
 /** A project's bundle that needs one of these is left to real bnd. */
