@@ -1,4 +1,4 @@
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { collect, fail } from '@nx-bnd/diagnostics';
 import { isFile, isFolder } from '@nx-bnd/files';
 import type { Settings } from '@nx-bnd/instructions';
@@ -94,7 +94,7 @@ export function mergedCoverageOutput(folder: string): RecordedOutput {
 export function cleanCoverage(folder: string): string[] {
   const output = mergedCoverageOutput(folder);
   const removed = removeOutput(output);
-  if (removed.length > 0) removeEmptyFolders(output.path, folder);
+  if (removed.length > 0) removeEmptyFolders(dirname(output.path), folder);
   return removed;
 }
 

@@ -70,6 +70,9 @@ beforeAll(async () => {
       'four.OldTest',
       '@org.junit.Test public void works() { new cart.Cart(); new Thread(() -> { for (;;) java.util.concurrent.locks.LockSupport.park(); }).start(); }',
     ),
+    'wrapper/bnd.bnd': '-buildpath: junit:junit:4.13.2\nExport-Package: org.junit.*, junit.*',
+    'wrapped/bnd.bnd': '-testpath: wrapper',
+    ...java('wrapped/test', 'wrapped.SomeTest', '@org.junit.Test public void works() { }'),
     'exits/bnd.bnd': junit4,
     ...java('exits/test', 'exits.ExitTest', '@org.junit.Test public void leaves() { System.exit(0); }'),
     'typo/bnd.bnd': junit4,
@@ -121,6 +124,10 @@ test('the reports are JUnit XML, with hostile text kept as text', () => {
 
 test('JUnit 4 tests run with only JUnit 4 on -testpath, and a thread that they leave holds nothing up', () => {
   expect(outcome.of('four')).toMatchObject({ status: 'ok', text: '1 passed, 0 failed, 0 skipped' });
+});
+
+test('JUnit may come from a project that wraps it', () => {
+  expect(outcome.of('wrapped')).toMatchObject({ status: 'ok', text: '1 passed, 0 failed, 0 skipped' });
 });
 
 test('a test that exits, does not compile or lacks JUnit fails the task', () => {

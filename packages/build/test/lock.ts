@@ -4,10 +4,12 @@ import type { Project } from '@nx-bnd/project';
 import { Batch } from '../batch';
 import type { BuildContext } from '../context';
 import { runTasks, tasksFor } from '../schedule';
+import { hasTests } from '../steps/test';
 import type { Task } from '../task';
 import { projectAt } from '../workspace/open';
 import { fetchJacoco } from './coverage';
 import { junitOf } from './in-framework';
+import { missingPlatform } from './platform';
 import { runsWithTests } from './project-runs';
 import { testRunFiles } from './run-file';
 import { hasTestRuns } from './test-runs';
@@ -29,9 +31,16 @@ export async function fetchForTests(
   const outside = bndruns.filter((file) => !projectAt(workspace, file));
   const loose = await testRunFiles(context, outside);
   const done = new Set<string>();
-  if (loose.length === 0 && !projects.some(hasTestRuns)) return done;
+  const platformOf = async (project: Project): Promise<unknown> =>
+    missingPlatform(context, project, await context.classpath(project, 'test', () => undefined));
+  // Which JUnit a project of the workspace wraps is known only once that is built.
+  const withWrappedJUnit: Project[] = [];
+  for (const project of projects.filter(hasTests))
+    if (project.dependencies.length > 0 && !(await platformOf(project))) withWrappedJUnit.push(project);
+  if (loose.length + withWrappedJUnit.length === 0 && !projects.some(hasTestRuns)) return done;
 
   for await (const { diagnostics } of runTasks(context, tasksFor(projects, 'bundle'))) diagnostics.forEach(report);
+  for (const project of withWrappedJUnit) await platformOf(project);
   const batch = new Batch(context);
   const fetchFor = async (instructions: Instructions, project?: Project): Promise<void> => {
     done.add(instructions.file!);

@@ -1,5 +1,6 @@
 import type { Archive } from '@nx-bnd/archive';
 import { collect, fail } from '@nx-bnd/diagnostics';
+import { statOf } from '@nx-bnd/files';
 import type { FrameworkTestRequest } from '@nx-bnd/jvm';
 import { parseRange } from '@nx-bnd/osgi';
 import type { ClasspathEntry, Project } from '@nx-bnd/project';
@@ -117,8 +118,15 @@ export async function missingPlatform(
   project: Project,
   classpath: readonly ClasspathEntry[],
 ): Promise<string[] | undefined> {
-  const archives = classpath.filter(({ project: maker }) => !maker).map(({ path }) => context.archives.open(path));
-  if (![JUPITER_API, JUNIT_4, ENGINE_API].some((name) => holderOf(archives, name))) return undefined;
+  const opened = (entries: readonly ClasspathEntry[]): Archive[] =>
+    entries.map(({ path }) => context.archives.open(path));
+  const hasJUnit = (some: Archive[]): boolean =>
+    [JUPITER_API, JUNIT_4, ENGINE_API].some((name) => holderOf(some, name));
+  const archives = opened(classpath.filter(({ project: maker }) => !maker));
+  // A workspace may wrap JUnit in a bundle of its own.
+  if (!hasJUnit(archives))
+    archives.push(...opened(classpath.filter((it) => it.project && it.project !== project && statOf(it.path))));
+  if (!hasJUnit(archives)) return undefined;
   const help = 'add a repository that has them, or put them on -testpath';
   return fetchMissing(PARTS, archives, await context.repositories(project), { file: project.file, help });
 }
