@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import type { Archive } from '@nx-bnd/archive';
 import { fail } from '@nx-bnd/diagnostics';
-import { isFile, isFolder, remembered, Scratch, statOf } from '@nx-bnd/files';
+import { isFile, isFolder, once, remembered, Scratch, statOf } from '@nx-bnd/files';
 import type { BndServer, LocalCompiler, Compiler } from '@nx-bnd/jvm';
 import { digestOfFile } from '@nx-bnd/outputs';
 import type { ClasspathEntry, Project } from '@nx-bnd/project';
@@ -17,6 +17,7 @@ import { Snapshots } from './up-to-date/snapshots';
 export class Batch {
   readonly scratch = new Scratch();
   readonly snapshots = new Snapshots();
+  readonly defaultJdk = once(() => findJdk());
   readonly apis = new ApiStore();
   readonly compiler: Compiler = {
     compile: async (jdk, compilation) => (await (this.javac ??= this.openCompiler())).compile(jdk, compilation),

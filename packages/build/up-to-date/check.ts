@@ -2,7 +2,6 @@ import { join } from 'node:path';
 import { redact, type Diagnostic } from '@nx-bnd/diagnostics';
 import { once, writeAtomically } from '@nx-bnd/files';
 import { identityOf, valueOfFact, type Input } from '@nx-bnd/instructions';
-import { findJdk } from '@nx-bnd/jdk';
 import { wantsFreshTimestamp } from '@nx-bnd/project';
 import { hashOf } from '../api-hash';
 import type { Batch } from '../batch';
@@ -122,7 +121,7 @@ export class UpToDateCheck {
     const others = sees === 'content' ? upstreamOf(direct) : direct.map((it) => it.project);
     const fingerprints = others.flatMap((other) => batch.fingerprintText(other, sees) ?? []);
     if (fingerprints.length < others.length) return undefined;
-    const jdk = findJdk();
+    const jdk = batch.defaultJdk();
     const jdks = [jdk, ...otherJdksOf(project, jdk)].map((it) => [it?.home, it?.version]);
     const outputs = project.outputs[step].map(({ path }) => path);
     return hashOf([

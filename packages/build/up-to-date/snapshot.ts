@@ -22,11 +22,14 @@ export function walk(path: string, skipped: ReadonlySet<string>, visit: (path: s
     const stats = statOf(current);
     if (stats === undefined) return;
     visit(current, stats);
-    const real = stats.isDirectory() ? realpathSync.native(current) : undefined;
-    if (real === undefined || ancestors.includes(real)) return;
-    const inner = [...ancestors, real];
+    if (!stats.isDirectory()) return;
+    // Some file systems have no inodes.
+    const identity =
+      stats.ino > 0 && process.platform !== 'win32' ? `${stats.dev} ${stats.ino}` : realpathSync.native(current);
+    if (ancestors.includes(identity)) return;
+    const inner = [...ancestors, identity];
     for (const name of readdirSync(current))
-      if (!name.startsWith('.nx-bnd-') && name !== '.git' && !skipped.has(current + sep + name))
+      if (!name.startsWith('.nx-bnd-') && name !== '.git' && !(skipped.size > 0 && skipped.has(current + sep + name)))
         enter(current + sep + name, inner);
   };
   enter(path, []);
@@ -35,14 +38,17 @@ export function walk(path: string, skipped: ReadonlySet<string>, visit: (path: s
 const NOTHING: ReadonlySet<string> = new Set();
 
 export function takeSnapshot(path: string, skipped = NOTHING): Snapshot {
-  const lines: string[] = [];
+  const names: string[] = [];
+  const numbers: number[] = [];
   let latest = 0;
   walk(path, skipped, (file, stats) => {
-    const name = file.slice(path.length);
-    if (stats.isDirectory()) return void lines.push(`${name}/`);
-    lines.push(`${name} ${stats.ino} ${stats.size} ${stats.mtimeMs} ${stats.ctimeMs}`);
+    names.push(file.slice(path.length));
+    if (stats.isDirectory()) return void numbers.push(-1);
+    numbers.push(stats.ino, stats.size, stats.mtimeMs, stats.ctimeMs);
     latest = Math.max(latest, settledAt(stats));
   });
-  const signature = lines.length > 1 ? createHash('sha1').update(lines.join('\0')).digest('base64') : (lines[0] ?? '');
-  return { signature, settledAt: latest };
+  if (names.length <= 1) return { signature: numbers.join(' '), settledAt: latest };
+  // Writing thousands of times as text would take as long as asking for them.
+  const hash = createHash('sha1').update(names.join('\0')).update(Float64Array.from(numbers));
+  return { signature: hash.digest('base64'), settledAt: latest };
 }

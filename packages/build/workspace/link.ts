@@ -31,7 +31,14 @@ export function link(root: string, options: WorkspaceOptions, drafts: readonly D
   const projects = drafts.map(open);
   const index = new ProjectIndex(root, projects);
   const repositories = new RepositoryInputs(root, options, projects);
-  const shared = { root, options, index, repositories, wiring: once(() => new WorkspaceWiring(index)) };
+  const shared = {
+    root,
+    options,
+    index,
+    repositories,
+    reached: new Map(),
+    wiring: once(() => new WorkspaceWiring(index)),
+  };
   projects.forEach((project, position) => {
     for (const step of STEP_NAMES) {
       const reads = new StepReads(project, step, shared);

@@ -1,5 +1,5 @@
 import { error, nearest, type Diagnostic, type Place } from '@nx-bnd/diagnostics';
-import { isInside } from '@nx-bnd/files';
+import { isInside, remembered } from '@nx-bnd/files';
 import { firstMatch, identityOf, selectors, type Input, type Instructions, type Settings } from '@nx-bnd/instructions';
 import { clause } from '@nx-bnd/osgi';
 import {
@@ -34,6 +34,8 @@ interface Shared {
   readonly options: WorkspaceOptions;
   readonly index: ProjectIndex;
   readonly repositories: RepositoryInputs;
+  /** A JAR's path → the inputs that it leads to. Most projects name the same few. */
+  readonly reached: Map<string, Input[]>;
   wiring(): WorkspaceWiring;
 }
 
@@ -42,7 +44,7 @@ export class StepReads implements Reads {
   readonly root: string;
   readonly options: WorkspaceOptions;
   private readonly dryRun: DryRun;
-  private readonly seen: Set<string>;
+  private known?: Set<string>;
 
   constructor(
     private readonly project: OpenProject,
@@ -51,7 +53,6 @@ export class StepReads implements Reads {
   ) {
     this.root = shared.root;
     this.options = shared.options;
-    this.seen = new Set(inputsUpTo(project, step).map(identityOf));
     this.dryRun = new DryRun(({ name, args }) =>
       name === 'projectswhere' ? projectsWhere(shared.index.visibleTo(project), args[0], args[1]) : '',
     );
@@ -59,8 +60,10 @@ export class StepReads implements Reads {
 
   inputs(...inputs: Input[]): void {
     for (const input of inputs) {
-      if (this.seen.has(identityOf(input))) continue;
-      this.seen.add(identityOf(input));
+      this.known ??= new Set(inputsUpTo(this.project, this.step).map(identityOf));
+      const identity = identityOf(input);
+      if (this.known.has(identity)) continue;
+      this.known.add(identity);
       if (!this.isMadeHere(input)) this.project.inputs[this.step].push(input);
     }
   }
@@ -146,7 +149,7 @@ export class StepReads implements Reads {
 
   private take({ inputs, lookups }: Findings, entries: readonly PathEntry[] = [], isClasspath = false): void {
     const { project } = this;
-    const { index, repositories } = this.shared;
+    const { index, repositories, reached } = this.shared;
     let asksRepository = false;
     for (const input of inputs) this.inputs(input);
     for (const entry of [...entries, ...lookups.filter(({ name }) => name === 'repo').flatMap(repoEntries)]) {
@@ -163,10 +166,13 @@ export class StepReads implements Reads {
           offer,
           isOnClasspath: isClasspath && entries.includes(entry),
         });
-      if (offer) this.inputs(...reachedFromOffer(offer).map(pathInput));
+      if (offer) this.inputs(...remembered(reached, `\0${offer.paths}`, () => reachedFromOffer(offer).map(pathInput)));
       if (offer && offer.version === undefined) continue;
-      if (wanted.kind === 'file') this.inputs(...[wanted.path, ...reachedFromFile(wanted.path)].map(pathInput));
-      else asksRepository = true;
+      if (wanted.kind !== 'file') asksRepository = true;
+      else {
+        const { path } = wanted;
+        this.inputs(...remembered(reached, path, () => [path, ...reachedFromFile(path)].map(pathInput)));
+      }
     }
     for (const { name, place } of lookups)
       if (name === 'findproviders' || name === 'projectswhere')
