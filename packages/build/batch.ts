@@ -3,6 +3,7 @@ import type { Archive } from '@nx-bnd/archive';
 import { fail } from '@nx-bnd/diagnostics';
 import { isFile, isFolder, once, remembered, Scratch, statOf } from '@nx-bnd/files';
 import type { BndServer, LocalCompiler, Compiler } from '@nx-bnd/jvm';
+import { findJdk } from '@nx-bnd/jdk';
 import { digestOfFile } from '@nx-bnd/outputs';
 import type { ClasspathEntry, Project } from '@nx-bnd/project';
 import { contentHash, hashOf } from './api-hash';
