@@ -1,6 +1,6 @@
 import { counted } from '@nx-bnd/files';
 import { resolvePath, type Input } from '@nx-bnd/instructions';
-import { leniently, pathInput, readKeys, type Project } from '@nx-bnd/project';
+import { leniently, pathInput, readKeys } from '@nx-bnd/project';
 import type { Batch } from '../batch';
 import { classpathAnswers } from '../classpath/answers';
 import { resolveProcessorPath } from '../classpath/project-path';
