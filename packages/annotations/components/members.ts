@@ -1,7 +1,7 @@
 import type { Annotation, Member } from '@nx-bnd/classfile';
 import type { Site } from '../context';
 import { is } from '../hierarchy';
-import { MAP, REFERENCE, type Reading } from './model';
+import { MAP, type Reading } from './model';
 
 export interface AnnotatedMember {
   readonly site: Site;

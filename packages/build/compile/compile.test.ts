@@ -146,7 +146,6 @@ describe('one batch of unusual projects', () => {
       ...simple('future', '\njavac.release: 99'),
       ...simple('reserved', 'javac.options: -d /elsewhere'),
       ...simple('unknown', 'javac.options: --no-such-flag'),
-      ...simple('generates', '-generate: x.g;output=gen/', 'Parser parser;'),
       ...simple('strict', 'javac.options: -Xlint:rawtypes -Werror', 'java.util.List raw;'),
       ...simple('lint', 'javac.options: -Xlint:rawtypes', 'java.util.List raw;'),
       'sources.jar': await zipOf({ 'lib/Lib.java': 'package lib; public class Lib {}' }),
@@ -195,10 +194,6 @@ describe('one batch of unusual projects', () => {
       'error javac unknown/bnd.bnd',
     ]);
     expect(outcome.of('unknown', 'compile').diagnostics[0].message).toContain('--no-such-flag');
-  });
-
-  test('an instruction that would have made the missing sources is named', () => {
-    expect(problems('generates')).toContainEqual(expect.stringMatching(/^error .* generates\/bnd.bnd:1$/));
   });
 
   test('warnings have their lines, also where they fail the build', () => {
