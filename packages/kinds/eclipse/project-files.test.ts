@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
-import { headersOf, mavenJars, tempFolder, unzip, writeFiles } from '../../../test-support';
+import { cli, headersOf, mavenJars, tempFolder, unzip, writeFiles } from '../../../test-support';
 import { brief, build, discover, isolateProcess, java } from '../../build/test-support';
 import { plugin } from './test-support';
 
@@ -52,6 +52,14 @@ describe('what is generated', () => {
       ...java('shop/src', 'shop.Till', '', COMPONENT),
       ...java('shop/src', 'shop.Door', '', COMPONENT),
       ...java('shop/src', 'shop.Cart', '', '/** @noimplement */ public interface'),
+      ...plugin('tools', 'Export-Package: tools,tools.inner;x-internal:=true'),
+      'tools/pom.xml': pom(
+        'tools',
+        '<packaging>eclipse-plugin</packaging><parent><artifactId>eclipse-platform-parent</artifactId></parent>',
+      ),
+      'tools/src/tools/package.html': '',
+      ...java('tools/src', 'tools.Saw', '', '/** @noextend @noinstantiate */ public final class'),
+      ...java('tools/src', 'tools.inner.Blade', '', '/** @noextend */ public class'),
       ...plugin('off', 'Service-Component: OSGI-INF/off.Till.xml'),
       ...java('off/src', 'off.Till', '', COMPONENT),
       'auto/pde.bnd': 'Export-Package: auto\nBundle-Version: 2.0',
@@ -68,6 +76,28 @@ describe('what is generated', () => {
     expect(headers['Service-Component']).toBe('parts/shop.Till.xml,parts/shop.Door.xml');
     expect(headers['Shop-Kind']).toBeUndefined();
     expect(brief(root, outcome.of('shop').diagnostics)).toEqual(['info pde-bnd-file shop/bnd.bnd']);
+  });
+
+  test('an API description has no internal package, and no restriction that a modifier makes pointless', async () => {
+    const files = await unzip(jarOf('tools'));
+    expect(
+      files
+        .get('.api_description')!
+        .toString()
+        .match(/<type .*/g),
+    ).toEqual(['<type name="Saw" restrictions="4"/>']);
+    expect(files.has('tools/package.html')).toBe(false);
+  });
+
+  test('internal packages are no API, unless that is asked for', async () => {
+    const folder = tempFolder(plugin('tools', 'Export-Package: tools.inner;x-internal:=true'));
+    writeFiles(folder, { 'tools/src/tools/inner/a.txt': '', 'nx.json': '{}' });
+    await build(folder);
+    const compared = async (...flags: string[]) => {
+      const args = ['baseline', 'tools/target/tools.jar', jarOf('tools'), '--project', 'tools', ...flags];
+      return (await cli(folder, [...args, '--json'])).stdout.includes('Blade');
+    };
+    expect([await compared(), await compared('--include-internal')]).toEqual([false, true]);
   });
 
   test('a description that is named and absent is an error', () => {

@@ -73,6 +73,16 @@ test('the framework is system.bundle, wins among exporters, and hides its own re
   expect(await of('user')).toEqual(['org.eclipse.osgi', 'base', '~org.osgi.annotation.versioning', '~lib']);
 });
 
+test('what only the run of a test plug-in waits for is not on its class path', async () => {
+  const { of } = await classpaths({
+    ...plugin('base'),
+    ...(await release('base')),
+    ...(await release('lib', 'Require-Bundle: base')),
+    ...plugin('shop.tests', 'Require-Bundle: lib'),
+  });
+  expect(await of('shop.tests')).toEqual(['~lib', '~base']);
+});
+
 describe('access rules and libraries', () => {
   let root: string;
   let outcome: Awaited<ReturnType<typeof build>>;
