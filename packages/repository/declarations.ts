@@ -168,10 +168,13 @@ export function describeRepositories({
   plugins = [],
   repositories = [],
 }: Pick<RepositoryOptions, 'base' | 'root' | 'plugins' | 'repositories'>): RepositorySpec[] {
-  return [
-    ...plugins.flatMap((clause) => fromPlugin(clause, base)),
-    ...repositories.map((declaration) => fromDeclaration(declaration, root)),
-  ].flatMap((spec) => withTargetsRead(spec, root));
+  const named = repositories.map((declaration) => fromDeclaration(declaration, root));
+  // A target platform that was found gives way to one that the user names.
+  const namesPlatform = named.some(({ kind, urls }) => kind !== 'maven' || urls[0].pathname.endsWith('.target'));
+  const declared = plugins.filter(({ params }) => !namesPlatform || params.get('implied') !== 'true');
+  return [...declared.flatMap((clause) => fromPlugin(clause, base)), ...named].flatMap((spec) =>
+    withTargetsRead(spec, root),
+  );
 }
 
 /** What such a repository lists can change without any change to the workspace. */

@@ -36,7 +36,7 @@ export function reportUnwired(requirement: Requirement, { file }: Project, repor
   const particulars = {
     file,
     details: [`wanted: ${requirement.directives.get('filter')}`],
-    help: 'add a repository that has it, or correct the manifest',
+    help: 'name a repository or a .target file that has it in `repositories`, or correct the manifest',
   };
   // A package may be needed only at run time, and if not, javac says where.
   if (requirement.namespace === Namespace.package)

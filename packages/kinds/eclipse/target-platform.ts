@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { displayPath, warning, type Place, type Report } from '@nx-bnd/diagnostics';
+import { warning, type Place, type Report } from '@nx-bnd/diagnostics';
 import { childNamed, childrenNamed, childText } from '@nx-bnd/files';
 import { resolvePath, type Definition, type Instructions } from '@nx-bnd/instructions';
 import { clause, formatClause } from '@nx-bnd/osgi';
@@ -72,17 +72,8 @@ function p2Repositories(tycho: TychoBuild): Location[] {
 }
 
 /** Eclipse keeps its choice outside the checkout, so without Tycho only a lone target definition is clearly meant. */
-function loneTarget(defaults: Instructions, report: Report): Location[] {
+function loneTarget(defaults: Instructions): Location[] {
   const all = targetsIn(defaults);
-  if (all.length > 1)
-    report({
-      ...warning('target-platform', 'this workspace has several target definitions, and none is taken by itself', {
-        file: all[0],
-        details: all.map((it) => displayPath(it, defaults.base)),
-        help: 'name the one to build against in the `repositories` option',
-      }),
-      severity: 'info',
-    });
   return all.length === 1 ? [targetAt(all[0])] : [];
 }
 
@@ -97,12 +88,12 @@ export function withTargetPlatform(
   if (defaults.file !== undefined) return defaults;
   const locations =
     tycho.poms.length === 0
-      ? loneTarget(defaults, report)
+      ? loneTarget(defaults)
       : [...namedTargets(tycho, folder, defaults, report), ...p2Repositories(tycho)];
   if (locations.length === 0) return defaults;
   const definitions = locations.map(({ url, name, file, line }, position): [string, Definition] => {
     const key = `-plugin.target${String(position).padStart(3, '0')}`;
-    const raw = formatClause(clause('aQute.bnd.repository.p2.provider.P2Repository', { url, name }));
+    const raw = formatClause(clause('aQute.bnd.repository.p2.provider.P2Repository', { url, name, implied: 'true' }));
     return [key, { key, raw: raw.replaceAll('$', '\\$'), file, line }];
   });
   return { base: defaults.base, parent: defaults, definitions: new Map(definitions) };

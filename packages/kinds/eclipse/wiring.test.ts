@@ -79,6 +79,8 @@ test('what only the run of a test plug-in waits for is not on its class path', a
     ...(await release('base')),
     ...(await release('lib', 'Require-Bundle: base')),
     ...plugin('shop.tests', 'Require-Bundle: lib'),
+    // The folder in `repositories` takes its place.
+    'ide.target': '<target><locations><location type="Profile" path="${eclipse_home}"/></locations></target>',
   });
   expect(await of('shop.tests')).toEqual(['~lib', '~base']);
 });
