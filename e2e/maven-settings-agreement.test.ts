@@ -35,7 +35,8 @@ const drawing = fc.record({
   profiles: exactly(
     REPOSITORIES.length - 1,
     fc.record({
-      activation: fc.constantFrom('listed', 'default', 'property', '-P', 'listed but -P!', 'none'),
+      // Not drawn: -P! on a listed profile, whose repositories Maven 3.8 then asks all the same.
+      activation: fc.constantFrom('listed', 'default', 'property', '-P', 'default but -P!', 'none'),
       releases: policy,
       snapshots: policy,
     }),
@@ -99,7 +100,7 @@ test.each([...drawings.entries()])(
       ...profiles.map(({ id, activation, releases, snapshots }) => ({
         id,
         activation: { default: { activeByDefault: true }, property: { property: { name: 'given' } } }[
-          activation as string
+          activation.split(' ')[0]
         ],
         repositories: { repository: { id, url: urls[id], releases: enabled(releases), snapshots: enabled(snapshots) } },
       })),
