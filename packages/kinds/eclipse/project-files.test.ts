@@ -95,7 +95,7 @@ describe('what is generated', () => {
     await build(folder);
     const compared = async (...flags: string[]) => {
       const args = ['baseline', 'tools/target/tools.jar', jarOf('tools'), '--project', 'tools', ...flags];
-      return (await cli(folder, [...args, '--json'])).stdout.includes('Blade');
+      return (await cli(folder, [...args, '--json'])).stdout.includes('"tools.inner"');
     };
     expect([await compared(), await compared('--include-internal')]).toEqual([false, true]);
   });
