@@ -10,16 +10,19 @@ export function resolveLinks(path: string): string {
 /** Resolves many paths, and asks the disk about each folder only once. */
 export class LinkResolver {
   private readonly known = new Map<string, string>();
+  private readonly absent = new Set<string>();
 
   resolve(path: string): string {
     const parent = dirname(path);
     if (parent === path) return path;
     return remembered(this.known, path, () => {
-      const plain = join(this.resolve(parent), basename(path));
+      const folder = this.resolve(parent);
+      const plain = join(folder, basename(path));
       // A loop of links ends here.
       this.known.set(path, plain);
       try {
-        const stats = lstatSync(plain, { throwIfNoEntry: false });
+        const stats = this.absent.has(folder) ? undefined : lstatSync(plain, { throwIfNoEntry: false });
+        if (stats === undefined) this.absent.add(plain);
         if (stats?.isSymbolicLink()) return this.resolve(resolve(dirname(plain), readlinkSync(plain)));
         // Elsewhere a name may be spelt in several ways.
         return stats && process.platform !== 'linux' ? realpathSync.native(plain) : plain;

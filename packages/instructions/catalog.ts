@@ -12,7 +12,7 @@ const SUPPORTED = `
   -noimportjava -nojunit -nojunitosgi -nomanifest -noproxyinterfaces -nosubstitution -nouses -output -outputmask
   -pedantic -plugin -pluginpath -pom -prepare -preprocessmatchers -privatepackage -profile -provider-policy -releaserepo -removeheaders
   -reproducible -require-bnd -resolve -resourceonly -runblacklist -runbuilds -runbundles -runee -runenv -runfw -runjdb
-  -runkeep -runlibraries -runpath -runprogramargs -runproperties -runprovidedcapabilities -runrepos -runrequires
+  -runkeep -runlibraries -runoptions -runpath -runprogramargs -runproperties -runprovidedcapabilities -runrepos -runrequires
   -runstartlevel -runstorage -runsystemcapabilities -runsystempackages -runtimeout -runtrace -runvm -sign -snapshot -sourcepath
   -sources -standalone -strict -sub -tester -testpackages -testpath -testunresolved -undertest -wab -wablib`;
 
@@ -21,7 +21,7 @@ const IGNORED = `
   -bnd-driver -builderignore -buildtool -bumppolicy -deploy -deployrepo -executable -exportreport
   -exporttype -gestalt -javaagent -launcher -nobuildincache -noparallel -package -packageinfotype 
   -propertyconflicts -rebuildtriggerpolicy -remoteworkspace -reportconfig -reportnewer -resolvedebug -runframework
-  -runframeworkrestart -runnoreferences -runoptions -runremote -savemanifest -systemproperties
+  -runframeworkrestart -runnoreferences -runremote -savemanifest -systemproperties
   -testcontinuous -testsources -workingset -workspace-templates -x-overwritestrategy`;
 
 /** A project's bundle that needs one of these is left to real bnd. */

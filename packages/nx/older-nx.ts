@@ -22,6 +22,12 @@ export function hashesIgnoredFiles(): boolean {
   return nxVersion()[0] >= 24;
 }
 
+/** Before that, a task that a batch leaves out may never be run. */
+export function asksAgainForLeftOutTasks(): boolean {
+  const [major, minor] = nxVersion();
+  return major > 24 || (major === 24 && minor >= 1);
+}
+
 /** Before 22.5, Nx shows nothing of what the tasks of a batch return, not even their errors. */
 export function printsBatchResults(): boolean {
   const [major, minor] = nxVersion();

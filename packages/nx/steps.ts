@@ -6,7 +6,7 @@ import { handedToNx, print, type BatchResult } from './batch-output';
 import { checkCacheKey } from './cache-guard';
 import { chosenStep, overridesOf, type StepOptions } from './configured';
 import { GraphView, inDependencyOrder, needsAny, renderOutput, SKIPPED } from './executor';
-import { hashesIgnoredFiles } from './older-nx';
+import { asksAgainForLeftOutTasks } from './older-nx';
 import { workspaceOptions } from './options';
 import { unpackRunMemo } from './run-facts';
 import { ownVariables, withVariables, type Variables } from './task-env';
@@ -50,7 +50,7 @@ export function stepExecutor(step: Step): PromiseExecutor<StepOptions> {
 export function stepBatch(step: Step): TaskGraphExecutor<StepOptions> {
   return async (graph, options, _overrides, context) => {
     const outcomes = runBatch(step, graph, options, context);
-    const usesCache = hashesIgnoredFiles() && process.env.NX_SKIP_NX_CACHE !== 'true';
+    const usesCache = asksAgainForLeftOutTasks() && process.env.NX_SKIP_NX_CACHE !== 'true';
     return handedToNx(graph, usesCache ? withoutIdleTasks(graph, outcomes) : outcomes);
   };
 }

@@ -72,14 +72,17 @@ const PLAIN_MACROS: Readonly<Record<string, Macro>> = {
   ide,
 };
 
+/** `${project.buildpath}` is `${p_buildpath}` with the system's separator. */
+const SEPARATED = LOOKUPS.filter((name) => name.startsWith('p_')).map(
+  (name) => [`project.${name.slice(2)}`, name] as const,
+);
+
 /** The macros that bnd gives to the instructions of a project. */
 export function projectScope(answer: Answer = () => ''): Scope {
-  const macros = { ...PLAIN_MACROS };
-  for (const name of LOOKUPS) {
-    macros[name] = (call) => answer({ name, args: call.args, place: call.place }, call);
-    if (name.startsWith('p_'))
-      macros[`project.${name.slice(2)}`] = (call) => answer({ name, args: [delimiter], place: call.place }, call);
-  }
+  const macros = Object.assign({}, PLAIN_MACROS) as Record<string, Macro>;
+  for (const name of LOOKUPS) macros[name] = (call) => answer({ name, args: call.args, place: call.place }, call);
+  for (const [key, name] of SEPARATED)
+    macros[key] = (call) => answer({ name, args: [delimiter], place: call.place }, call);
   return { macros };
 }
 

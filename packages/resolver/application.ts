@@ -79,7 +79,7 @@ async function openStandalone(file: string, { options, overrides }: Surroundings
   const settings = evaluate(overridden(await loadInstructions(file, { fetchUrl }, report), overrides), {}, report);
   const indexes = settings
     .merged('-standalone')
-    .filter(({ name }) => name !== 'true')
+    .filter(({ name }) => name.toLowerCase() !== 'true')
     .map(({ name, params }) => ({ type: 'osgi' as const, url: name, name: params.get('name') }));
   const connection = {
     base: settings.base,

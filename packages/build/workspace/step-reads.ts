@@ -39,6 +39,8 @@ interface Shared {
   wiring(): WorkspaceWiring;
 }
 
+const dryRuns = new WeakMap<Project, DryRun>();
+
 /** Turns what one step says that it reads into the project's inputs and dependencies. */
 export class StepReads implements Reads {
   readonly root: string;
@@ -53,9 +55,14 @@ export class StepReads implements Reads {
   ) {
     this.root = shared.root;
     this.options = shared.options;
-    this.dryRun = new DryRun(({ name, args }) =>
-      name === 'projectswhere' ? projectsWhere(shared.index.visibleTo(project), args[0], args[1]) : '',
-    );
+    if (!dryRuns.has(project))
+      dryRuns.set(
+        project,
+        new DryRun(({ name, args }) =>
+          name === 'projectswhere' ? projectsWhere(shared.index.visibleTo(project), args[0], args[1]) : '',
+        ),
+      );
+    this.dryRun = dryRuns.get(project)!;
   }
 
   inputs(...inputs: Input[]): void {
