@@ -32,14 +32,27 @@ export function tasksFor(projects: readonly Project[], step: Step): Task[] {
 interface Node {
   readonly task: Task;
   readonly dependents: Node[];
+  /** The projects that have failed, and that it may do without. */
+  readonly lacks: Project[];
   waitsFor: number;
   isDoomed: boolean;
+}
+
+function mayDoWithout({ project, step }: Task, other: Project): boolean {
+  return (
+    STEPS[step].needsAnyOf !== undefined && project.dependencies.some((it) => it.project === other && it.step === step)
+  );
+}
+
+async function runOrSkip({ task, lacks }: Node, batch: Batch): Promise<TaskResult> {
+  const isBlocked = lacks.length > 0 && (await STEPS[task.step].needsAnyOf!(lacks, task, batch));
+  return isBlocked ? skipped(task) : runTask(task, batch);
 }
 
 /** A task waits for the given ones that it needs, also by way of tasks that are not given. */
 function graphOf(tasks: readonly Task[]): Node[] {
   const nodes = new Map(
-    tasks.map((task) => [keyOf(task), { task, dependents: [], waitsFor: 0, isDoomed: false } as Node]),
+    tasks.map((task) => [keyOf(task), { task, dependents: [], lacks: [], waitsFor: 0, isDoomed: false } as Node]),
   );
   const nearestGiven = new Map<string, Node[]>();
   const needed = (task: Task): Node[] =>
@@ -74,7 +87,10 @@ export async function* runTasks(
     for (const [node, outcome] of results) {
       ended.push(outcome);
       for (const dependent of node.dependents) {
-        dependent.isDoomed ||= outcome.status === 'failed' || outcome.status === 'skipped';
+        if (outcome.status === 'failed' || outcome.status === 'skipped') {
+          if (mayDoWithout(dependent.task, node.task.project)) dependent.lacks.push(node.task.project);
+          else dependent.isDoomed = true;
+        }
         if (--dependent.waitsFor > 0) continue;
         if (dependent.isDoomed) results.push([dependent, skipped(dependent.task)]);
         else ready[dependent.task.step].push(dependent);
@@ -87,7 +103,7 @@ export async function* runTasks(
       while (!isStopped && ready[step].length > 0 && running[step] < STEPS[step].limit(cores)) {
         const node = ready[step].shift()!;
         running[step]++;
-        void runTask(node.task, batch).then((result) => {
+        void runOrSkip(node, batch).then((result) => {
           running[step]--;
           finish(node, result);
           startReady();

@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { JUNIT_4, JUNIT_5, JUNIT_6, jacocoLayout, OSGI_TEST } from '../../e2e/support/junit-bundles';
@@ -190,6 +190,25 @@ test('coverage is reported for each kind, and for the workspace from both', () =
   expect(readFileSync(join(root, 'coverage/java/jacoco.xml'), 'utf8')).toContain('<group name="cart">');
   expect(existsSync(join(root, 'cart/generated/test-reports/jacoco/cart/Cart.java.html'))).toBe(true);
 });
+
+test('a project that does not compile holds up only the runs that would have its bundle', async () => {
+  writeFiles(root, { 'off/src/off/Broken.java': 'no Java' });
+  const spared = await cliJson(root, ['test', 'six']);
+  rmSync(join(root, 'off/src/off/Broken.java'));
+  expect(spared.diagnostics.map(({ code }) => code)).toContain('javac');
+  expect(spared.tests).toMatchObject([{ project: 'six', failed: 1 }]);
+
+  writeFiles(root, {
+    'off/src/off/Broken.java': 'no Java',
+    'it/equinox.bndrun': '-include: ~felix.bndrun\n-runrequires: bnd.identity;id=it, bnd.identity;id=off',
+  });
+  const held = await cliJson(root, ['test', 'it']);
+  rmSync(join(root, 'off/src/off/Broken.java'));
+  expect(held.tests).toEqual([]);
+  expect(new Set(held.diagnostics.filter((it) => it.severity === 'error').map(({ code }) => code))).toEqual(
+    new Set(['javac']),
+  );
+}, 300_000);
 
 test('a passing run stands until a bundle of it changes, and clean removes the reports', async () => {
   const run = async (...args: string[]) =>

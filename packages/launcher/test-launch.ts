@@ -1,9 +1,8 @@
-import { basename } from 'node:path';
 import {
   OWN_TESTS,
   parseTestCases,
+  symbolicNameOf,
   testCasesIn,
-  type BuildContext,
   type RunRequest,
   type TestLaunch,
 } from '@nx-bnd/build';
@@ -21,9 +20,6 @@ function placeOf(settings: Settings, key: string): Place {
   const { file = settings.instructions.file, line } = settings.definition(key) ?? {};
   return { file, line };
 }
-
-const symbolicNameOf = (jar: string, { archives }: BuildContext): string =>
-  archives.open(jar).manifest?.main.get('Bundle-SymbolicName')?.split(';')[0].trim() ?? basename(jar);
 
 /** The application, with `keys` laid over its own. */
 function openWith(

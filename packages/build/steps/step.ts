@@ -69,6 +69,8 @@ export interface StepDefinition {
    * function, the step is never up to date.
    */
   answers?(task: Task, batch: Batch): Promise<(Input | string)[] | undefined>;
+  /** For a step that chooses among its dependencies. Without this function, it is skipped if any of them fails. */
+  needsAnyOf?(failed: readonly Project[], task: Task, batch: Batch): Promise<boolean>;
   writes(project: Writer): Output[];
   /** Called in place of `run` when the step is up to date. Says whether it has changed an output. */
   refresh?(project: Project, batch: Batch): boolean;

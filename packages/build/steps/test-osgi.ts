@@ -9,7 +9,7 @@ import type { Task } from '../task';
 import { testInFrameworks } from '../test/in-framework';
 import type { TestLaunch } from '../test/launch';
 import { optionsKey, readTestKeys } from '../test/options';
-import { runsWithTests, testBundles } from '../test/project-runs';
+import { runsWithTests, symbolicNameOf, testBundles } from '../test/project-runs';
 import { sessionOf } from '../test/project-session';
 import { frameworkReportsOutput } from '../test/results';
 import { hasTestRuns, mustResolve, testRunsOf } from '../test/test-runs';
@@ -25,6 +25,7 @@ export const testOsgi: StepDefinition = {
   appliesTo: hasTestRuns,
   reads: declareReads,
   answers,
+  needsAnyOf,
   writes(project) {
     if (!hasTestRuns(project)) return [];
     const reports = frameworkReportsOutput(project);
@@ -76,10 +77,24 @@ function launchesOf({ project, planRun }: Task, batch: Batch): Promise<Outcome<T
   );
 }
 
+const filesOf = ({ classpath, bundles }: TestLaunch): string[] => [...classpath, ...bundles.map(({ file }) => file)];
+
+/** It goes by symbolic names, since neither an old JAR nor a release may stand in for a project that has failed. */
+async function needsAnyOf(failed: readonly Project[], task: Task, batch: Batch): Promise<boolean> {
+  if (task.project.requests[task.step].some(({ offer }) => offer && failed.includes(offer.project))) return true;
+  const { value: launches, diagnostics } = await launchesOf(task, batch);
+  if (launches === undefined || hasErrors(diagnostics)) return true;
+  const names = new Set(failed.flatMap(({ bundles }) => bundles.map(({ symbolicName }) => symbolicName)));
+  const { value: needs = true } = await collect(() =>
+    launches.flatMap(filesOf).some((file) => names.has(symbolicNameOf(file, batch.context))),
+  );
+  return needs;
+}
+
 async function answers(task: Task, batch: Batch): Promise<(Input | string)[] | undefined> {
   const { value: launches, diagnostics } = await launchesOf(task, batch);
   if (launches === undefined || hasErrors(diagnostics) || task.testing?.debug) return undefined;
-  const files = launches.flatMap(({ classpath, bundles }) => [...classpath, ...bundles.map(({ file }) => file)]);
+  const files = launches.flatMap(filesOf);
   // A JAR of the workspace counts by its project's fingerprint.
   batch.context.supply(files.map((path) => ({ path })));
   return [

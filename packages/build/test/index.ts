@@ -8,6 +8,7 @@ export {
 } from './coverage';
 export type { TestLaunch } from './launch';
 export type { TestOptions } from './options';
+export { symbolicNameOf } from './project-runs';
 export { frameworkReportsOutput } from './results';
 export { testTasks } from './tasks';
 export { mustResolve, OWN_TESTS } from './test-runs';
