@@ -95,8 +95,8 @@ public class Launcher {
         ServiceReference<?>[] found = context == null ? null : context.getAllServiceReferences(null, MAIN_THREAD);
         if (found != null) reference = Collections.max(Arrays.asList(found));
         if (reference != null && !reference.equals(last)) service = context.getService(reference);
-      } catch (IllegalStateException alreadyStopped) {
-        // The wait below ends at once.
+      } catch (IllegalStateException | NullPointerException alreadyStopped) {
+        // Equinox throws the second while it stops. The wait below ends at once.
       }
       if (service != null) {
         last = reference;

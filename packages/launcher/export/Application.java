@@ -134,7 +134,8 @@ public final class Application implements Callable<Integer> {
       BundleContext context = framework.getBundleContext();
       ServiceReference<?>[] references = context == null ? null : context.getAllServiceReferences(null, MAIN_THREAD);
       return references == null ? null : context.getService(Collections.max(Arrays.asList(references)));
-    } catch (IllegalStateException alreadyStopped) {
+    } catch (IllegalStateException | NullPointerException alreadyStopped) {
+      // Equinox throws the second while it stops.
       return null;
     }
   }
