@@ -37,6 +37,8 @@ export function isolatedEnv(extra: NodeJS.ProcessEnv = {}): NodeJS.ProcessEnv {
     NX_NO_CLOUD: 'true',
     NX_DAEMON: 'false',
     NX_BND_DAEMON: 'false',
+    // Only loopback is asked, and loading these would double the start of each Node.
+    NODE_EXTRA_CA_CERTS: undefined,
     ...extra,
   };
 }

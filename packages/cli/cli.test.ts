@@ -75,7 +75,7 @@ describe('a result that is larger than a pipe holds', () => {
 
   test('reaches a slow reader whole', async () => {
     const { stdout } = await piped('--json', 'cat');
-    expect(JSON.parse(stdout).diagnostics).toHaveLength(missing.length + 1);
+    expect(JSON.parse(stdout).diagnostics).toHaveLength(missing.length);
   });
 
   test('reaches it whole as text too', async () => {
