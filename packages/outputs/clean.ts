@@ -12,7 +12,7 @@ export function removeOutput(output: RecordedOutput): string[] {
   removeLedgers(removed.filter((file) => !file.endsWith('.class')));
   removeFile(output.record);
   const parent = dirname(resolveLinks(output.path));
-  removeAbandonedStaging(parent);
+  for (const folder of [parent, dirname(output.record)]) removeAbandonedStaging(folder);
   for (const folder of new Set(removed.map(dirname))) removeEmptyFolders(folder, parent);
   return removed;
 }

@@ -2,12 +2,15 @@ import { existsSync, mkdirSync, readdirSync, statSync } from 'node:fs';
 import { basename, dirname, join, sep } from 'node:path';
 import {
   inheritOwnerAndMode,
+  isFolder,
+  isInside,
   isRunning,
   listFiles,
   movePath,
   removeFile,
   removeTree,
   resolveLinks,
+  statOf,
 } from '@nx-bnd/files';
 import { contentsOf, leftoversAmong, refuse, VERSION_CONTROL, type Contents } from './contents';
 import type { RecordedOutput } from './output';
@@ -29,7 +32,18 @@ export function removeAbandonedStaging(parent: string): void {
 }
 
 /**
- * Has `fill` make the folder's new content beside it, and moves that in if it succeeds. Files that are already right
+ * Git ignores the record's folder, and seldom a new one beside the target, where each file would make Nx's daemon compute
+ * its graph again. But a rename needs one file system.
+ */
+function stagingParent(target: string, { record }: RecordedOutput): string {
+  const [beside, records] = [dirname(target), resolveLinks(dirname(record))];
+  mkdirSync(beside, { recursive: true });
+  const isNear = isInside(beside, records) && !isInside(target, records);
+  return isNear && statOf(records)?.dev === statOf(isFolder(target) ? target : beside)?.dev ? records : beside;
+}
+
+/**
+ * Has `fill` make the folder's new content elsewhere, and moves that in if it succeeds. Files that are already right
  * are not touched, and the user's files stay. If one of those is in the way, nothing changes.
  */
 export async function replaceFolder(
@@ -37,8 +51,9 @@ export async function replaceFolder(
   fill: (staging: string) => Promise<Filled> | Filled,
 ): Promise<boolean> {
   const target = resolveLinks(output.path);
-  const staging = join(dirname(target), `.nx-bnd-${process.pid}-${stagings++}-${basename(target)}.new`);
-  removeAbandonedStaging(dirname(target));
+  const parent = stagingParent(target, output);
+  const staging = join(parent, `.nx-bnd-${process.pid}-${stagings++}-${basename(target)}.new`);
+  for (const folder of new Set([parent, dirname(target)])) removeAbandonedStaging(folder);
   try {
     // In a container, a killed process may have had the same id.
     removeTree(staging);
