@@ -4,11 +4,12 @@ import { tempFolder, writeFiles } from '../../test-support';
 import { replaceFolder } from './replace-folder';
 
 test.each([
-  ['generated/bin.outputs', 'generated'],
+  ['generated/nx-bnd/bin.outputs', join('generated', 'nx-bnd')],
+  ['generated/bin.outputs', ''],
   ['bin/bin.outputs', ''],
   ['../bin.outputs', ''],
 ])('with its record in %s, a folder is staged in "%s"', async (record, expected) => {
-  const project = join(tempFolder({ 'project/generated/a.jar': '', 'project/bin/note.txt': '' }), 'project');
+  const project = join(tempFolder({ 'project/generated/nx-bnd/a.state': '', 'project/bin/note.txt': '' }), 'project');
   let parent = '';
   await replaceFolder({ kind: 'folder', path: join(project, 'bin'), record: join(project, record) }, (staging) => {
     parent = dirname(staging);

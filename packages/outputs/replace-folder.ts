@@ -32,13 +32,13 @@ export function removeAbandonedStaging(parent: string): void {
 }
 
 /**
- * Git ignores the record's folder, and seldom a new one beside the target, where each file would make Nx's daemon compute
- * its graph again. But a rename needs one file system.
+ * In a folder that git does not ignore, each new file would make Nx's daemon compute its graph again. So a target that lies
+ * outside the output folder is staged among the records there, if a rename can bring it from that file system.
  */
 function stagingParent(target: string, { record }: RecordedOutput): string {
   const [beside, records] = [dirname(target), resolveLinks(dirname(record))];
   mkdirSync(beside, { recursive: true });
-  const isNear = isInside(beside, records) && !isInside(target, records);
+  const isNear = isInside(beside, records) && dirname(records) !== beside && !isInside(target, records);
   return isNear && statOf(records)?.dev === statOf(isFolder(target) ? target : beside)?.dev ? records : beside;
 }
 
