@@ -18,11 +18,10 @@ function entryPoints() {
     index: 'index.ts',
     release: 'release.ts',
   };
-  for (const name of foldersWith('packages', 'index.ts')) {
-    entries[`packages/${name}`] = `packages/${name}/index.ts`;
+  for (const name of foldersWith('packages', 'index.ts')) entries[`packages/${name}`] = `packages/${name}/index.ts`;
+  for (const name of list('packages'))
     for (const worker of list(`packages/${name}`).filter((file) => file.endsWith('.worker.ts')))
       entries[`packages/${basename(worker, '.ts')}`] = `packages/${name}/${worker}`;
-  }
   for (const file of list('packages/cli/commands').filter(isSource))
     entries[`commands/${basename(file, '.ts')}`] = `packages/cli/commands/${file}`;
   for (const name of list('executors'))

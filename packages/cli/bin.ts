@@ -5,5 +5,17 @@ import type * as Main from './main';
 // Node 22.8 and later can keep compiled code between runs. That covers only what is loaded after this call.
 (Module as { enableCompileCache?: () => unknown }).enableCompileCache?.();
 
-// eslint-disable-next-line @typescript-eslint/no-require-imports -- an import would be loaded before the call above
-void (require(join(__dirname, 'main.js')) as typeof Main).main(process.argv.slice(2));
+/** These need no terminal, and are run many times a day. */
+function suitsDaemon([command, ...rest]: readonly string[]): boolean {
+  return ['build', 'baseline'].includes(command) && !rest.some((it) => /^(--watch|-[a-z]*w)/.test(it));
+}
+
+async function run(args: readonly string[]): Promise<void> {
+  const worker = join(__dirname, 'packages/commands.worker.js');
+  const exitCode = suitsDaemon(args) ? await (await import('@nx-bnd/daemon')).handOver(worker, args) : undefined;
+  if (exitCode !== undefined) return void (process.exitCode = exitCode);
+  // eslint-disable-next-line @typescript-eslint/no-require-imports -- an import would be loaded before the call above
+  await (require(join(__dirname, 'main.js')) as typeof Main).main(args);
+}
+
+void run(process.argv.slice(2));

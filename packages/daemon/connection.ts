@@ -1,4 +1,3 @@
-import { spawn } from 'node:child_process';
 import { connect, type Socket } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -15,17 +14,17 @@ export class Connection {
   constructor(private readonly socket: Socket) {
     receive<Reply>(socket, (reply) => {
       this.waiting.get(reply.id)?.(reply);
-      this.waiting.delete(reply.id);
+      if (!reply.isPartial) this.waiting.delete(reply.id);
     });
     socket.on('close', () => this.waiting.forEach((resolve) => resolve({ isRefused: true })));
   }
 
   /** A daemon that has gone refuses everything. */
-  ask(request: Request): Promise<Reply> {
+  ask(request: Request, onPart?: (reply: Reply) => void): Promise<Reply> {
     if (this.socket.destroyed) return Promise.resolve({ isRefused: true });
     const id = this.nextId++;
     send(this.socket, { ...request, id });
-    return new Promise((resolve) => this.waiting.set(id, resolve));
+    return new Promise((resolve) => this.waiting.set(id, (reply) => (reply.isPartial ? onPart : resolve)?.(reply)));
   }
 
   close(): void {
@@ -33,7 +32,8 @@ export class Connection {
   }
 }
 
-async function greet(wanted?: string): Promise<Connection | undefined> {
+/** The daemon that is running, if it has the `wanted` identity. */
+export async function greet(wanted?: string): Promise<Connection | undefined> {
   const registration = readRegistration(registrationFile());
   if (registration === undefined) return undefined;
   const connection = new Connection(connect(registration.address));
@@ -45,7 +45,8 @@ async function greet(wanted?: string): Promise<Connection | undefined> {
 }
 
 /** Resolves once it listens, or has failed to. */
-function start(wanted: string): Promise<void> {
+async function start(wanted: string): Promise<void> {
+  const { spawn } = await import('node:child_process');
   const args = [join(__dirname, 'daemon.worker.js'), registrationFile(), wanted];
   const child = spawn(process.execPath, args, {
     cwd: tmpdir(),
@@ -64,7 +65,7 @@ function start(wanted: string): Promise<void> {
 
 /** Starts the daemon if none is running for this JDK and this nx-bnd. Undefined if there can be none. */
 export async function connectToDaemon(): Promise<Connection | undefined> {
-  const wanted = identity();
+  const wanted = await identity();
   return (await greet(wanted)) ?? start(wanted).then(() => greet(wanted));
 }
 

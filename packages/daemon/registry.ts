@@ -1,9 +1,7 @@
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { statOf } from '@nx-bnd/files';
-import { findJdk } from '@nx-bnd/jdk';
-import { cacheFolder } from '@nx-bnd/repository';
+import { cacheFolder, statOf } from '@nx-bnd/files';
 
 /** How to reach the daemon. It lies in a folder that only its user can read. */
 export interface Registration {
@@ -29,14 +27,15 @@ export function readRegistration(file: string): Registration | undefined {
   }
 }
 
-/** The variables that bear on a JVM. No other reaches the daemon, so it keeps no login. */
+/** The variables that bear on a JVM. The daemon is started with no other, so it keeps no login. */
 export function daemonEnv(): NodeJS.ProcessEnv {
   const isKept = /^(PATH|HOME|USERPROFILE|SystemRoot|TE?MP(DIR)?|LANG|LC_\w+|_?JAVA_\w+|JDK_\w+|NX_BND_DAEMON_IDLE)$/i;
   return Object.fromEntries(Object.entries(process.env).filter(([name]) => isKept.test(name)));
 }
 
 /** A daemon serves only commands with the same identity, and ends when it meets another. */
-export function identity(): string {
+export async function identity(): Promise<string> {
+  const { findJdk } = await import('@nx-bnd/jdk');
   const code = ['daemon.worker.js', 'jvm.js'].map((name) => statOf(join(__dirname, name)));
   const jdk = findJdk();
   const options = ['JDK_JAVA_OPTIONS', 'JAVA_TOOL_OPTIONS', '_JAVA_OPTIONS'].map((name) => process.env[name]);

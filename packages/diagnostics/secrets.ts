@@ -8,6 +8,10 @@ export function registerSecret(secret: string): void {
   if (secret.length >= SHORTEST_SECRET) secrets.add(secret);
 }
 
+export function forgetSecrets(): void {
+  secrets.clear();
+}
+
 /** An attribute of `-sign` or `-maven-release` whose value is written out, and not a macro. */
 const WRITTEN_PASSWORD =
   /(;\s*(?:passphrase|storepass|keypass|(?:sign-)?password):?\s*=\s*)(?![\s"']*\$\{)("[^"\n]*"?|'[^'\n]*'?|[^\s;,]+)/gi;

@@ -1,5 +1,7 @@
+export * from './command-state';
 export * from './file-url';
 export * from './held';
+export * from './home';
 export * from './folder-lock';
 export * from './links';
 export * from './memo';

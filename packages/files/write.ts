@@ -13,6 +13,7 @@ import {
 } from 'node:fs';
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import { diagnose, DiagnosticError, fail } from '@nx-bnd/diagnostics';
+import { forgetBetweenCommands } from './command-state';
 import { movePath, removeFile } from './held';
 
 /** A file being written. Its final name shows the old content until `commit`. */
@@ -102,6 +103,7 @@ export function writeAtomically(file: string, ...content: (string | Uint8Array)[
 }
 
 const sweptFolders = new Set<string>();
+forgetBetweenCommands(() => sweptFolders.clear());
 // A process in another container can share the folder yet be invisible here, so a fresh file is left alone.
 const ABANDONED_AFTER_MS = 60_000;
 

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { cmdCall, remembered } from '@nx-bnd/files';
+import { cmdCall, forgetBetweenCommands, remembered } from '@nx-bnd/files';
 import { LIMITS } from './limits';
 import { splitQuoted } from './macros/split';
 import type { Environment } from './types';
@@ -29,6 +29,7 @@ const ABOUT_FOLDER = /\s--(show-(prefix|cdup)|relative|git-|is-inside|prefix|std
 
 /** What one run has asked of the machine. Undefined in a process that has begun none. */
 let run: Map<string, string> | undefined;
+forgetBetweenCommands(() => (run = undefined));
 
 /** From here on the clock is read once, and each command runs once. `known` holds what another process of the run has learnt. */
 export function beginRun(known: Iterable<readonly [string, string]> = []): void {

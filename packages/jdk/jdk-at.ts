@@ -1,8 +1,11 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
+import { forgetBetweenCommands } from '@nx-bnd/files';
 import { Jdk } from './jdk';
 
 const jdksByHome = new Map<string, Jdk>();
+// A package manager updates a JDK in place.
+forgetBetweenCommands(() => jdksByHome.clear());
 
 function jdkAt(home: string): Jdk | undefined {
   const release = join(home, 'release');

@@ -1,4 +1,4 @@
-import { programCall } from '@nx-bnd/files';
+import { forgetBetweenCommands, programCall } from '@nx-bnd/files';
 import type { Jdk } from './jdk';
 import { jdkAround } from './jdk-at';
 
@@ -7,6 +7,7 @@ const LONGEST_ANSWER_MS = 30_000;
 const ANSWER_HOLDS_MS = 10_000;
 
 const answers = new Map<string, { readonly jdk: Jdk | undefined; readonly time: number }>();
+forgetBetweenCommands(() => answers.clear());
 
 function outputOf(tool: string, toolArgs: readonly string[], env: NodeJS.ProcessEnv): string {
   const { program, args, options } = programCall(tool, toolArgs);

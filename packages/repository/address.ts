@@ -4,10 +4,6 @@ import { pathToFileURL } from 'node:url';
 import { fail, registerSecret, type Place } from '@nx-bnd/diagnostics';
 import { pathInFileUrl } from '@nx-bnd/files';
 
-export function homeOf(env: NodeJS.ProcessEnv): string {
-  return (process.platform === 'win32' ? env.USERPROFILE : env.HOME) || homedir();
-}
-
 /** A path from `base`, or from the home folder if it starts with `~`. Either kind of slash will do. */
 export function toPath(path: string, base: string, home = homedir()): string {
   const slashed = path.replaceAll('\\', '/');

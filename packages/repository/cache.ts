@@ -3,7 +3,6 @@ import { readFileSync, statSync, utimesSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { DiagnosticError } from '@nx-bnd/diagnostics';
 import { isFile, removeFile, removeTree, resolveInside, writeAtomically } from '@nx-bnd/files';
-import { homeOf } from './address';
 
 /** A release that changes the layout takes a new folder, so that old and new can share a machine. */
 const LAYOUT = 'v1';
@@ -34,13 +33,6 @@ export function isSha256(value: unknown): value is string {
 
 export function storedFile(path: string): StoredFile {
   return { path, sha256: digestOf(readFileSync(path)) };
-}
-
-export function cacheFolder(env: NodeJS.ProcessEnv): string {
-  if (env.NX_BND_CACHE) return resolve(env.NX_BND_CACHE);
-  const usual = process.platform === 'darwin' ? 'Library/Caches' : '.cache';
-  const windows = process.platform === 'win32' ? env.LOCALAPPDATA : undefined;
-  return join(env.XDG_CACHE_HOME || windows || join(homeOf(env), usual), 'nx-bnd');
 }
 
 export function layoutFolder(cache: string): string {

@@ -1,7 +1,7 @@
 import type { Report } from '@nx-bnd/diagnostics';
-import { once } from '@nx-bnd/files';
-import { homeOf, toPath } from './address';
-import { Cache, cacheFolder } from './cache';
+import { cacheFolder, homeOf, once } from '@nx-bnd/files';
+import { toPath } from './address';
+import { Cache } from './cache';
 import { Downloads } from './downloads';
 import { Client } from './http/client';
 import type { HttpClient } from './http/types';

@@ -1,9 +1,8 @@
 import { accessSync, constants, existsSync, readdirSync, realpathSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { collect, error, warning, type Report } from '@nx-bnd/diagnostics';
-import { isFile, isFolder, readText } from '@nx-bnd/files';
+import { cacheFolder, isFile, isFolder, readText } from '@nx-bnd/files';
 import { localPath, shown } from './address';
-import { cacheFolder } from './cache';
 import { connect, type Connection } from './connection';
 import { describeRepositories } from './declarations';
 import { headersFor, routeTo } from './http/route';

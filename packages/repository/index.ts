@@ -1,5 +1,4 @@
 export { below, localPath, shown } from './address';
-export { cacheFolder } from './cache';
 export { openClient } from './connection';
 export { describeRepositories, isRepositoryPlugin, type MavenListing, type RepositorySpec } from './declarations';
 export type { HttpClient, HttpReply, RequestOptions } from './http/types';

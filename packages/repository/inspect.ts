@@ -1,6 +1,6 @@
 import { diagnose, type Report } from '@nx-bnd/diagnostics';
+import { cacheFolder } from '@nx-bnd/files';
 import { below, decodeLeniently, shown, toUrl } from './address';
-import { cacheFolder } from './cache';
 import { connect } from './connection';
 import { describeRepositories } from './declarations';
 import { remotesOf } from './kinds/maven';

@@ -4,7 +4,7 @@ import { dirname, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { compileFunction } from 'node:vm';
 import { fail } from '@nx-bnd/diagnostics';
-import { isFile, readText } from '@nx-bnd/files';
+import { isFile, makeThisTheLastCommand, readText, resolveLinks } from '@nx-bnd/files';
 import type { MergePlugin } from './merge-plugin';
 
 const TYPESCRIPT = /\.[cm]?ts$/;
@@ -60,8 +60,13 @@ function resolveRelative(importer: string, specifier: string): string | undefine
 }
 
 async function loadModule(file: string): Promise<unknown> {
+  // Node never unloads an ES module, or forgets where it has found a package.
+  makeThisTheLastCommand();
+  const load = createRequire(file);
+  // Under `--watch` they may have been edited.
+  for (const part of mergePluginFiles([file])) delete load.cache[resolveLinks(part)];
   try {
-    return TYPESCRIPT.test(file) ? await loadTypeScript(file) : createRequire(file)(file);
+    return TYPESCRIPT.test(file) ? await loadTypeScript(file) : load(file);
   } catch (thrown) {
     const code = (thrown as NodeJS.ErrnoException | undefined)?.code ?? '';
     if (TYPESCRIPT.test(file) || !/^ERR_REQUIRE_(ESM|ASYNC_MODULE)$/.test(code)) throw thrown;

@@ -1,8 +1,7 @@
 import { join } from 'node:path';
 import { dotted, scanClass } from '@nx-bnd/classfile';
-import { remembered, statOf, writeAtomically } from '@nx-bnd/files';
+import { cacheFolder, remembered, statOf, writeAtomically } from '@nx-bnd/files';
 import { leniently, type ClasspathEntry } from '@nx-bnd/project';
-import { cacheFolder } from '@nx-bnd/repository';
 import type { Batch } from '../batch';
 import { readSaved } from '../saved';
 

@@ -1,4 +1,5 @@
-import { cacheFolder, describeUse, pinnedDigests, pruneCache } from '@nx-bnd/repository';
+import { cacheFolder } from '@nx-bnd/files';
+import { describeUse, pinnedDigests, pruneCache } from '@nx-bnd/repository';
 import { wrongUsage, type Command } from '../command';
 import { repositoryOptions } from '../repository-flags';
 

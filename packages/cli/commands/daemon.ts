@@ -10,15 +10,15 @@ async function status(): Promise<CommandResult> {
       fields,
       text: `No daemon is running. ${isDaemonWanted() ? 'The next compilation starts one' : 'It is turned off'}`,
     };
-  const { pid, startedAt, compilations } = found;
+  const { pid, startedAt, compilations, commands = 0 } = found;
   return {
     fields,
-    text: `The daemon is running as process ${pid}, since ${startedAt}, and has done ${counted(compilations, 'compilation')}`,
+    text: `The daemon is running as process ${pid}, since ${startedAt}, and has done ${counted(compilations, 'compilation')} and ${counted(commands, 'command')}`,
   };
 }
 
 const daemon: Command = {
-  summary: "Show or stop the process that keeps the compiler's JVM warm",
+  summary: 'Show or stop the process that keeps the compiler and nx-bnd warm',
   usage: 'status | stop',
   positionals: [1, 1],
   options: {},

@@ -2,7 +2,7 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { openArchive } from '@nx-bnd/archive';
 import { at, collect, error, fail, type Diagnostic, type Report } from '@nx-bnd/diagnostics';
-import { isFile, isFolder, movePath, remembered, removeTree, resolveInside } from '@nx-bnd/files';
+import { cacheFolder, isFile, isFolder, movePath, remembered, removeTree, resolveInside } from '@nx-bnd/files';
 import {
   evaluate,
   loadInstructions,
@@ -22,7 +22,7 @@ import {
 } from '@nx-bnd/osgi';
 import { digestOfFile } from '@nx-bnd/outputs';
 import { repositorySetup, type WorkspaceOptions } from '@nx-bnd/project';
-import { cacheFolder, describeRepositories, localPath, type Bundle, type Repositories } from '@nx-bnd/repository';
+import { describeRepositories, localPath, type Bundle, type Repositories } from '@nx-bnd/repository';
 
 const NAMESPACE = 'bnd.library';
 

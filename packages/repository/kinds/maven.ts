@@ -1,5 +1,5 @@
-import { once } from '@nx-bnd/files';
-import { homeOf, toPath } from '../address';
+import { homeOf, once } from '@nx-bnd/files';
+import { toPath } from '../address';
 import { SharedWork } from '../basis';
 import type { RepositorySpec } from '../declarations';
 import { asBundle, withResource, type ListedBundle } from '../jar-facts';

@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import { at, fail, nearest, registerSecret, type Place, type Report } from '@nx-bnd/diagnostics';
-import { isFile } from '@nx-bnd/files';
+import { homeOf, isFile } from '@nx-bnd/files';
 import { parseClauses, type Clause } from '@nx-bnd/osgi';
-import { homeOf, toPath } from '../address';
+import { toPath } from '../address';
 import { systemProperties } from '../maven/activation';
 import type { ConnectionOptions } from '../types';
 import { flag, toProxy, toServer, type Fields } from './entries';
