@@ -5,8 +5,17 @@ const JAVAC_SERVICES = ['javax.annotation.processing.Processor', 'com.sun.source
 
 export function hashOf(parts: Iterable<string | Uint8Array>): string {
   const hash = createHash('sha256');
-  for (const part of parts) hash.update(`${part.length}:`).update(part);
-  return hash.digest('hex');
+  // Each call of `update` costs more than a short text does.
+  let text = '';
+  for (const part of parts) {
+    text += `${part.length}:`;
+    if (typeof part === 'string') text += part;
+    else {
+      hash.update(text).update(part);
+      text = '';
+    }
+  }
+  return hash.update(text).digest('hex');
 }
 
 /** Whether javac may run code from there: an annotation processor, or a plugin. */

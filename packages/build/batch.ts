@@ -98,6 +98,7 @@ export class Batch {
   }
 
   async close(): Promise<void> {
+    this.snapshots.stopLookingAhead();
     await this.compiler.close();
     await this.bnd?.close();
     this.scratch.remove();

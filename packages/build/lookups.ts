@@ -132,6 +132,8 @@ const identity = ({ name, args }: Lookup): string => [name, ...args].join(';');
 
 interface AskingOptions {
   mayAsk?(name: LookupName): boolean;
+  /** `read` has been tried out already, when the workspace was opened. */
+  readonly asksNothing?: boolean;
   readonly failures?: Report;
   heard?(answer: string): void;
 }
@@ -148,11 +150,11 @@ export async function answeredScope(
   instructions: Instructions,
   project: Project | undefined,
   read: (settings: Settings) => void,
-  { mayAsk = () => true, failures, heard }: AskingOptions = {},
+  { mayAsk = () => true, asksNothing, failures, heard }: AskingOptions = {},
 ): Promise<Scope> {
   const answers = new Map<string, Outcome<string>>();
-  const dryRun = new DryRun((lookup) => answers.get(identity(lookup))?.value ?? '');
-  for (let round = 0; round < MAX_ROUNDS; round++) {
+  for (let round = 0; round < MAX_ROUNDS && !asksNothing; round++) {
+    const dryRun = new DryRun((lookup) => answers.get(identity(lookup))?.value ?? '');
     const lookups = dryRun.lookupsOf(instructions, read);
     const open = new Map(lookups.filter((it) => mayAsk(it.name)).map((it) => [identity(it), it]));
     for (const key of answers.keys()) open.delete(key);

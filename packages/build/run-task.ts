@@ -23,6 +23,7 @@ async function runUnlessUpToDate(task: Task, batch: Batch): Promise<LastRun> {
   };
   const last = await replay();
   if (last && !task.testing?.rerun) return last;
+  batch.snapshots.stopLookingAhead();
   const { recordsFolder, folder } = task.project;
   let hasWaited = false;
   const purpose = stepsUpTo('bundle').includes(task.step) ? 'build' : task.step;

@@ -74,6 +74,7 @@ export async function* runTasks(
   keptCompiler?: LocalCompiler,
 ): AsyncGenerator<TaskResult> {
   const batch = new Batch(context, keptCompiler);
+  batch.snapshots.lookAhead(context.workspace, tasks);
   const nodes = graphOf(tasks);
   const cores = availableParallelism();
   const ready = byStep((): Node[] => []);

@@ -1,4 +1,3 @@
-import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { cacheFolder, statOf } from '@nx-bnd/files';
@@ -12,11 +11,17 @@ export interface Registration {
   readonly token: string;
 }
 
-const sha256 = (value: unknown): string => createHash('sha256').update(JSON.stringify(value)).digest('hex');
+/** FNV-1a. Loading `node:crypto` would take longer than all else that a command does before it reaches the daemon. */
+function shortHash(value: unknown): string {
+  let hash = 0xcbf29ce484222325n;
+  for (const byte of Buffer.from(JSON.stringify(value)))
+    hash = BigInt.asUintN(64, (hash ^ BigInt(byte)) * 0x100000001b3n);
+  return hash.toString(16);
+}
 
 /** Each installation of nx-bnd has its own daemon. */
 export function registrationFile(): string {
-  return join(cacheFolder(process.env), 'daemon', `${sha256(__dirname).slice(0, 16)}.json`);
+  return join(cacheFolder(process.env), 'daemon', `${shortHash(__dirname)}.json`);
 }
 
 export function readRegistration(file: string): Registration | undefined {
@@ -39,7 +44,7 @@ export async function identity(): Promise<string> {
   const code = ['daemon.worker.js', 'jvm.js'].map((name) => statOf(join(__dirname, name)));
   const jdk = findJdk();
   const options = ['JDK_JAVA_OPTIONS', 'JAVA_TOOL_OPTIONS', '_JAVA_OPTIONS'].map((name) => process.env[name]);
-  return sha256([code.map((it) => [it?.ino, it?.size, it?.mtimeMs]), jdk?.home, jdk?.version, options]);
+  return shortHash([code.map((it) => [it?.ino, it?.size, it?.mtimeMs]), jdk?.home, jdk?.version, options]);
 }
 
 /** `NX_BND_DAEMON` decides. By default there is one, except where `CI` is set. */

@@ -1,8 +1,14 @@
 import { fork, type ChildProcess } from 'node:child_process';
+import { availableParallelism } from 'node:os';
 import type { CommandLine, Reply, WorkerStart } from './protocol';
 
-/** A build makes much short-lived garbage, and V8 would begin each time with a young generation of 1 MiB or so. */
-const NODE_OPTIONS = ['--min-semi-space-size=32', '--max-semi-space-size=32'];
+const NODE_OPTIONS = [
+  // A build makes much short-lived garbage, and V8 would begin each time with a young generation of 1 MiB or so.
+  '--min-semi-space-size=32',
+  '--max-semi-space-size=32',
+  // On few cores, V8's four threads for optimising would crowd out the command.
+  `--v8-pool-size=${Math.min(4, Math.ceil(availableParallelism() / 2))}`,
+];
 
 interface Worker {
   readonly child: ChildProcess;

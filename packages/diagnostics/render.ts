@@ -13,9 +13,15 @@ export interface JsonDiagnostic {
   readonly details?: readonly string[];
 }
 
+/** A POSIX path from the root with no `.`, `..` or empty name. Such paths compare as text, which `relative` is far slower at. */
+export function isPlainPath(path: string): boolean {
+  return sep === '/' && path[0] === '/' && !/\/\.{0,2}(\/|$)/.test(path);
+}
+
 /** Relative to `root` with forward slashes, so that reports read alike on every machine. */
 export function displayPath(file: string, root: string): string {
   if (!isAbsolute(file)) return file;
+  if (isPlainPath(file) && file.startsWith(`${root}/`)) return file.slice(root.length + 1);
   return relative(root, file).split(sep).join('/') || '.';
 }
 

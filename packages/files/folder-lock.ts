@@ -1,4 +1,3 @@
-import { randomBytes } from 'node:crypto';
 import { mkdirSync, readdirSync, statSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -42,7 +41,7 @@ export async function withFolderLock<T>(
 ): Promise<T> {
   const machine = processSpace();
   for (let attempt = 1; ; attempt++) {
-    const name = `.nx-bnd-${machine}-${process.pid}-${randomBytes(6).toString('hex')}.${purpose ? `${purpose}-` : ''}lock`;
+    const name = `.nx-bnd-${machine}-${process.pid}-${process.getBuiltinModule('node:crypto').randomBytes(6).toString('hex')}.${purpose ? `${purpose}-` : ''}lock`;
     const ticket = join(folder, name);
     const heartbeat = setInterval(() => touch(ticket), HEARTBEAT_MS).unref();
     try {

@@ -1,5 +1,6 @@
 import { lstatSync, readlinkSync, realpathSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
+import { isPlainPath } from '@nx-bnd/diagnostics';
 import { remembered } from './memo';
 
 /** The path with its links resolved, as far as it exists. */
@@ -13,11 +14,11 @@ export class LinkResolver {
   private readonly absent = new Set<string>();
 
   resolve(path: string): string {
-    const parent = dirname(path);
-    if (parent === path) return path;
     return remembered(this.known, path, () => {
+      const parent = dirname(path);
+      if (parent === path) return path;
       const folder = this.resolve(parent);
-      const plain = join(folder, basename(path));
+      const plain = folder === parent && isPlainPath(path) ? path : join(folder, basename(path));
       // A loop of links ends here.
       this.known.set(path, plain);
       try {

@@ -12,7 +12,7 @@ import {
   type Stats,
 } from 'node:fs';
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
-import { diagnose, DiagnosticError, fail } from '@nx-bnd/diagnostics';
+import { diagnose, DiagnosticError, fail, isPlainPath } from '@nx-bnd/diagnostics';
 import { forgetBetweenCommands } from './command-state';
 import { movePath, removeFile } from './held';
 
@@ -129,6 +129,7 @@ export function isRunning(pid: number): boolean {
 
 /** Whether `path` is `folder` or lies below it. */
 export function isInside(folder: string, path: string): boolean {
+  if (isPlainPath(folder) && isPlainPath(path)) return path === folder || path.startsWith(`${folder}/`);
   const way = relative(folder, path);
   return way !== '..' && !way.startsWith(`..${sep}`) && !isAbsolute(way);
 }

@@ -55,6 +55,7 @@ export function decorateClauses(
   key: string,
   addLiterals = false,
 ): PlacedClause[] {
+  if (!settings.keys().some((it) => it.startsWith(`${key}+`))) return clauses;
   const once = apply(clauses, selectors(settings.merged(`${key}+`)), addLiterals);
   const lastOfEachName = new Map(settings.merged(`${key}++`).map((clause) => [clause.name, clause]));
   return apply(once, selectors(lastOfEachName.values()), true);

@@ -51,6 +51,25 @@ function inherited(instructions: Instructions | undefined, key: string): Definit
   return undefined;
 }
 
+interface Expansion {
+  readonly base: string;
+  readonly value: string;
+  readonly used: readonly Definition[];
+}
+
+// A path is read several times for one project: for its inputs, for its lookups, and to be resolved.
+const lastParsed = new WeakMap<Definition, Expansion & { readonly clauses: readonly PlacedClause[] }>();
+
+function clausesOf(definition: Definition, { base, value, used }: Expansion): PlacedClause[] {
+  let last = lastParsed.get(definition);
+  const isSame = last?.value === value && last.base === base && last.used.length === used.length;
+  if (last === undefined || !isSame || last.used.some((it, position) => it !== used[position])) {
+    const clauses = at(definition, () => parseClausesAt(base, value));
+    lastParsed.set(definition, (last = { base, value, used, clauses: placeClauses(clauses, definition, used) }));
+  }
+  return [...last.clauses];
+}
+
 class ScopedSettings implements Settings {
   readonly base: string;
   private readonly expander: Expander;
@@ -101,8 +120,7 @@ class ScopedSettings implements Settings {
       const value = this.get(key);
       if (value === undefined) return [];
       const definition = this.definition(key);
-      const clauses = at(definition, () => parseClausesAt(this.base, value));
-      return definition ? placeClauses(clauses, definition, used) : clauses;
+      return definition ? clausesOf(definition, { base: this.base, value, used }) : parseClausesAt(this.base, value);
     } finally {
       evaluation.used = outer;
     }

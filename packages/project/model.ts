@@ -139,6 +139,8 @@ export interface Project extends ProjectOutline {
   readonly requests: Readonly<Record<Step, readonly PathRequest[]>>;
   readonly dependencies: readonly Dependency[];
   readonly hasDependents: boolean;
+  /** Whether what its steps declare calls a macro that repositories or other projects answer. */
+  readonly hasLookups: boolean;
   /** What each step reads besides its dependencies' outputs and the earlier steps'. Absent files count too. */
   readonly inputs: Readonly<Record<Step, readonly Input[]>>;
   readonly outputs: Readonly<Record<Step, readonly Output[]>>;

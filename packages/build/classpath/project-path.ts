@@ -19,7 +19,10 @@ import { wiredClasspath } from './wired';
 async function entriesOf(context: BuildContext, project: Project, set: PathName, report: Report): Promise<PathEntry[]> {
   const { instructions } = project.settings;
   const read = (settings: Settings): PathEntry[] => pathEntries(settings, set);
-  const scope = await answeredScope(context, instructions, project, read, { mayAsk: (name) => !name.startsWith('p_') });
+  const scope = await answeredScope(context, instructions, project, read, {
+    mayAsk: (name) => !name.startsWith('p_'),
+    asksNothing: set === 'main' && !project.hasLookups,
+  });
   return read(evaluate(instructions, { scope }, report));
 }
 

@@ -23,6 +23,6 @@ export async function answeredSettings({ task, batch, track, report }: StepRun, 
 /** What those macros stand for now, for the up-to-date check. */
 export async function macroAnswers(project: Project, keys: RegExp, batch: Batch): Promise<string[]> {
   const answers: string[] = [];
-  await scopeFor(project, keys, batch, (answer) => void answers.push(answer));
+  if (project.hasLookups) await scopeFor(project, keys, batch, (answer) => void answers.push(answer));
   return answers;
 }

@@ -75,7 +75,7 @@ async function answers({ project }: Task, batch: Batch): Promise<(Input | string
     for (const { path, project: maker } of await moduleClasspath(batch.context, project, 'packaged'))
       answered.push(maker ? path : { kind: 'file', path });
   const heard = (answer: string): void => void answered.push(answer);
-  for (const { instructions, symbolicName } of project.listedContent ? [] : project.bundles)
+  for (const { instructions, symbolicName } of project.listedContent || !project.hasLookups ? [] : project.bundles)
     await answeredScope(batch.context, instructions, project, (it) => readForBnd(it, symbolicName), { heard });
   return answered;
 }

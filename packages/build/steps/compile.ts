@@ -44,14 +44,14 @@ export const compile: StepDefinition = {
   run: runCompile,
 };
 
-async function answers({ project }: Task, batch: Batch): Promise<(Input | string)[] | undefined> {
+async function answers({ project }: Task, batch: Batch, last?: StepResult): Promise<(Input | string)[] | undefined> {
   if (project.overrides.classes) return undefined;
   const { context } = batch;
   const classpath = [
     ...(await classpathAnswers(project, 'main', batch)),
     ...(await macroAnswers(project, KEYS, batch)),
   ];
-  if (!readStamp(project.main)?.runsProcessors) return classpath;
+  if (!last?.readsProject) return classpath;
   // A processor may run any code on the class path.
   const ignore = (): void => undefined;
   const code = [

@@ -68,7 +68,7 @@ export interface StepDefinition {
    * What the names among its inputs stand for now, such as the JARs of the class path. With none, or without this
    * function, the step is never up to date.
    */
-  answers?(task: Task, batch: Batch): Promise<(Input | string)[] | undefined>;
+  answers?(task: Task, batch: Batch, last?: StepResult): Promise<(Input | string)[] | undefined>;
   /** For a step that chooses among its dependencies. Without this function, it is skipped if any of them fails. */
   needsAnyOf?(failed: readonly Project[], task: Task, batch: Batch): Promise<boolean>;
   writes(project: Writer): Output[];

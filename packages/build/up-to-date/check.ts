@@ -6,7 +6,7 @@ import { wantsFreshTimestamp } from '@nx-bnd/project';
 import { hashOf } from '../api-hash';
 import type { Batch } from '../batch';
 import { upstreamOf } from '../bundle/fingerprints';
-import { readSaved } from '../saved';
+import { readRemembered } from '../saved';
 import { otherJdksOf } from '../project-jdk';
 import type { StepResult } from '../steps/step';
 import { dependenciesUpTo, inputsUpTo, STEPS } from '../steps/table';
@@ -51,10 +51,11 @@ export class UpToDateCheck {
   /** The last run, if nothing that it read or wrote has changed since. */
   async lastRun(): Promise<LastRun | undefined> {
     const { task, batch } = this;
-    this.key = await this.currentKey();
-    this.stateSeen = takeSnapshot(this.file).signature;
-    const state = this.key === undefined ? undefined : readSaved<State>(this.file);
-    if (state === undefined) return undefined;
+    const seen = takeSnapshot(this.file);
+    this.stateSeen = seen.signature;
+    const state = readRemembered<State>(this.file, seen);
+    this.key = await this.currentKey(state?.result);
+    if (state === undefined || this.key === undefined) return undefined;
     this.isUntouched = state.outputs === this.lookAtOutputs();
     if (!this.isUntouched || state.key !== this.key) return undefined;
     if (state.readKey !== hashOf(state.read.map((input) => this.observe(input))) || !this.isReliable) return undefined;
@@ -109,13 +110,13 @@ export class UpToDateCheck {
     writeAtomically(this.file, JSON.stringify(state, withoutSecrets));
   }
 
-  private async currentKey(): Promise<string | undefined> {
+  private async currentKey(last: StepResult | undefined): Promise<string | undefined> {
     const { task, batch } = this;
     const { project, step } = task;
     const { root } = batch.context.workspace;
     const { freshTimestamp: _, ...options } = batch.context.workspace.options;
     const { after, sees, answers } = STEPS[step];
-    const answered = await answers?.(task, batch);
+    const answered = await answers?.(task, batch, last);
     if (answered === undefined || project.outputs[step].length === 0) return undefined;
     const direct = dependenciesUpTo(project, step);
     const others = sees === 'content' ? upstreamOf(direct) : direct.map((it) => it.project);

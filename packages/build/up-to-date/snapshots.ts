@@ -1,45 +1,68 @@
 import { sep } from 'node:path';
 import { remembered } from '@nx-bnd/files';
 import { isRecorded, pathsOf, type Output } from '@nx-bnd/outputs';
-import type { Project, Step } from '@nx-bnd/project';
+import type { Project, Step, Workspace } from '@nx-bnd/project';
+import type { Task } from '../task';
+import { lookAheadFor, type LookAhead } from './look-ahead';
 import { takeSnapshot, type Snapshot } from './snapshot';
 
 /** What a project writes below `folder`, which is then no part of that folder as an input. */
 export function outputsBelow(folder: string, { outputs, outputFolder, recordsFolder }: Project): Set<string> {
-  const paths = [
-    outputFolder,
-    recordsFolder,
-    ...Object.values(outputs).flatMap((list) => list.flatMap((it) => (it.isShared ? [] : it.path))),
-  ];
-  return new Set(paths.filter((path) => path.startsWith(folder + sep)));
+  const prefix = folder + sep;
+  const below = new Set([outputFolder, recordsFolder].filter((path) => path.startsWith(prefix)));
+  for (const list of Object.values(outputs))
+    for (const { path, isShared } of list) if (!isShared && path.startsWith(prefix)) below.add(path);
+  return below;
 }
 
-function signatureOf(output: Output): string {
-  return pathsOf(output)
-    .map((path) => takeSnapshot(path).signature)
-    .join('\n');
+/** The folders that checking the task will walk whole. */
+function foldersOf({ project, step }: Task): string[] {
+  const read = project.inputs[step].flatMap((it) => (it.kind === 'folder' ? it.path : []));
+  const written = project.outputs[step].flatMap((it) => (it.kind === 'folder' && !it.isShared ? it.path : []));
+  return [...read.filter((folder) => !project.outputFolder.startsWith(folder + sep)), ...written];
 }
 
 /** Looks at each path once in a run, since steps and projects share most of their inputs. */
 export class Snapshots {
   private readonly inputs = new Map<string, Snapshot>();
   private readonly outputs = new Map<string, string>();
+  private ahead?: LookAhead;
+
+  lookAhead(workspace: Workspace, tasks: readonly Task[]): void {
+    this.ahead = lookAheadFor(workspace, [...new Set(tasks.flatMap(foldersOf))]);
+  }
+
+  /** A step that runs may write anywhere, so what was seen before it no longer counts. */
+  stopLookingAhead(): void {
+    this.ahead?.stop();
+    this.ahead = undefined;
+  }
 
   ofInput(path: string, project?: Project): Snapshot {
     const skipped = project && outputsBelow(path, project);
     const key = skipped?.size ? `${path}\0${project!.folder}` : path;
-    return remembered(this.inputs, key, () => takeSnapshot(path, skipped));
+    return remembered(this.inputs, key, () => (skipped?.size ? takeSnapshot(path, skipped) : this.take(path)));
   }
 
   /** The signature of what a step made, without its bookkeeping, as it was when the step was last checked or run. */
   ofOutputs(project: Project, step: Step): string {
     const made = project.outputs[step].filter(isRecorded);
-    return made.map((output) => remembered(this.outputs, output.path, () => signatureOf(output))).join('\n');
+    return made.map((output) => remembered(this.outputs, output.path, () => this.signatureOf(output))).join('\n');
   }
 
   /** The signature of all of a step's outputs, as they are now. */
   lookAtOutputs(project: Project, step: Step): string {
-    for (const output of project.outputs[step]) this.outputs.set(output.path, signatureOf(output));
+    for (const output of project.outputs[step]) this.outputs.set(output.path, this.signatureOf(output));
     return project.outputs[step].map(({ path }) => this.outputs.get(path)).join('\n');
+  }
+
+  private signatureOf(output: Output): string {
+    return pathsOf(output)
+      .map((path) => this.take(path).signature)
+      .join('\n');
+  }
+
+  private take(path: string): Snapshot {
+    return this.ahead?.take(path) ?? takeSnapshot(path);
   }
 }

@@ -22,6 +22,7 @@ export interface OpenProject extends Project {
   readonly diagnostics: Diagnostic[];
   readonly inputs: Record<Step, Input[]>;
   hasDependents: boolean;
+  hasLookups: boolean;
   outputs: Project['outputs'];
   readonly requests: Record<Step, PathRequest[]>;
 }
@@ -66,6 +67,7 @@ function open({ outline }: Draft): OpenProject {
     inputs: byStep(() => []),
     requests: byStep(() => []),
     hasDependents: false,
+    hasLookups: false,
     outputs: outputsOf({ ...outline, hasDependents: false }),
   };
 }

@@ -15,6 +15,7 @@ import {
 import { LOCK_FILE_NAME, openRepositories, type ConnectionOptions, type Repositories } from '@nx-bnd/repository';
 import { RepositoryBasis } from '../repository-basis';
 import { inputsUpTo, STEP_NAMES } from '../steps/table';
+import { lookAheadWhileOpening } from '../up-to-date/look-ahead';
 import { findCycles } from './cycles';
 import { link, type OpenProject } from './link';
 import { misplacedOutputs } from './placement';
@@ -40,6 +41,7 @@ export async function openWorkspace(
 ): Promise<Workspace> {
   const openedAt = Date.now();
   const root = resolve(folder);
+  lookAheadWhileOpening({ root, openedAt });
   const lockMode = update ? 'update' : options.frozen ? 'frozen' : 'use';
   // The repositories of the build report the same problems with the connection settings.
   const ignore = (): void => undefined;

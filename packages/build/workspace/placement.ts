@@ -1,4 +1,4 @@
-import { dirname, relative, sep } from 'node:path';
+import { dirname } from 'node:path';
 import { displayPath, error, hasErrors, type Diagnostic } from '@nx-bnd/diagnostics';
 import { LinkResolver, remembered } from '@nx-bnd/files';
 import { VERSION_CONTROL, type Output } from '@nx-bnd/outputs';
@@ -57,7 +57,7 @@ class Claims {
   /** Why the output cannot be there, as the end of a sentence about it. */
   clashOf(output: Output, project: Project): string | undefined {
     const real = this.links.resolve(output.path);
-    const way = relative(this.links.resolve(this.root), real).split(sep);
+    const way = displayPath(real, this.links.resolve(this.root)).split('/');
     if (way.some((name) => VERSION_CONTROL.test(name))) return 'lies in a version control folder';
     const held = this.atOrBelow.get(real)!.find((it) => it.output !== output && !mayShare(output, it));
     if (held) return `${this.links.resolve(held.path) === real ? 'is' : 'holds'} ${this.describe(held, project)}`;

@@ -158,6 +158,7 @@ export class StepReads implements Reads {
     const { project } = this;
     const { index, repositories, reached } = this.shared;
     let asksRepository = false;
+    project.hasLookups ||= lookups.length > 0;
     for (const input of inputs) this.inputs(input);
     for (const entry of [...entries, ...lookups.filter(({ name }) => name === 'repo').flatMap(repoEntries)]) {
       // A `${system}` has no value yet, and a bad entry is reported with the class path, by the step that needs it.
