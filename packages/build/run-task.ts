@@ -47,9 +47,10 @@ async function runStep(task: Task, batch: Batch, check: UpToDateCheck): Promise<
     read.push(input);
   };
   const { isUntouched } = check;
-  const { value, diagnostics } = await collect((report) =>
-    STEPS[task.step].run({ task, batch, report, track, isUntouched }),
-  );
+  const { value, diagnostics } = await collect((report) => {
+    check.begin();
+    return STEPS[task.step].run({ task, batch, report, track, isUntouched });
+  });
   const result: StepResult = value ?? { text: '' };
   if (hasErrors(diagnostics)) return { result, diagnostics, read };
   const { diagnostics: unsaved } = await collect(() => check.save(result, diagnostics));
@@ -67,5 +68,6 @@ export async function runTask(task: Task, batch: Batch): Promise<TaskResult> {
   const read = ended.read.filter((input) => !('path' in input && batch.context.supplies(input.path)));
   const placed = ended.diagnostics.map((it) => (it.code === 'output-not-ours' ? { file: project.file, ...it } : it));
   if (status === 'ok') placed.push(...uncachedReasons(project, [step]));
-  return { ...result, task, status, text, diagnostics: placed, read, startTime, endTime: Date.now() };
+  const { unchangedSince } = ended;
+  return { ...result, task, status, text, diagnostics: placed, read, unchangedSince, startTime, endTime: Date.now() };
 }

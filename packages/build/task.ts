@@ -56,6 +56,8 @@ export interface TaskResult {
   /** In milliseconds since 1970. */
   readonly startTime: number;
   readonly endTime: number;
+  /** If it did not have to run: nothing that it reads has changed since this time. */
+  readonly unchangedSince?: number;
   readonly bundles?: readonly BuiltBundle[];
   readonly tests?: TestSummary;
   /** What the instructions really read. */

@@ -1,12 +1,11 @@
 import { resolve } from 'node:path';
-import type { ExecutorContext, Target, TargetConfiguration } from '@nx/devkit';
+import type { Target, TargetConfiguration } from '@nx/devkit';
 import { Copying, inputsUpTo, savedSince, type TaskResult } from '@nx-bnd/build';
 import { displayPath, error, info, warning, type Diagnostic } from '@nx-bnd/diagnostics';
 import { identityOf, type Input } from '@nx-bnd/instructions';
 import type { Project, Step } from '@nx-bnd/project';
 import type { GraphView } from './executor';
-import { fingerprintVariable, RUN_START_VARIABLE, workspacePath, type NxInput } from './inputs';
-import { PLUGIN } from './options';
+import { fingerprintVariable, workspacePath, type NxInput } from './inputs';
 import { seesContent } from './targets/seen-outputs';
 
 /**
@@ -17,7 +16,7 @@ import { seesContent } from './targets/seen-outputs';
 export async function checkCacheKey(
   view: GraphView,
   { id, target }: { readonly id: string; readonly target: Target },
-  { task: { project, step }, read = [], copiesFrom = [] }: TaskResult,
+  { task: { project, step }, read = [], copiesFrom = [], unchangedSince = Infinity }: TaskResult,
   hashed: Project,
 ): Promise<Diagnostic[]> {
   const { root, context } = view;
@@ -38,7 +37,7 @@ export async function checkCacheKey(
     ];
 
   const problems: Diagnostic[] = [];
-  const saved = savedSince(hashedAt(context), project, step);
+  const saved = unchangedSince < view.hashedAt ? undefined : savedSince(view.hashedAt, project, step);
   if (saved !== undefined)
     problems.push(
       error('input-changed', `${displayPath(saved, root)} changed while ${id} was running, so its result is not kept`, {
@@ -99,14 +98,6 @@ function unsaidObstacles(id: string, description: string | undefined, project: P
   const obstacles = description?.split('. Not cached, because of ')[1];
   if (obstacles === undefined || inputsUpTo(project, step).some(({ kind }) => kind === 'untracked')) return [];
   return [info('not-cached', `${id} is not cached, because of ${obstacles}`, { file: project.file })];
-}
-
-/** From when on a saved file is missing from the key. Another plugin's task may have written inputs before this process. */
-function hashedAt({ taskGraph, projectsConfigurations: { projects } }: ExecutorContext): number {
-  const isOurs = ({ target }: { target: Target }): boolean =>
-    projects[target.project]?.targets?.[target.target]?.executor?.startsWith(`${PLUGIN}:`) === true;
-  const runStart = Object.values(taskGraph?.tasks ?? {}).every(isOurs) && Number(process.env[RUN_START_VARIABLE]);
-  return runStart || performance.timeOrigin;
 }
 
 function expand(inputs: TargetConfiguration['inputs'] = [], named: Readonly<Record<string, NxInput[]>>): NxInput[] {

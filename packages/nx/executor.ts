@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import type { ExecutorContext, PromiseExecutor, TaskGraph, TaskGraphExecutor } from '@nx/devkit';
+import type { ExecutorContext, PromiseExecutor, Target, TaskGraph, TaskGraphExecutor } from '@nx/devkit';
 import { BuildContext, openWorkspace } from '@nx-bnd/build';
 import {
   collect,
@@ -11,11 +11,20 @@ import {
   type Diagnostic,
   type Report,
 } from '@nx-bnd/diagnostics';
+import { remembered } from '@nx-bnd/files';
 import type { Project, ProjectOverrides, Workspace, WorkspaceOptions } from '@nx-bnd/project';
 import { handedToNx, print, type BatchResult } from './batch-output';
 import { graphProjects, type GraphProject } from './configured';
 import { RUN_START_VARIABLE } from './inputs';
-import { registeredOptions, targetNames, workspaceOptions, type PluginOptions } from './options';
+import { PLUGIN, registeredOptions, targetNames, workspaceOptions, type PluginOptions } from './options';
+
+/** Another plugin's task may have written inputs after the run began, and before this process did. */
+function timeOfHashing({ taskGraph, projectsConfigurations: { projects } }: ExecutorContext): number {
+  const isOurs = ({ target }: { target: Target }): boolean =>
+    projects[target.project]?.targets?.[target.target]?.executor?.startsWith(`${PLUGIN}:`) === true;
+  const runStart = Object.values(taskGraph?.tasks ?? {}).every(isOurs) && Number(process.env[RUN_START_VARIABLE]);
+  return runStart || performance.timeOrigin;
+}
 
 /** The projects of Nx's graph and the plugin's options, as an executor sees them. */
 export class GraphView {
@@ -23,12 +32,16 @@ export class GraphView {
   readonly pluginOptions: PluginOptions;
   /** By their folders from the root. */
   readonly projects: ReadonlyMap<string, GraphProject>;
+  /** From when on a saved file is missing from the keys. */
+  readonly hashedAt: number;
+  private readonly byFolder = new Map<Workspace, Map<string, Project>>();
 
   constructor(readonly context: ExecutorContext) {
     this.root = resolve(context.root);
     this.pluginOptions = registeredOptions(context.nxJsonConfiguration) ?? {};
     const all = graphProjects(Object.values(context.projectsConfigurations.projects), targetNames(this.pluginOptions));
     this.projects = new Map(all.map((project) => [project.folder, project]));
+    this.hashedAt = timeOfHashing(context);
   }
 
   /** `changed` replaces the overrides of the projects in these folders. */
@@ -47,8 +60,13 @@ export class GraphView {
 
   projectIn(workspace: Workspace, projectName: string): Project {
     const folder = resolve(this.root, this.folderOf(projectName));
+    const byFolder = remembered(
+      this.byFolder,
+      workspace,
+      () => new Map(workspace.projects.map((it) => [it.folder, it])),
+    );
     return (
-      workspace.projects.find((project) => project.folder === folder) ??
+      byFolder.get(folder) ??
       fail('not-a-bundle-project', `${projectName} is not a project that nx-bnd builds`, {
         help: 'give it a bnd.bnd and run `nx g nx-bnd:init`, or give it a target with the executor nx-bnd:bundle',
       })

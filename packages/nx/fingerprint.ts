@@ -16,7 +16,7 @@ import { noteBuildRepositories } from './install-built';
 import { addInputDigests, hashesIgnoredFiles } from './older-nx';
 import { targetNames, workspaceOptions, type PluginOptions } from './options';
 import { rangeKeys } from './range-keys';
-import { restoreGuards } from './restore-guard';
+import { restoreGuard } from './restore-guard';
 import { factsDigest, noteRenamedOutputs, packRunMemo, RUN_MEMO_VARIABLE } from './run-facts';
 import { seesContent } from './targets/seen-outputs';
 import { describeToolchain } from './toolchain';
@@ -93,16 +93,17 @@ export async function fingerprints(
       facts.length === 0 ? '' : sha256(JSON.stringify([...new Set(facts)])),
     ] as const;
   });
-  const variables = new Map([...(await Promise.all(digests)), ...restoreGuards(workspace, argv)]);
+  const variables = new Map(await Promise.all(digests));
+  const guard = restoreGuard(root, argv);
   // Each step has these in a variable of its own, so that a new commit costs no compilation.
   const freshTimestamp = argv.some((it) => /^--fresh-?timestamp(=true)?$/i.test(it)) || undefined;
   for (const { folder, steps } of inGraph) {
     const project = byFolder.get(resolve(root, folder));
     for (const step of STEP_NAMES) {
-      const variable = restoreVariable(folder, step);
-      if (!project || !steps[step]?.cache || variables.get(variable)) continue;
+      if (!project || !steps[step]?.cache) continue;
       const given = workspaceOptions(workspaceOptions(options, steps[step].options), { freshTimestamp });
-      variables.set(variable, factsDigest(inputsUpTo(project, step), wantsFreshTimestamp(given)));
+      const facts = (): string => factsDigest(inputsUpTo(project, step), wantsFreshTimestamp(given));
+      variables.set(restoreVariable(folder, step), guard(project, step) || facts());
     }
   }
   if (!hashesIgnoredFiles()) addInputDigests(workspace, variables);

@@ -14,7 +14,7 @@ import { projectOverrides, type StepTargets } from './configured';
 import { noteGraph } from './fingerprint';
 import { memoized } from './graph-memo';
 import { workspacePath } from './inputs';
-import { hashesIgnoredFiles } from './older-nx';
+import { nxVersion } from './older-nx';
 import { optionProblems, PLUGIN, targetNames, workspaceOptions, type PluginOptions, type TargetNames } from './options';
 import { configuredSteps } from './project-json';
 import { uniqueNames } from './project-names';
@@ -43,9 +43,7 @@ const TECHNOLOGIES = ['java', 'osgi'];
 export const createNodes: CreateNodes<PluginOptions> = [
   `**/{${MARKERS.map((path) => posix.basename(path)).join(',')},build.bnd,*.bndrun,project.json,package.json}`,
   (files, options, { workspaceRoot: root }) =>
-    memoized(root, files, [options, describeToolchain(), hashesIgnoredFiles()], () =>
-      inferProjects(root, files, options ?? {}),
-    ),
+    memoized(root, files, [options, describeToolchain(), nxVersion()], () => inferProjects(root, files, options ?? {})),
 ];
 
 /** Edges are implicit ones: Nx keeps a static edge until its file changes, but a macro elsewhere can remove it. */

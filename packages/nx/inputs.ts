@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { sep } from 'node:path';
 import type { TargetConfiguration } from '@nx/devkit';
 import { displayPath, type Place } from '@nx-bnd/diagnostics';
+import { remembered } from '@nx-bnd/files';
 import type { Input } from '@nx-bnd/instructions';
 
 export type NxInput = NonNullable<TargetConfiguration['inputs']>[number];
@@ -32,9 +33,12 @@ export function filesetOf(root: string, input: Extract<Input, { path: string }>)
   return `{workspaceRoot}/${escapeGlob(path)}${input.kind === 'folder' ? '/**/*' : ''}`;
 }
 
+const variablesByRoot = new Map<string, string>();
+
 /** Holds a digest of what a project reads and Nx cannot see. `fingerprint.ts` sets it before each run. */
 export function fingerprintVariable(projectRoot: string): string {
-  return `NX_BND_INPUTS_${createHash('sha1').update(projectRoot).digest('hex').slice(0, 12).toUpperCase()}`;
+  const digest = (): string => createHash('sha1').update(projectRoot).digest('hex').slice(0, 12).toUpperCase();
+  return remembered(variablesByRoot, projectRoot, () => `NX_BND_INPUTS_${digest()}`);
 }
 
 /** Holds the time at which the run began, just before Nx hashed its inputs. */
@@ -48,7 +52,8 @@ export function restoreVariable(projectRoot: string, step: string): string {
 /** Every file of the project that git does not ignore, but for `excluded` and what is below them. */
 export function projectFiles(folder: string, excluded: readonly string[]): NxInput[] {
   const below = excluded.flatMap((path) => workspacePath(folder, path) ?? []).filter((path) => path !== '.');
-  const globs = [...new Set(below)].map(escapeGlob).flatMap((path) => [path, `${path}/**/*`]);
+  const outermost = [...new Set(below)].filter((path) => !below.some((other) => path.startsWith(`${other}/`)));
+  const globs = outermost.map(escapeGlob).flatMap((path) => [path, `${path}/**/*`]);
   return ['{projectRoot}/**/*', ...globs.map((glob) => `!{projectRoot}/${glob}`)];
 }
 

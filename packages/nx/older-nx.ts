@@ -11,27 +11,35 @@ import { factsDigest } from './run-facts';
 
 // All that Nx 22 and 23 need besides what Nx 24 does.
 
-const nxVersion = once((): number[] =>
+export const nxVersion = once((): number[] =>
   (JSON.parse(readFileSync(require.resolve('nx/package.json'), 'utf8')) as { version: string }).version
     .split('.', 2)
     .map(Number),
 );
 
+function isAtLeast(major: number, minor = 0): boolean {
+  const [own, ownMinor] = nxVersion();
+  return own > major || (own === major && ownMinor >= minor);
+}
+
 /** `includeIgnored` came with Nx 24. Earlier releases pass over it in silence, and would miss a changed file. */
 export function hashesIgnoredFiles(): boolean {
-  return nxVersion()[0] >= 24;
+  return isAtLeast(24);
+}
+
+/** Whether Nx hashes a task that names another's output among its inputs only after that other has run. */
+export function waitsForNamedOutputs(): boolean {
+  return isAtLeast(24, 1);
 }
 
 /** Before that, a task that a batch leaves out may never be run. */
 export function asksAgainForLeftOutTasks(): boolean {
-  const [major, minor] = nxVersion();
-  return major > 24 || (major === 24 && minor >= 1);
+  return isAtLeast(24, 1);
 }
 
 /** Before 22.5, Nx shows nothing of what the tasks of a batch return, not even their errors. */
 export function printsBatchResults(): boolean {
-  const [major, minor] = nxVersion();
-  return major > 22 || minor >= 5;
+  return isAtLeast(22, 5);
 }
 
 const sha256 = (content: string | Buffer): string => createHash('sha256').update(content).digest('hex');

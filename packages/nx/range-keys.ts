@@ -9,7 +9,7 @@ import type { Workspace, WorkspaceOptions } from '@nx-bnd/project';
 import { reachableTargets } from './application-keys';
 import { graphProjects } from './configured';
 import { targetNames, workspaceOptions, type PluginOptions } from './options';
-import { RANGES_EXECUTOR, rangesVariable } from './targets/ranges';
+import { ALL_RANGES_VARIABLE, RANGES_EXECUTOR, rangesVariable } from './targets/ranges';
 import { describeToolchain } from './toolchain';
 
 /** `--fix` edits files, which no cache hit would do. The others name repositories that the graph does not know. */
@@ -18,6 +18,10 @@ const NEVER_CACHED = /^--(fix|repositories|connection-?settings)(=|\.|$)/i;
 /** A configuration may change any option, and which one is chosen is not known here. */
 function isPredictable({ options, configurations = {} }: TargetConfiguration): boolean {
   return !options?.fix && Object.keys(configurations).length === 0;
+}
+
+function cachedTargets({ targets = {} }: ProjectConfiguration): [string, TargetConfiguration][] {
+  return Object.entries(targets).filter(([, { executor, cache }]) => executor === RANGES_EXECUTOR && cache);
 }
 
 /**
@@ -31,6 +35,8 @@ export async function rangeKeys(
   argv: readonly string[] = [],
 ): Promise<Map<string, string>> {
   const reachable = argv.some((it) => NEVER_CACHED.test(it)) ? new Set() : reachableTargets(projects, argv);
+  if (!projects.some((project) => cachedTargets(project).some(([name]) => reachable.has(name))))
+    return new Map([[ALL_RANGES_VARIABLE, randomUUID()]]);
   const offline = argv.some((it) => /^--offline(=true)?$/.test(it)) || undefined;
   const opened = new Map<string, Promise<{ workspace: Workspace; digest: RangesDigest }>>();
   const openWith = (chosen: WorkspaceOptions): NonNullable<ReturnType<typeof opened.get>> =>
@@ -49,8 +55,8 @@ export async function rangeKeys(
     return project && digest.of(project);
   };
 
-  const keyOf = async ({ root: folder, targets = {} }: ProjectConfiguration): Promise<[string, string][]> => {
-    const own = Object.entries(targets).filter(([, { executor, cache }]) => executor === RANGES_EXECUTOR && cache);
+  const keyOf = async (project: ProjectConfiguration): Promise<[string, string][]> => {
+    const [folder, own] = [project.root, cachedTargets(project)];
     if (own.length === 0) return [];
     const isKnown = own.some(([name]) => reachable.has(name)) && own.every(([, target]) => isPredictable(target));
     const { value } = isKnown
@@ -59,5 +65,5 @@ export async function rangeKeys(
     const facts = value?.every(Boolean) ? JSON.stringify([describeToolchain(), value]) : undefined;
     return [[rangesVariable(folder), facts ? createHash('sha256').update(facts).digest('hex') : randomUUID()]];
   };
-  return new Map((await Promise.all(projects.map(keyOf))).flat());
+  return new Map([[ALL_RANGES_VARIABLE, ''], ...(await Promise.all(projects.map(keyOf))).flat()]);
 }

@@ -1,16 +1,13 @@
 import { randomUUID } from 'node:crypto';
-import { STEP_NAMES } from '@nx-bnd/build';
-import { displayPath } from '@nx-bnd/diagnostics';
 import { LinkResolver, remembered } from '@nx-bnd/files';
 import { mayRestore, type Output } from '@nx-bnd/outputs';
-import type { Workspace } from '@nx-bnd/project';
-import { restoreVariable, workspacePath } from './inputs';
+import type { Project, Step } from '@nx-bnd/project';
 
 /**
  * On a cache hit Nx removes each output whole, and puts its copy there. Where that would lose a user's file, or leave
- * one of ours behind, the task gets a key that is in no cache, and so it runs. Variable → value, empty if all is well.
+ * one of ours behind, the task gets a key that is in no cache, and so it runs. This gives a value for that key, or an empty one if all is well.
  */
-export function restoreGuards({ root, projects }: Workspace, argv: readonly string[]): [string, string][] {
+export function restoreGuard(root: string, argv: readonly string[]): (project: Project, step: Step) => string {
   const links = new LinkResolver();
   // A folder that is named on the command line is not among the outputs that are known here.
   const movesClasses = argv.some((it) => /^--classes-?folder\b/i.test(it));
@@ -25,13 +22,9 @@ export function restoreGuards({ root, projects }: Workspace, argv: readonly stri
         return false; // The task then runs, and names the file that cannot be read.
       }
     });
-  return projects.flatMap(({ folder, outputs }) =>
-    STEP_NAMES.map((step): [string, string] => [
-      restoreVariable(workspacePath(root, folder) ?? displayPath(folder, root), step),
-      // A bundle may include the user's files that lie among the classes, and those are in no key.
-      isSafe(outputs[step]) && (step !== 'bundle' || isSafe(outputs.compile)) && !(debugs && step.startsWith('test'))
-        ? ''
-        : randomUUID(),
-    ]),
-  );
+  return ({ outputs }, step) =>
+    // A bundle may include the user's files that lie among the classes, and those are in no key.
+    isSafe(outputs[step]) && (step !== 'bundle' || isSafe(outputs.compile)) && !(debugs && step.startsWith('test'))
+      ? ''
+      : randomUUID();
 }

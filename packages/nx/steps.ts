@@ -1,5 +1,5 @@
 import type { ExecutorContext, PromiseExecutor, TaskGraph, TaskGraphExecutor } from '@nx/devkit';
-import { BuildContext, runTasks, type Task, type TaskResult } from '@nx-bnd/build';
+import { aspectsWrittenSince, BuildContext, runTasks, type Aspect, type Task, type TaskResult } from '@nx-bnd/build';
 import { diagnose, hasErrors, type Diagnostic } from '@nx-bnd/diagnostics';
 import type { Step } from '@nx-bnd/project';
 import { handedToNx, print, type BatchResult } from './batch-output';
@@ -9,6 +9,7 @@ import { GraphView, inDependencyOrder, needsAny, renderOutput, SKIPPED } from '.
 import { asksAgainForLeftOutTasks } from './older-nx';
 import { workspaceOptions } from './options';
 import { unpackRunMemo } from './run-facts';
+import { outputsSeenBy } from './targets/seen-outputs';
 import { ownVariables, withVariables, type Variables } from './task-env';
 import { withoutIdleTasks, type StepOutcome } from './waves';
 import { testRequestOf, type TestRequest } from './test-request';
@@ -87,11 +88,11 @@ async function* runBatch(
     }
     const ready = round.filter(({ id }) => !failed.has(id));
     if (ready.length === 0) continue;
-    for await (const { task, result, isUpToDate } of withVariables(ready[0].setup.variables, runRound(view, ready))) {
+    for await (const { task, result, ...rest } of withVariables(ready[0].setup.variables, runRound(view, ready))) {
       // What was built on a task that failed only the check of its cache key must not be cached either.
       const outcome = needsAny(graph, task, failed) ? SKIPPED : result;
       if (!outcome.success) failed.add(task);
-      yield { task, result: outcome, isUpToDate };
+      yield { task, result: outcome, ...rest };
     }
   }
 }
@@ -140,6 +141,10 @@ async function* runRound(view: GraphView, jobs: readonly Job[]): AsyncGenerator<
       yield {
         task: job.id,
         isUpToDate: result.status === 'upToDate',
+        sees: outputsSeenBy(
+          view.context.projectsConfigurations.projects[job.target.project].targets?.[job.target.target]?.inputs,
+        ),
+        changed: changedBy(result),
         result:
           result.status === 'skipped' ? SKIPPED : toNxResult(view.root, result, [...general.splice(0), ...doubts]),
       };
@@ -148,6 +153,14 @@ async function* runRound(view: GraphView, jobs: readonly Job[]): AsyncGenerator<
     const terminalOutput = renderOutput(view.root, [diagnose(thrown)]);
     for (const { id } of open) yield { task: id, result: { success: false, terminalOutput } };
   }
+}
+
+/** What the outputs of a task show that they did not when this process began. */
+function changedBy({ task: { project, step }, status }: TaskResult): Aspect[] {
+  const hasRun = status !== 'upToDate';
+  // Only the project's own later steps follow any other step, and they see all of it.
+  if (step !== 'bundle') return hasRun ? ['api', 'surface', 'content'] : [];
+  return [...aspectsWrittenSince(performance.timeOrigin, project), ...(hasRun ? (['content'] as const) : [])];
 }
 
 function toNxResult(root: string, result: TaskResult, further: readonly Diagnostic[]): BatchResult['result'] {

@@ -1,6 +1,14 @@
 export { removeOutput } from './clean';
 export { listed, VERSION_CONTROL } from './contents';
-export { isIntact, isRecorded, mayRestore, recordedDigests, recordedFiles, usersFilesIn } from './inspect';
+export {
+  isAsRecorded,
+  isIntact,
+  isRecorded,
+  mayRestore,
+  recordedDigests,
+  recordedFiles,
+  usersFilesIn,
+} from './inspect';
 export { lendFolder } from './lend-folder';
 export { lendOutputs } from './lend-outputs';
 export { earlierClasses, earlierJar } from './leftovers';

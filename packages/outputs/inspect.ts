@@ -22,6 +22,14 @@ export function isIntact(output: RecordedOutput): boolean {
   );
 }
 
+/** Whether the record vouches for every file that lies there. */
+export function isAsRecorded(output: RecordedOutput): boolean {
+  const record = new OutputRecord(output);
+  const kind = output.isShared ? 'file' : output.kind;
+  const contents = pathsOf(output).map((path) => contentsOf({ kind, path }));
+  return contents.every(({ files, others }) => others.length === 0 && files.every((file) => record.vouchesFor(file)));
+}
+
 /** What lies in an output and is neither listed in its record nor a leftover that may be removed. */
 export function usersFilesIn(output: RecordedOutput, record = new OutputRecord(output)): string[] {
   if (output.isPattern) return filesFitting(resolveLinks(output.path)).filter((file) => !record.files.has(file));

@@ -10,6 +10,7 @@ import { contentHash, extendsJavac, hashOf } from '../api-hash';
 import type { Batch } from '../batch';
 import { classesOutput, readStamp } from '../compile/classes-output';
 import { readSaved } from '../saved';
+import { takeSnapshot } from '../up-to-date/snapshot';
 
 /** Raise it when the same input would give another hash. */
 const FORMAT = 4;
@@ -47,6 +48,11 @@ export function fingerprintFile({ recordsFolder }: Pick<Project, 'recordsFolder'
 export function readFingerprint(project: Project, aspect: Aspect): Fingerprint | undefined {
   const saved = project.hasDependents ? readSaved<Fingerprint>(fingerprintFile(project, aspect)) : undefined;
   return saved?.format === FORMAT ? saved : undefined;
+}
+
+/** A fingerprint is written only when it changes. */
+export function aspectsWrittenSince(time: number, project: Project): Aspect[] {
+  return ASPECTS.filter((aspect) => takeSnapshot(fingerprintFile(project, aspect)).settledAt > time);
 }
 
 export function pathIn({ folder }: Project, path: string): string {

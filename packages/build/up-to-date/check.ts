@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { redact, type Diagnostic } from '@nx-bnd/diagnostics';
 import { once, writeAtomically } from '@nx-bnd/files';
 import { identityOf, valueOfFact, type Input } from '@nx-bnd/instructions';
+import { isRecorded, type Output } from '@nx-bnd/outputs';
 import { wantsFreshTimestamp } from '@nx-bnd/project';
 import { hashOf } from '../api-hash';
 import type { Batch } from '../batch';
@@ -12,7 +13,9 @@ import type { StepResult } from '../steps/step';
 import { dependenciesUpTo, inputsUpTo, STEPS } from '../steps/table';
 import type { Task } from '../task';
 import { renewGlance } from './glances';
+import { areAsMarked, markOutputs, type OutputMark } from './output-mark';
 import { takeSnapshot } from './snapshot';
+import type { Sight } from './snapshots';
 
 /** How a step last ended well. It only saves time, and holds only in this folder on this machine. */
 export interface LastRun {
@@ -20,24 +23,29 @@ export interface LastRun {
   readonly diagnostics: readonly Diagnostic[];
   /** What it came across while it ran. */
   readonly read: readonly Input[];
+  /** If it is up to date: nothing that it reads has changed since this time. */
+  readonly unchangedSince?: number;
 }
 
 interface State extends LastRun {
   readonly key: string;
   readonly readKey: string;
-  readonly outputs: string;
+  readonly outputs: OutputMark;
+  /** The outputs of the project's earlier steps. */
+  readonly earlier: OutputMark;
 }
 
 /** Another installation of nx-bnd may build otherwise. */
 const installation = once((): string => takeSnapshot(__filename).signature);
 
-/** Tells from a step's declaration, and from the times and sizes of files alone, whether it need run again. */
+/** Tells from a step's declaration, and as a rule from the times and sizes of files alone, whether it need run again. */
 export class UpToDateCheck {
   /** Whether the outputs are as the last run left them. */
   isUntouched = false;
   private readonly file: string;
   private key?: string;
   private stateSeen = '';
+  private earlier?: OutputMark;
   private isReliable = true;
   private readonly read = new Map<string, [Input, string]>();
 
@@ -56,23 +64,38 @@ export class UpToDateCheck {
     const state = readRemembered<State>(this.file, seen);
     this.key = await this.currentKey(state?.result);
     if (state === undefined || this.key === undefined) return undefined;
-    this.isUntouched = state.outputs === this.lookAtOutputs();
-    if (!this.isUntouched || state.key !== this.key) return undefined;
+    const { project, step } = task;
+    const [outputs, earlier] = [batch.snapshots.lookAtOutputs(project, step), this.sightOfEarlier()];
+    this.isUntouched = state.outputs.signature === outputs.signature;
+    if (state.key !== this.key) return undefined;
     if (state.readKey !== hashOf(state.read.map((input) => this.observe(input))) || !this.isReliable) return undefined;
     const isStamped = state.read.some(({ kind }) => kind === 'clock');
     if (isStamped && wantsFreshTimestamp(batch.context.workspace.options)) return undefined;
-    const { glances: earlier = [] } = state.result;
-    const glances = earlier.flatMap((glance) => renewGlance(glance, batch) ?? []);
-    if (glances.length < earlier.length) return undefined;
-    const isRefreshed = STEPS[task.step].refresh?.(task.project, batch);
-    if (isRefreshed || glances.some((glance, position) => glance !== earlier[position]))
-      this.write({ ...state, outputs: this.lookAtOutputs(), result: { ...state.result, glances } });
-    return state;
+    const { glances: saved = [] } = state.result;
+    const glances = saved.flatMap((glance) => renewGlance(glance, batch) ?? []);
+    if (glances.length < saved.length) return undefined;
+    if (!areAsMarked(project, project.outputs[step], outputs, state.outputs)) return undefined;
+    if (!areAsMarked(project, this.earlierOutputs(), earlier, state.earlier)) return undefined;
+    const wereRestored = !this.isUntouched || earlier.signature !== state.earlier.signature;
+    const isRefreshed = STEPS[step].refresh?.(project, batch);
+    if (wereRestored || isRefreshed || glances.some((glance, position) => glance !== saved[position]))
+      this.write({
+        ...state,
+        outputs: isRefreshed ? this.markOwnOutputs() : { ...state.outputs, ...outputs },
+        earlier: { ...state.earlier, ...earlier },
+        result: { ...state.result, glances },
+      });
+    return { ...state, unchangedSince: seen.settledAt };
   }
 
   /** Whether another process has run the step since `lastRun`. */
   isOutdated(): boolean {
     return this.stateSeen !== takeSnapshot(this.file).signature;
+  }
+
+  /** Just before the step runs. */
+  begin(): void {
+    this.earlier = markOutputs(this.task.project, this.earlierOutputs(), this.sightOfEarlier());
   }
 
   /** To be told each input as the step comes to it, before it is read. */
@@ -94,15 +117,25 @@ export class UpToDateCheck {
     this.write({
       key,
       readKey: hashOf(seen.map(([, it]) => it)),
-      outputs: this.lookAtOutputs(),
+      outputs: this.markOwnOutputs(),
+      earlier: this.earlier!,
       result,
       diagnostics,
       read,
     });
   }
 
-  private lookAtOutputs(): string {
-    return hashOf([this.batch.snapshots.lookAtOutputs(this.task.project, this.task.step)]);
+  private markOwnOutputs(): OutputMark {
+    const { project, step } = this.task;
+    return markOutputs(project, project.outputs[step], this.batch.snapshots.lookAtOutputs(project, step));
+  }
+
+  private earlierOutputs(): Output[] {
+    return STEPS[this.task.step].after.flatMap((step) => this.task.project.outputs[step].filter(isRecorded));
+  }
+
+  private sightOfEarlier(): Sight {
+    return this.batch.snapshots.ofOutputs(this.task.project, STEPS[this.task.step].after);
   }
 
   private write(state: State): void {
@@ -115,7 +148,7 @@ export class UpToDateCheck {
     const { project, step } = task;
     const { root } = batch.context.workspace;
     const { freshTimestamp: _, ...options } = batch.context.workspace.options;
-    const { after, sees, answers } = STEPS[step];
+    const { sees, answers } = STEPS[step];
     const answered = await answers?.(task, batch, last);
     if (answered === undefined || project.outputs[step].length === 0) return undefined;
     const direct = dependenciesUpTo(project, step);
@@ -130,7 +163,6 @@ export class UpToDateCheck {
       ...inputsUpTo(project, step).map((input) => this.observe(input)),
       ...answered.map((it) => (typeof it === 'string' ? it : this.observe(it))),
       ...fingerprints,
-      ...after.map((earlier) => batch.snapshots.ofOutputs(project, earlier)),
     ]);
   }
 

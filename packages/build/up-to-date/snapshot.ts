@@ -9,6 +9,7 @@ export interface Snapshot {
   readonly signature: string;
   /** From then on, no change can hide in the tick of the last one. In milliseconds since 1970. */
   readonly settledAt: number;
+  readonly files: number;
 }
 
 /** File times lag the clock by up to a tick of the kernel. Some file systems keep only even seconds. */
@@ -40,15 +41,16 @@ const NOTHING: ReadonlySet<string> = new Set();
 export function takeSnapshot(path: string, skipped = NOTHING): Snapshot {
   const names: string[] = [];
   const numbers: number[] = [];
-  let latest = 0;
+  let [latest, files] = [0, 0];
   walk(path, skipped, (file, stats) => {
     names.push(file.slice(path.length));
     if (stats.isDirectory()) return void numbers.push(-1);
     numbers.push(stats.ino, stats.size, stats.mtimeMs, stats.ctimeMs);
+    files++;
     latest = Math.max(latest, settledAt(stats));
   });
-  if (names.length <= 1) return { signature: numbers.join(' '), settledAt: latest };
+  if (names.length <= 1) return { signature: numbers.join(' '), settledAt: latest, files };
   // Writing thousands of times as text would take as long as asking for them.
   const hash = createHash('sha1').update(names.join('\0')).update(Float64Array.from(numbers));
-  return { signature: hash.digest('base64'), settledAt: latest };
+  return { signature: hash.digest('base64'), settledAt: latest, files };
 }

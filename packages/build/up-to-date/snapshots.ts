@@ -22,10 +22,18 @@ function foldersOf({ project, step }: Task): string[] {
   return [...read.filter((folder) => !project.outputFolder.startsWith(folder + sep)), ...written];
 }
 
+/** Several snapshots as one. */
+export type Sight = Pick<Snapshot, 'signature' | 'files'>;
+
+function together(snapshots: readonly Snapshot[]): Sight {
+  const signature = snapshots.map((it) => it.signature).join('\n');
+  return { signature, files: snapshots.reduce((sum, { files }) => sum + files, 0) };
+}
+
 /** Looks at each path once in a run, since steps and projects share most of their inputs. */
 export class Snapshots {
   private readonly inputs = new Map<string, Snapshot>();
-  private readonly outputs = new Map<string, string>();
+  private readonly outputs = new Map<string, Snapshot[]>();
   private ahead?: LookAhead;
 
   lookAhead(workspace: Workspace, tasks: readonly Task[]): void {
@@ -44,22 +52,20 @@ export class Snapshots {
     return remembered(this.inputs, key, () => (skipped?.size ? takeSnapshot(path, skipped) : this.take(path)));
   }
 
-  /** The signature of what a step made, without its bookkeeping, as it was when the step was last checked or run. */
-  ofOutputs(project: Project, step: Step): string {
-    const made = project.outputs[step].filter(isRecorded);
-    return made.map((output) => remembered(this.outputs, output.path, () => this.signatureOf(output))).join('\n');
+  /** Of what these steps made, without their bookkeeping, as it was when each was last checked or run. */
+  ofOutputs(project: Project, steps: readonly Step[]): Sight {
+    const made = steps.flatMap((step) => project.outputs[step].filter(isRecorded));
+    return together(made.flatMap((output) => remembered(this.outputs, output.path, () => this.lookAt(output))));
   }
 
-  /** The signature of all of a step's outputs, as they are now. */
-  lookAtOutputs(project: Project, step: Step): string {
-    for (const output of project.outputs[step]) this.outputs.set(output.path, this.signatureOf(output));
-    return project.outputs[step].map(({ path }) => this.outputs.get(path)).join('\n');
+  /** Of all of a step's outputs, as they are now. */
+  lookAtOutputs(project: Project, step: Step): Sight {
+    for (const output of project.outputs[step]) this.outputs.set(output.path, this.lookAt(output));
+    return together(project.outputs[step].flatMap(({ path }) => this.outputs.get(path)!));
   }
 
-  private signatureOf(output: Output): string {
-    return pathsOf(output)
-      .map((path) => this.take(path).signature)
-      .join('\n');
+  private lookAt(output: Output): Snapshot[] {
+    return pathsOf(output).map((path) => this.take(path));
   }
 
   private take(path: string): Snapshot {

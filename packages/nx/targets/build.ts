@@ -23,9 +23,9 @@ import {
   restoreVariable,
   type NxInput,
 } from '../inputs';
-import { hashesIgnoredFiles } from '../older-nx';
+import { hashesIgnoredFiles, waitsForNamedOutputs } from '../older-nx';
 import { PLUGIN } from '../options';
-import { seenOutputs } from './seen-outputs';
+import { namedOutputs, seenOutputs } from './seen-outputs';
 import type { ProjectContext, Targets } from './context';
 
 type DependsOn = NonNullable<TargetConfiguration['dependsOn']>;
@@ -70,6 +70,12 @@ function stepTarget(context: ProjectContext, step: Step): TargetConfiguration {
   const executor = configured[step]?.executor ?? executorFor(step);
   const allOutputs = STEP_NAMES.flatMap((it) => project.outputs[it]).flatMap((it) => (it.isShared ? [] : it.path));
   const isCached = obstacles.length === 0 && !hasErrors(project.diagnostics);
+  const excluded = withoutOutputs(root, inputs, [project.outputFolder, ...allOutputs]);
+  // An older Nx sees the ignored sources that another task generates only as that task's outputs.
+  const aspect = hashesIgnoredFiles() ? aspectFor(context, step) : 'content';
+  // An exclusion would take a named file out again.
+  const mayName = waitsForNamedOutputs() && excluded.length === 0 && configured[step]?.dependsOn === undefined;
+  const named = mayName ? namedOutputs(root, project, step, aspect) : undefined;
   return {
     executor,
     options: { ...stepOptions(step, executor), toolchain },
@@ -80,9 +86,8 @@ function stepTarget(context: ProjectContext, step: Step): TargetConfiguration {
     ],
     inputs: [
       ...toNxInputs(root, inputs),
-      ...withoutOutputs(root, inputs, [project.outputFolder, ...allOutputs]),
-      // An older Nx sees the ignored sources that another task generates only as that task's outputs.
-      ...seenOutputs(project, hashesIgnoredFiles() ? aspectFor(context, step) : 'content'),
+      ...excluded,
+      ...(named ?? seenOutputs(project, aspect)),
       ...(mayReadProject?.(project) ? processorInputs(context, allOutputs) : []),
       { env: fingerprintVariable(projectRoot) },
       { env: restoreVariable(projectRoot, step) },

@@ -10,6 +10,9 @@ export function rangesVariable(projectRoot: string): string {
   return restoreVariable(projectRoot, 'ranges');
 }
 
+/** Holds such a value for all projects at once, in a run that leads to none of them. Nx copies each variable for each task. */
+export const ALL_RANGES_VARIABLE = 'NX_BND_INPUTS_RANGES';
+
 export function rangesTargets({ root, projectRoot, project, names }: ProjectContext): Targets {
   if (project.bundles.length === 0) return {};
   // The bundle stands for its sources. The instructions count by themselves, since the output names their lines.
@@ -23,6 +26,7 @@ export function rangesTargets({ root, projectRoot, project, names }: ProjectCont
         ...toNxInputs(root, instructions),
         { dependentTasksOutputFiles: '**/*', transitive: true },
         { env: rangesVariable(projectRoot) },
+        { env: ALL_RANGES_VARIABLE },
       ],
       outputs: [],
       metadata: { description: 'Link the bundle against the lowest versions that it accepts' },
