@@ -1,5 +1,5 @@
 // Builds generated workspaces with Nx, with bnd and with Maven, and times Nx's graph with and without the plugin.
-// node bench/workspace.mjs [--sizes 50,500] [--only nx,nx-floor,cli,bnd,bnd-in-process,maven,poms,graph] [--cold-only bnd] [--keep]
+// node bench/workspace.mjs [--sizes 50,500] [--only nx,nx-floor,nx-floor-keyed,cli,bnd,bnd-in-process,maven,poms,graph] [--cold-only bnd] [--keep]
 import { spawnSync } from 'node:child_process';
 import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -12,7 +12,7 @@ const { modules } = install({ withNx: true });
 const { values: flags } = parseArgs({
   options: {
     sizes: { type: 'string', default: '50,500' },
-    only: { type: 'string', default: 'nx,nx-floor,cli,bnd,bnd-in-process,maven,poms,graph' },
+    only: { type: 'string', default: 'nx,nx-floor,nx-floor-keyed,cli,bnd,bnd-in-process,maven,poms,graph' },
     'cold-only': { type: 'string', default: '' },
     keep: { type: 'boolean' },
   },
@@ -63,9 +63,16 @@ function nx(root, ...args) {
 const bnd = (root, ...args) =>
   run(root, jdkTool('java'), ['-cp', [tools, join(tools, 'lib/*')].join(delimiter), 'BuildWorkspace', ...args]);
 
+/** A key that takes in what the dependencies made, as any must that is to survive a change of their sources. */
+const KEYED_BY_OUTPUTS = (name) => ({
+  inputs: ['{projectRoot}/**/*', { dependentTasksOutputFiles: '**/*' }],
+  outputs: [`{projectRoot}/generated/${name}`],
+});
+
 const BUILDERS = {
   nx: { output: 'generated', build: (root) => nx(root, 'run-many', '-t', 'bundle', '--output-style=static') },
   'nx-floor': { prepare: doNothing, build: (root) => BUILDERS.nx.build(root) },
+  'nx-floor-keyed': { prepare: (root) => doNothing(root, KEYED_BY_OUTPUTS), build: (root) => BUILDERS.nx.build(root) },
   cli: { output: 'generated', build: (root) => nxBnd(root, 'build') },
   bnd: { output: 'generated', build: bnd },
   'bnd-in-process': { output: 'generated', build: (root) => bnd(root, 'in-process') },
@@ -79,18 +86,19 @@ const BUILDERS = {
 };
 
 /** The same projects, tasks and edges without the plugin, and with tasks that do nothing: what Nx itself takes. */
-function doNothing(root) {
+function doNothing(root, more = () => ({})) {
   write(root, { 'nx.json': JSON.stringify({ analytics: false, neverConnectToCloud: true }) });
-  const task = (dependsOn) => ({
+  const task = (name, dependsOn) => ({
     executor: 'nx:noop',
     cache: true,
     dependsOn: [dependsOn],
     inputs: ['{projectRoot}/**/*'],
+    ...more(name),
   });
   for (const name of readdirSync(root).filter((it) => /^b\d+$/.test(it))) {
     const implicitDependencies =
       readFileSync(join(root, name, 'bnd.bnd'), 'utf8').match(/b\d+(?=;version=latest)/g) ?? [];
-    const targets = { compile: task('^bundle'), bundle: task('compile') };
+    const targets = { compile: task('compile', '^bundle'), bundle: task('bundle', 'compile') };
     write(root, { [`${name}/project.json`]: JSON.stringify({ name, implicitDependencies, targets }) });
   }
 }

@@ -25,23 +25,26 @@ export interface Compiled {
 
 /** The content of some files, and whether any is saved later. javac reads them itself, so it may get either version. */
 class Versions {
-  private readonly seen = new Map<string, readonly [time: string, digest: string]>();
+  private readonly seen = new Map<string, { signature: string; digest: string; isSettled: boolean }>();
 
   constructor(files: readonly { readonly file: string }[]) {
-    for (const { file } of files) this.seen.set(file, Versions.look(file));
-  }
-
-  private static look(file: string): [string, string] {
-    const { signature } = takeSnapshot(file);
-    return [signature, signature === '' ? '' : digestOfFile(file)];
+    for (const { file } of files) {
+      const { signature, settledAt } = takeSnapshot(file);
+      const isSettled = settledAt < Date.now();
+      this.seen.set(file, { signature, isSettled, digest: signature === '' ? '' : digestOfFile(file) });
+    }
   }
 
   digestOf(file: string): string {
-    return this.seen.get(file)![1];
+    return this.seen.get(file)!.digest;
   }
 
   areSteady(files: readonly { readonly file: string }[]): boolean {
-    return files.every(({ file }) => String(Versions.look(file)) === String(this.seen.get(file)));
+    return files.every(({ file }) => {
+      const { signature, digest, isSettled } = this.seen.get(file)!;
+      // Only a save in the tick of the last one leaves the times as they were.
+      return takeSnapshot(file).signature === signature && (isSettled || digestOfFile(file) === digest);
+    });
   }
 }
 

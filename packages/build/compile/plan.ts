@@ -51,7 +51,8 @@ export async function planJavac(
     CLASS_PATH: runsProcessors ? [...searched, ...set.resources.filter(isFolder)] : searched,
     // Without a source path, javac would compile the sources that it finds in JARs.
     SOURCE_PATH: isModule || runsProcessors ? set.sources.filter(isFolder) : [],
-    ...(processorPath && { ANNOTATION_PROCESSOR_PATH: processorPath.map(({ path }) => path) }),
+    // Without this path, javac opens the whole class path once more to look for plugins.
+    ...((processorPath || !runsProcessors) && { ANNOTATION_PROCESSOR_PATH: (processorPath ?? []).map(({ path }) => path) }),
     ...(isModule && {
       MODULE_PATH: modulePath(
         descriptor.file,
