@@ -38,6 +38,30 @@ test('a batch recompiles only what a change of API reaches, and a failure stops 
   expect(await headersOf(workspace.path('libs/fat/target/fat.jar'))).toMatchObject({ 'X-Built': 'yes' });
 });
 
+test('dependents stay cache hits after Nx has restored their outputs', async () => {
+  const workspace = new NxWorkspace(SHOP);
+  await workspace.nx('run-many -t bundle');
+  for (const [from, to] of ['54', '43']) {
+    workspace.edit(TAX, `net / ${from}`, `net / ${to}`);
+    const { cached } = await workspace.nx('run-many -t bundle');
+    expect(cached).toEqual(expect.arrayContaining(['api:compile', 'api:bundle', 'app:compile', 'app:bundle']));
+  }
+});
+
+test('a task that is up to date is not looked up by the key that it had before its dependency ran', async () => {
+  const workspace = new NxWorkspace(SHOP);
+  await workspace.nx('run api:bundle');
+  workspace.edit(TAX, 'RATE = 19', 'RATE = 20');
+  await workspace.nx('run api:bundle');
+  const right = jarDigests(workspace, ['api']);
+  // Only `util` goes back to 19, for which the cache holds an `api` too.
+  workspace.edit(TAX, 'RATE = 20', 'RATE = 19');
+  await workspace.nx('run util:bundle');
+  workspace.edit(TAX, 'RATE = 19;', 'RATE = 20; /* This text is in no cache. */');
+  await workspace.nx('run api:bundle');
+  expect(jarDigests(workspace, ['api'])).toEqual(right);
+});
+
 test('a broken bnd.bnd fails its own project and no other, and a missing JDK gets one sentence', async () => {
   const workspace = new NxWorkspace({
     'broken/bnd.bnd': 'Bundle-Version: 1.0.0\n-include: missing.bnd\n',

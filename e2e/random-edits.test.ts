@@ -24,10 +24,10 @@ const drawKill = seededRandom(SEED);
 const withDaemon = ({ root, env }: NxWorkspace, ...args: string[]) =>
   run(process.execPath, [CLI, ...args], { cwd: root, env: { ...env, NX_BND_DAEMON: 'true' } });
 
-/** In every other build, the daemon or its JVM is killed on the way. */
+/** In every other build, the daemon, its worker or its JVM is killed on the way. */
 async function buildWithDaemon(workspace: NxWorkspace, project?: string) {
-  const { pid, jvms = [] } = JSON.parse((await withDaemon(workspace, 'daemon', 'status', '--json')).stdout);
-  const victim = [pid, jvms[0], undefined, undefined][drawKill(4)];
+  const { pid, worker, jvms = [] } = JSON.parse((await withDaemon(workspace, 'daemon', 'status', '--json')).stdout);
+  const victim = [pid, worker, jvms[0]][drawKill(6)];
   const timer = setTimeout(() => victim && isRunning(victim) && process.kill(victim, 'SIGKILL'), 100 + drawKill(1500));
   return withDaemon(workspace, 'build', project ? `libs/${project}` : '.').finally(() => clearTimeout(timer));
 }

@@ -17,10 +17,10 @@ export const SHOP = {
 };
 
 /** Project → the SHA-256 of its JAR. */
-export function jarDigests(workspace: NxWorkspace) {
+export function jarDigests(workspace: NxWorkspace, projects = readdirSync(workspace.path('libs'))) {
   const digest = (name: string) =>
     createHash('sha256')
       .update(readFileSync(workspace.path(`libs/${name}/target/${name}.jar`)))
       .digest('hex');
-  return Object.fromEntries(readdirSync(workspace.path('libs')).map((name) => [name, digest(name)]));
+  return Object.fromEntries(projects.map((name) => [name, digest(name)]));
 }

@@ -1,6 +1,6 @@
 import { bytesEntry } from '@nx-bnd/archive';
 import type { Report } from '@nx-bnd/diagnostics';
-import { MANIFEST_PATH, parseClauses, writeManifest } from '@nx-bnd/osgi';
+import { MANIFEST_PATH, symbolicNameIn, writeManifest } from '@nx-bnd/osgi';
 import { expandPreprocessed } from '@nx-bnd/resources';
 import type { Content } from './analysis/analyse';
 import { addApiDescription } from './api-description';
@@ -44,7 +44,7 @@ export function finishBundle(draft: Draft, { emptyFolders }: Content, analysis: 
   const manifestPath = settings.get('-manifest-name')?.trim() || MANIFEST_PATH;
   if (manifest) draft.entries.set(manifestPath, bytesEntry(writeManifest(manifest), manifestPath));
   return {
-    symbolicName: parseClauses(draft.main.get('Bundle-SymbolicName'))[0]?.name ?? build.symbolicName,
+    symbolicName: symbolicNameIn(draft.main) ?? build.symbolicName,
     version: draft.main.get('Bundle-Version') ?? bundleVersionOf(settings),
     manifest,
     entries: draft.entries,

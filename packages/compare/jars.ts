@@ -2,7 +2,7 @@ import { basename, join } from 'node:path';
 import { openArchive, type Archive } from '@nx-bnd/archive';
 import { fail } from '@nx-bnd/diagnostics';
 import { compareText, isFile, isFolder, listFiles, remembered } from '@nx-bnd/files';
-import { MANIFEST_PATH } from '@nx-bnd/osgi';
+import { MANIFEST_PATH, symbolicNameIn } from '@nx-bnd/osgi';
 import { compareArchives } from './archives';
 import type { Difference } from './facts';
 import { stampOf } from './manifests';
@@ -28,7 +28,7 @@ interface Jar {
 function openJar(file: string, path: string): Jar {
   const archive = openArchive(file);
   const header = (name: string): string | undefined => archive.manifest?.main.get(name);
-  const name = header('Bundle-SymbolicName')?.split(';')[0].trim() || basename(file);
+  const name = symbolicNameIn(archive.manifest?.main) ?? basename(file);
   return { archive, name, version: (header('Bundle-Version') ?? '').split('.', 3).join('.'), path };
 }
 

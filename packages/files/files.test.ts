@@ -1,19 +1,34 @@
 import { spawnSync } from 'node:child_process';
 import { chmodSync, lstatSync, readdirSync, readFileSync, statSync, symlinkSync, utimesSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, relative, sep } from 'node:path';
 import fc from 'fast-check';
+import { displayPath } from '@nx-bnd/diagnostics';
 import { tempFolder } from '../../test-support';
 import { fuzz } from '../../test-support/fuzz';
 import {
   beginFile,
   decodeText,
   encodeText,
+  isInside,
   listFiles,
   parseXml,
   resolveInside,
   writeAtomically,
   writeXml,
 } from './index';
+
+test('paths that are compared as text give what `relative` gives', () => {
+  const names = fc.array(fc.constantFrom('a', 'ab', '.', '..', '', '.a', 'a..'), { maxLength: 4 });
+  const path = names.map((it) => `/${it.join('/')}`);
+  fc.assert(
+    fc.property(path, path, (folder, file) => {
+      const way = relative(folder, file).split(sep);
+      expect(displayPath(file, folder)).toBe(way.join('/') || '.');
+      expect(isInside(folder, file)).toBe(way[0] !== '..');
+    }),
+    { seed: 1, numRuns: 3000 },
+  );
+});
 
 describe('text', () => {
   const text = 'a: “Café”\r\nb: 2';

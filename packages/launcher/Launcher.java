@@ -4,29 +4,20 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.Paths;
 import java.util.*;
-import java.util.concurrent.Callable;
-import java.util.concurrent.CountDownLatch;
-import java.util.concurrent.Executors;
-import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicBoolean;
+import nxbnd.launch.Startup;
 import org.osgi.framework.*;
 import org.osgi.framework.launch.Framework;
 import org.osgi.framework.launch.FrameworkFactory;
 import org.osgi.framework.startlevel.BundleStartLevel;
-import org.osgi.framework.wiring.BundleRevision;
-import org.osgi.framework.wiring.FrameworkWiring;
 
 /** Starts bundles in the framework on the class path (OSGi Core 4.2). The arguments are the plan, then the program's. */
 public class Launcher {
   private static final long STOP_TIMEOUT_MS = 20_000;
   private static final long MAIN_THREAD_LOOK_MS = 100;
-  private static final String MAIN_THREAD =
-      "(&(main.thread=true)(|(objectClass=java.lang.Runnable)(objectClass=java.util.concurrent.Callable)))";
   private static final Map<Integer, String> TRACED =
       Map.of(
           BundleEvent.INSTALLED, "installed", BundleEvent.STARTED, "started", BundleEvent.STOPPED, "stopped",
           BundleEvent.UPDATED, "updated", BundleEvent.UNINSTALLED, "removed");
-  private static final AtomicBoolean failed = new AtomicBoolean();
 
   public static void main(String[] arguments) throws Exception {
     Path planFile = Paths.get(arguments[0]);
@@ -50,7 +41,10 @@ public class Launcher {
     try {
       framework.init();
       if (flags.contains("trace")) framework.getBundleContext().addBundleListener((SynchronousBundleListener) Launcher::trace);
-      start(framework, install(framework, levels), Arrays.copyOfRange(arguments, 1, arguments.length));
+      String fault = Startup.start(framework, install(framework, levels), Arrays.copyOfRange(arguments, 1, arguments.length));
+      if (fault != null) quit(fault);
+      if (framework.getState() == Bundle.ACTIVE)
+        System.err.println("Started " + levels.size() + (levels.size() == 1 ? " bundle in " : " bundles in ") + framework.getSymbolicName() + " " + framework.getVersion());
     } catch (BundleException e) {
       e.printStackTrace();
       quit(e.getMessage());
@@ -75,10 +69,6 @@ public class Launcher {
     return file.toURI().toString();
   }
 
-  static boolean isFragment(Bundle bundle) {
-    return (bundle.adapt(BundleRevision.class).getTypes() & BundleRevision.TYPE_FRAGMENT) != 0;
-  }
-
   private static void trace(BundleEvent event) {
     String what = TRACED.get(event.getType());
     if (what != null) System.err.println("# " + what + " " + event.getBundle().getSymbolicName() + " " + event.getBundle().getVersion());
@@ -88,20 +78,11 @@ public class Launcher {
   private static int runUntilStopped(Framework framework, boolean isLive) throws Exception {
     ServiceReference<?> last = null;
     while (true) {
-      ServiceReference<?> reference = null;
-      Object service = null;
-      try {
-        BundleContext context = framework.getBundleContext();
-        ServiceReference<?>[] found = context == null ? null : context.getAllServiceReferences(null, MAIN_THREAD);
-        if (found != null) reference = Collections.max(Arrays.asList(found));
-        if (reference != null && !reference.equals(last)) service = context.getService(reference);
-      } catch (IllegalStateException | NullPointerException alreadyStopped) {
-        // Equinox throws the second while it stops. The wait below ends at once.
-      }
+      Map.Entry<ServiceReference<?>, Object> service = Startup.mainService(framework, last);
       if (service != null) {
-        last = reference;
-        Object result = service instanceof Callable ? ((Callable<?>) service).call() : Executors.callable((Runnable) service).call();
-        if (!isLive) return result instanceof Number ? ((Number) result).intValue() : 0;
+        last = service.getKey();
+        int status = Startup.run(service.getValue());
+        if (!isLive) return status;
       }
       int event = framework.waitForStop(MAIN_THREAD_LOOK_MS).getType();
       if (event != FrameworkEvent.WAIT_TIMEDOUT && event != FrameworkEvent.STOPPED_UPDATE) return 0;
@@ -125,30 +106,6 @@ public class Launcher {
       bundles.add(bundle);
     }
     return bundles;
-  }
-
-  private static void start(Framework framework, List<Bundle> bundles, String[] arguments) throws BundleException, InterruptedException {
-    BundleContext context = framework.getBundleContext();
-    CountDownLatch started = new CountDownLatch(1);
-    context.addFrameworkListener(event -> {
-      if (event.getType() == FrameworkEvent.STARTED) started.countDown();
-      if (event.getType() != FrameworkEvent.ERROR) return;
-      System.err.println("Error in " + event.getBundle().getSymbolicName() + ":");
-      if (event.getThrowable() != null) event.getThrowable().printStackTrace();
-      if (started.getCount() > 0) failed.set(true);
-    });
-    context.registerService(Object.class, new Object(), new Hashtable<>(Map.of("launcher.arguments", arguments)));
-    framework.adapt(FrameworkWiring.class).resolveBundles(bundles);
-    for (Bundle bundle : bundles) {
-      if (!isFragment(bundle)) bundle.start(Bundle.START_ACTIVATION_POLICY);
-      else if (bundle.getState() == Bundle.INSTALLED) quit("the fragment " + bundle.getSymbolicName() + " attaches to no host");
-    }
-    framework.start();
-    // A bundle may have stopped the framework already, and then the event never comes.
-    while (framework.getState() == Bundle.ACTIVE && !started.await(50, TimeUnit.MILLISECONDS)) {}
-    if (failed.get()) quit("not every bundle has started");
-    if (framework.getState() == Bundle.ACTIVE)
-      System.err.println("Started " + bundles.size() + (bundles.size() == 1 ? " bundle in " : " bundles in ") + framework.getSymbolicName() + " " + framework.getVersion());
   }
 
   private static void stop(Framework framework) {

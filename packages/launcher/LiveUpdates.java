@@ -5,6 +5,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.*;
 import java.util.concurrent.CountDownLatch;
+import nxbnd.launch.Startup;
 import org.osgi.framework.*;
 import org.osgi.framework.launch.Framework;
 import org.osgi.framework.startlevel.BundleStartLevel;
@@ -16,6 +17,8 @@ import org.osgi.framework.wiring.FrameworkWiring;
  */
 final class LiveUpdates implements Runnable {
   private static final long LOOK_EVERY_MS = 15;
+  /** The classes of a replaced bundle are unloaded only by a full collection, which a roomy heap never needs. */
+  private static final int UPDATES_TO_A_COLLECTION = 10;
 
   private final Framework framework;
   private final Path folder;
@@ -33,7 +36,7 @@ final class LiveUpdates implements Runnable {
     File update = folder.resolve("update").toFile();
     File stop = folder.resolve("stop").toFile();
     try {
-      for (; !stop.exists(); Thread.sleep(LOOK_EVERY_MS)) {
+      for (int updates = 0; !stop.exists(); Thread.sleep(LOOK_EVERY_MS)) {
         if (!update.exists()) continue;
         try {
           apply(Launcher.readPairs(update.toPath()));
@@ -41,6 +44,7 @@ final class LiveUpdates implements Runnable {
           e.printStackTrace();
         }
         Files.delete(update.toPath());
+        if (++updates % UPDATES_TO_A_COLLECTION == 0) System.gc();
       }
       framework.stop();
     } catch (IOException | InterruptedException | BundleException e) {
@@ -82,7 +86,7 @@ final class LiveUpdates implements Runnable {
     byLevel.sort(Comparator.comparing(levels::get));
     for (File file : byLevel) {
       Bundle bundle = context.getBundle(Launcher.locationOf(file));
-      if (bundle == null || Launcher.isFragment(bundle)) continue;
+      if (bundle == null || Startup.isFragment(bundle)) continue;
       BundleStartLevel level = bundle.adapt(BundleStartLevel.class);
       if (level.getStartLevel() != levels.get(file)) level.setStartLevel(levels.get(file));
       // One that failed to start gets another try. One that the user has stopped stays so.
@@ -98,7 +102,7 @@ final class LiveUpdates implements Runnable {
 
   /** It is stopped first, or else the update would start it before its dependencies are refreshed. */
   private static Bundle update(Bundle bundle, File file) throws BundleException, IOException {
-    if (!Launcher.isFragment(bundle)) attempt("stop " + bundle.getSymbolicName(), () -> { bundle.stop(); return null; });
+    if (!Startup.isFragment(bundle)) attempt("stop " + bundle.getSymbolicName(), () -> { bundle.stop(); return null; });
     bundle.update(new FileInputStream(file));
     return bundle;
   }

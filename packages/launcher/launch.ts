@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { cpSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, writeFileSync } from 'node:fs';
 import { basename, delimiter, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fail, type Report } from '@nx-bnd/diagnostics';
@@ -13,9 +13,10 @@ import { planLaunch, type LaunchPlan } from './plan';
 import { checkStoragePlace, launcherOutput, storageOutput } from './storage';
 import LAUNCHER_SOURCE from './Launcher.java';
 import UPDATES_SOURCE from './LiveUpdates.java';
+import STARTUP_SOURCE from './Startup.java';
 
 const OLDEST_JDK = 11;
-const SOURCES = { Launcher: LAUNCHER_SOURCE, LiveUpdates: UPDATES_SOURCE };
+const SOURCES = { Launcher: LAUNCHER_SOURCE, LiveUpdates: UPDATES_SOURCE, Startup: STARTUP_SOURCE };
 const LOOK_EVERY_MS = 10;
 
 /** The folder that holds the compiled launcher. It is compiled once for each application. */
@@ -32,7 +33,10 @@ async function launcherFolder(
   const folder = join(compiled.path, digest.slice(0, 12));
   if (isFile(join(folder, 'Launcher.class'))) return folder;
   for (const [name, source] of Object.entries(SOURCES)) writeFileSync(join(scratch, `${name}.java`), source);
-  const args = ['-proc:none', '-nowarn', '-cp', framework, ...Object.keys(SOURCES).map((name) => `${name}.java`)];
+  const classes = join(scratch, 'classes');
+  mkdirSync(classes);
+  const sources = Object.keys(SOURCES).map((name) => `${name}.java`);
+  const args = ['-proc:none', '-nowarn', '-cp', framework, '-d', classes, ...sources];
   const { status, output } = await runJava({
     jdk,
     tool: 'javac',
@@ -47,8 +51,7 @@ async function launcherFolder(
       help: 'name one in -runfw, such as org.apache.felix.framework or org.eclipse.osgi',
     });
   await replaceFolder(compiled, (staging) => {
-    for (const name of Object.keys(SOURCES))
-      cpSync(join(scratch, `${name}.class`), join(staging, basename(folder), `${name}.class`));
+    cpSync(classes, join(staging, basename(folder)), { recursive: true });
     return true;
   });
   return folder;

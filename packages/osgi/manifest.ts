@@ -35,6 +35,11 @@ export class Headers implements Iterable<[string, string]> {
   }
 }
 
+/** Whatever its parameters are. Missing for a JAR that is no bundle. */
+export function symbolicNameIn(headers: Headers | undefined): string | undefined {
+  return /^[\s"']*([^;,"']*)/.exec(headers?.get('Bundle-SymbolicName') ?? '')![1].trim() || undefined;
+}
+
 export interface Manifest {
   readonly main: Headers;
   /** By the value of their `Name` header. */

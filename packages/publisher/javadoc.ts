@@ -7,7 +7,7 @@ import { escapeHtml, isFolder, listFiles, resolveInside, Scratch } from '@nx-bnd
 import type { PlacedClause } from '@nx-bnd/instructions';
 import { requireJdkFor } from '@nx-bnd/jdk';
 import { lastLines, runJava } from '@nx-bnd/jvm';
-import { parseClauses } from '@nx-bnd/osgi';
+import { parseClauses, symbolicNameIn } from '@nx-bnd/osgi';
 import { classFolders } from '@nx-bnd/project';
 import { refuseClause } from './maven-release';
 import type { Provenance } from './types';
@@ -59,7 +59,7 @@ export async function javadocOf(
   context: BuildContext,
 ): Promise<Entries> {
   const { archive, headers, settings, project } = bundle;
-  const name = parseClauses(headers.get('Bundle-SymbolicName'))[0].name;
+  const name = symbolicNameIn(headers)!;
   const nothing = placeholder(
     'index.html',
     `<!DOCTYPE html>\n<title>${escapeHtml(name)}</title>\n<p>It has no public API.`,

@@ -1,5 +1,5 @@
 import { bytesEntry, type Archive, type Entries, type Entry } from '@nx-bnd/archive';
-import { Headers, MANIFEST_PATH, parseClauses, writeManifest } from '@nx-bnd/osgi';
+import { Headers, MANIFEST_PATH, symbolicNameIn, writeManifest } from '@nx-bnd/osgi';
 import { localiser } from './localised';
 
 /** The bundle in which Eclipse looks for the sources of `binary`. `roots` holds each library's sources, by its name. */
@@ -10,7 +10,7 @@ export function sourceBundle(
 ): Map<string, Entry> {
   const headers = binary.manifest!.main;
   const localise = localiser(binary.entries, headers.get('Bundle-Localization') ?? 'OSGI-INF/l10n/bundle');
-  const name = parseClauses(headers.get('Bundle-SymbolicName'))[0].name;
+  const name = symbolicNameIn(headers)!;
   const version = headers.get('Bundle-Version') ?? '0.0.0';
   const folderOf = (library: string): string => (library === '.' ? '.' : `${library.replace(/\.jar$|\/$/, '')}src`);
   const entries = new Map(others);

@@ -13,7 +13,7 @@ import {
   type Scope,
   type Settings,
 } from '@nx-bnd/instructions';
-import { clause, formatClauses, type Clause } from '@nx-bnd/osgi';
+import { clause, formatClauses, symbolicNameIn, type Clause } from '@nx-bnd/osgi';
 import {
   classFolders,
   pathInput,
@@ -158,7 +158,7 @@ export async function bundleWithBnd(
   const { entries, manifest } = openArchive(file);
   const options = jarOptions(settings);
   return {
-    symbolicName: manifest?.main.get('Bundle-SymbolicName')?.split(';')[0].trim() ?? symbolicName,
+    symbolicName: symbolicNameIn(manifest?.main) ?? symbolicName,
     version: manifest?.main.get('Bundle-Version') ?? '0',
     entries,
     // Packed again, for the same bytes on every machine.

@@ -4,7 +4,7 @@ import { javaTokens, type Bundle } from '@nx-bnd/bundler';
 import { parseClass, slashed } from '@nx-bnd/classfile';
 import { error, type Place, type Report } from '@nx-bnd/diagnostics';
 import { isFile, readText, remembered } from '@nx-bnd/files';
-import { parseClauses, splitList, type Clause, type Headers } from '@nx-bnd/osgi';
+import { parseClauses, splitList, symbolicNameIn, type Clause, type Headers } from '@nx-bnd/osgi';
 import type { ClasspathEntry, Project } from '@nx-bnd/project';
 import type { Batch } from '../batch';
 import { SYSTEM_BUNDLE } from '../classpath/providers';
@@ -13,7 +13,6 @@ import { isExtensible } from '../classpath/wiring';
 import { antMatcher } from './listed-content';
 
 const clausesOf = (headers: Headers | undefined, name: string): Clause[] => parseClauses(headers?.get(name));
-const nameOf = (headers: Headers | undefined): string | undefined => clausesOf(headers, 'Bundle-SymbolicName')[0]?.name;
 const unaliased = (name: string): string => (name === 'system.bundle' ? SYSTEM_BUNDLE : name);
 const hostOf = (headers: Headers | undefined): string => unaliased(clausesOf(headers, 'Fragment-Host')[0]?.name ?? '');
 
@@ -51,10 +50,10 @@ class Visibility {
     extraBundles: readonly string[],
     private readonly archives: readonly Archive[],
   ) {
-    for (const archive of archives.toReversed()) this.byName.set(nameOf(archive.manifest?.main), archive);
+    for (const archive of archives.toReversed()) this.byName.set(symbolicNameIn(archive.manifest?.main), archive);
     this.host = this.byName.get(hostOf(own));
     for (const headers of [own, this.host?.manifest?.main]) {
-      this.names.push(nameOf(headers));
+      this.names.push(symbolicNameIn(headers));
       this.imported.push(...clausesOf(headers, 'Import-Package'), ...clausesOf(headers, 'DynamicImport-Package'));
       for (const { name } of clausesOf(headers, 'Require-Bundle')) this.require(name);
     }
@@ -83,7 +82,10 @@ class Visibility {
   exportsOf(archive: Archive): Export[] {
     const headers = archive.manifest?.main;
     return remembered(this.exports, archive, () =>
-      clausesOf(headers, 'Export-Package').map((clause) => ({ bundle: nameOf(headers) ?? archive.name, clause })),
+      clausesOf(headers, 'Export-Package').map((clause) => ({
+        bundle: symbolicNameIn(headers) ?? archive.name,
+        clause,
+      })),
     );
   }
 
@@ -164,7 +166,7 @@ export async function checkAccess(
       ({ type, isSuppressed }) => !isAllowed(`${slashed(name)}/${type}`) && !(exports && isSuppressed),
     );
     if (uses.length === 0) continue;
-    const owner = exports?.[0].bundle ?? nameOf(holder.manifest?.main) ?? holder.name;
+    const owner = exports?.[0].bundle ?? symbolicNameIn(holder.manifest?.main) ?? holder.name;
     const isExported = visibility.exportsOf(holder).some(({ clause }) => clause.name === name);
     const [{ file, line }] = uses;
     const place = { file, line, details: uses.length > 1 ? [`${uses.length} source files use it`] : undefined };

@@ -5,7 +5,7 @@ import { fail, info, type Diagnostic } from '@nx-bnd/diagnostics';
 import { isFile, isFolder, isInside, resolveLinks } from '@nx-bnd/files';
 import type { Input } from '@nx-bnd/instructions';
 import type { ModuleJar } from '@nx-bnd/maven';
-import { parseClauses } from '@nx-bnd/osgi';
+import { symbolicNameIn } from '@nx-bnd/osgi';
 import { recordedFiles } from '@nx-bnd/outputs';
 import {
   classFolders,
@@ -66,7 +66,7 @@ async function jarsOfMaven(run: StepRun): Promise<ModuleJar[]> {
     const { entries, manifest } = openArchive(planned.path);
     return {
       path: planned.path,
-      symbolicName: parseClauses(manifest?.main.get('Bundle-SymbolicName'))[0]?.name ?? planned.symbolicName,
+      symbolicName: symbolicNameIn(manifest?.main) ?? planned.symbolicName,
       version: manifest?.main.get('Bundle-Version') ?? planned.version,
       entries,
       write: async () => undefined,

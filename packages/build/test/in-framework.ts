@@ -6,6 +6,7 @@ import type { Batch } from '../batch';
 import { withNestedJars } from '../compile/nested-jars';
 import type { StepResult } from '../steps/step';
 import type { TestLaunch } from './launch';
+import { symbolicNameOf } from './project-runs';
 import { junitAmong } from './platform';
 import { traceIn, type Origin } from './results';
 import { runSession, type TestPart, type TestSession } from './session';
@@ -68,9 +69,7 @@ function partOf(session: TestSession, launch: TestLaunch): TestPart {
   );
   const origin = { file, sources };
   const nameOf = (path: string): string =>
-    (bundles.some((it) => it.file === path) &&
-      batch.open(path).manifest?.main.get('Bundle-SymbolicName')?.split(';')[0].trim()) ||
-    basename(path);
+    bundles.some((it) => it.file === path) ? symbolicNameOf(path, batch.context) : basename(path);
 
   const run = async (jvm: TestJvm, report: Report): Promise<TestRun> => {
     // A JVM takes only one debugging agent, and --debug wins over -runjdb.

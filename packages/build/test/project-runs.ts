@@ -3,13 +3,14 @@ import { fail } from '@nx-bnd/diagnostics';
 import { isFile } from '@nx-bnd/files';
 import type { Instructions } from '@nx-bnd/instructions';
 import type { Project } from '@nx-bnd/project';
+import { symbolicNameIn } from '@nx-bnd/osgi';
 import type { Batch } from '../batch';
 import type { BuildContext } from '../context';
 import { testCasesIn } from './coverage';
 import { testRunsOf, writesTestCases } from './test-runs';
 
 export const symbolicNameOf = (jar: string, { archives }: BuildContext): string =>
-  archives.open(jar).manifest?.main.get('Bundle-SymbolicName')?.split(';')[0].trim() ?? basename(jar);
+  symbolicNameIn(archives.open(jar).manifest?.main) ?? basename(jar);
 
 /** Those of its built bundles that list any test. */
 export const testBundles = ({ bundles }: Project, batch: Batch): Project['bundles'] =>

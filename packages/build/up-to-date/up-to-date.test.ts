@@ -1,4 +1,4 @@
-import { readFileSync, rmSync, statSync, utimesSync } from 'node:fs';
+import { cpSync, readFileSync, rmSync, statSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { javac, tempFolder, unzip, writeFiles, zipOf } from '../../../test-support';
@@ -39,6 +39,27 @@ test('a step runs again for each thing that it reads or writes, and otherwise sa
   expect(await rebuilt()).toEqual(['a', 'b']);
   rmSync(join(root, 'b/target/b.jar'));
   expect(await rebuilt()).toEqual(['b']);
+});
+
+test('outputs that a cache has put back are up to date, unless a byte or a file among them differs', async () => {
+  const root = tempFolder({ 'a/bnd.bnd': '', ...java('a/src/main/java', 'a.A') });
+  const target = join(root, 'a/target');
+  await settled(root);
+  const cache = tempFolder();
+  cpSync(target, cache, { recursive: true });
+  const afterRestoring = async (changes = {}) => {
+    rmSync(target, { recursive: true });
+    cpSync(cache, target, { recursive: true });
+    writeFiles(target, changes);
+    return (await settled(root)).named('ok', 'bundle');
+  };
+  expect(await afterRestoring()).toEqual([]);
+  expect(await afterRestoring({ 'a.jar': await zipOf({ other: '' }) })).toEqual(['a']);
+  expect(await afterRestoring({ 'classes/own.txt': 'mine' })).toEqual(['a']);
+  expect(await textIn(root, 'a/target/a.jar', 'own.txt')).toBe('mine');
+  rmSync(join(target, 'classes/own.txt'));
+  await settled(root);
+  expect([...(await unzip(join(target, 'a.jar'))).keys()]).not.toContain('own.txt');
 });
 
 test('instructions that are saved after they were read are read again by the next build', async () => {

@@ -2,7 +2,7 @@ import type { Archive } from '@nx-bnd/archive';
 import { fail, nearest, warning, type Report } from '@nx-bnd/diagnostics';
 import { decodeText } from '@nx-bnd/files';
 import { parseProperties, type Settings } from '@nx-bnd/instructions';
-import { parseClauses, splitList, type Headers } from '@nx-bnd/osgi';
+import { splitList, symbolicNameIn, type Headers } from '@nx-bnd/osgi';
 import { placeOf } from '../types';
 
 export interface MavenCoordinates {
@@ -59,7 +59,7 @@ export function planPom(
   const refuse = (cause: string, help: string): never =>
     fail('pom-coordinates', `the POM cannot be named: ${cause}`, { ...placeOf(settings, '-pom'), help });
   const name =
-    parseClauses(headers.get('Bundle-SymbolicName'))[0]?.name ??
+    symbolicNameIn(headers) ??
     refuse('the bundle has no symbolic name', 'remove -pom, or keep the manifest and its Bundle-SymbolicName');
   const bundleVersion = headers.get('Bundle-Version') ?? '0';
   const options = pomOptions(withIdentity(settings, name, bundleVersion), report);

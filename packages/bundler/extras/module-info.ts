@@ -3,7 +3,7 @@ import { dotted, parseClass, type Annotation, type ClassFile } from '@nx-bnd/cla
 import { fail, warning, type Report } from '@nx-bnd/diagnostics';
 import { decodeText, splitLines } from '@nx-bnd/files';
 import type { PlacedClause, Settings } from '@nx-bnd/instructions';
-import { Headers, parseClauses, splitList, type Clause } from '@nx-bnd/osgi';
+import { Headers, parseClauses, splitList, symbolicNameIn, type Clause } from '@nx-bnd/osgi';
 import type { Release } from '../headers/multi-release';
 import { isQualifiedName } from '../package-names';
 import { placeOf, type Build, type Draft, type Survey } from '../types';
@@ -118,7 +118,7 @@ function moduleClause(settings: Settings, headers: Headers): PlacedClause {
   if (environment !== undefined && !/^(JavaSE|J2SE|JRE|OSGi\/Minimum)[-/]/.test(environment))
     refuse(own, `has the unknown ee=${environment}`, 'write one such as JavaSE-17');
   if (own) return own;
-  const symbolicName = parseClauses(headers.get('Bundle-SymbolicName'))[0]?.name ?? '';
+  const symbolicName = symbolicNameIn(headers) ?? '';
   const name = headers.get('Automatic-Module-Name') ?? automaticName(symbolicName);
   if (name === '') refuse({ place: placeOf(settings, INSTRUCTION) }, 'has no name to give', 'write the name after it');
   return { name, params: new Map() };

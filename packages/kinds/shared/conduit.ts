@@ -3,7 +3,7 @@ import { openArchive } from '@nx-bnd/archive';
 import { at } from '@nx-bnd/diagnostics';
 import { isFile } from '@nx-bnd/files';
 import { resolvePath, type Settings } from '@nx-bnd/instructions';
-import { parseClauses } from '@nx-bnd/osgi';
+import { symbolicNameIn } from '@nx-bnd/osgi';
 import type { PlannedBundle } from '@nx-bnd/project';
 import { jarPath } from './bundle-plan';
 
@@ -20,7 +20,7 @@ export function conduitBundles(settings: Settings, folder: string): PlannedBundl
     const headers = isFile(source) ? at(place, () => openArchive(source).manifest?.main) : undefined;
     const fileName = (params.get('name') ?? basename(source)).replace(/\.jar$/, '');
     return {
-      symbolicName: parseClauses(headers?.get('Bundle-SymbolicName'))[0]?.name ?? fileName,
+      symbolicName: symbolicNameIn(headers) ?? fileName,
       version: headers?.get('Bundle-Version') ?? '0',
       path: at(place, () => jarPath(folder, fileName)),
       instructions,

@@ -5,26 +5,23 @@ import java.io.OutputStream;
 import java.nio.file.*;
 import java.util.*;
 import java.util.concurrent.*;
+import nxbnd.launch.Startup;
 import org.osgi.framework.*;
 import org.osgi.framework.launch.Framework;
 import org.osgi.framework.launch.FrameworkFactory;
 import org.osgi.framework.startlevel.BundleStartLevel;
-import org.osgi.framework.wiring.BundleRevision;
 import org.osgi.framework.wiring.FrameworkWiring;
 
 /** Runs an exported application in its framework (OSGi Core 4.2), and gives the exit status. */
 public final class Application implements Callable<Integer> {
   private static final long STOP_TIMEOUT_MS = 20_000;
   private static final String LOCATION = "nx-bnd:";
-  private static final String MAIN_THREAD =
-      "(&(main.thread=true)(|(objectClass=java.lang.Runnable)(objectClass=java.util.concurrent.Callable)))";
 
   private final Main main;
   /** Released when a main.thread service comes, and when the framework has stopped. */
   private final Semaphore changes = new Semaphore(0);
   private Framework framework;
   private volatile FrameworkEvent stopped;
-  private volatile boolean hasFailed;
 
   public Application(Main main) {
     this.main = main;
@@ -38,7 +35,10 @@ public final class Application implements Callable<Integer> {
     main.onExit = this::stop;
     try {
       framework.init();
-      start(install());
+      List<Bundle> bundles = install();
+      framework.getBundleContext().addServiceListener((AllServiceListener) event -> changes.release(), Startup.MAIN_THREAD);
+      String fault = Startup.start(framework, bundles, main.arguments);
+      if (fault != null) throw new Main.CannotStart(fault);
     } catch (BundleException e) {
       if (e.getCause() != null) e.getCause().printStackTrace();
       throw new Main.CannotStart(e.getMessage());
@@ -47,8 +47,8 @@ public final class Application implements Callable<Integer> {
     waiter.setDaemon(true);
     waiter.start();
     for (; stopped == null; changes.acquire()) {
-      Object service = mainService();
-      if (service != null) return run(service);
+      Map.Entry<ServiceReference<?>, Object> service = Startup.mainService(framework, null);
+      if (service != null) return Startup.run(service.getValue());
     }
     return stopped.getType() == FrameworkEvent.ERROR ? 1 : 0;
   }
@@ -93,63 +93,6 @@ public final class Application implements Callable<Integer> {
       digests.store(out, null);
     }
     return bundles;
-  }
-
-  private void start(List<Bundle> bundles) throws Exception {
-    BundleContext context = framework.getBundleContext();
-    CountDownLatch started = new CountDownLatch(1);
-    context.addFrameworkListener(event -> {
-      if (event.getType() == FrameworkEvent.STARTED) started.countDown();
-      if (event.getType() != FrameworkEvent.ERROR) return;
-      System.err.println("Error in " + event.getBundle().getSymbolicName() + ":");
-      if (event.getThrowable() != null) event.getThrowable().printStackTrace();
-      if (started.getCount() > 0) hasFailed = true;
-    });
-    context.addServiceListener((AllServiceListener) event -> changes.release(), MAIN_THREAD);
-    Hashtable<String, Object> properties = new Hashtable<>();
-    properties.put("launcher.arguments", main.arguments);
-    ServiceRegistration<?> launcher = context.registerService(Object.class, new Object(), properties);
-    framework.adapt(FrameworkWiring.class).resolveBundles(bundles);
-    for (Bundle bundle : bundles) {
-      boolean isFragment = (bundle.adapt(BundleRevision.class).getTypes() & BundleRevision.TYPE_FRAGMENT) != 0;
-      if (!isFragment) bundle.start(Bundle.START_ACTIVATION_POLICY);
-      else if (bundle.getState() == Bundle.INSTALLED)
-        throw new Main.CannotStart("the fragment " + bundle.getSymbolicName() + " attaches to no host");
-    }
-    framework.start();
-    // A bundle may have stopped the framework already, and then the event never comes.
-    while (framework.getState() == Bundle.ACTIVE && !started.await(50, TimeUnit.MILLISECONDS)) {}
-    if (hasFailed) throw new Main.CannotStart("not every bundle has started");
-    properties.put("launcher.ready", "true");
-    try {
-      launcher.setProperties(properties);
-    } catch (IllegalStateException alreadyStopped) {
-      // There is no one left to tell.
-    }
-  }
-
-  /** The one with the highest ranking. Null if there is none. */
-  private Object mainService() throws InvalidSyntaxException {
-    try {
-      BundleContext context = framework.getBundleContext();
-      ServiceReference<?>[] references = context == null ? null : context.getAllServiceReferences(null, MAIN_THREAD);
-      return references == null ? null : context.getService(Collections.max(Arrays.asList(references)));
-    } catch (IllegalStateException | NullPointerException alreadyStopped) {
-      // Equinox throws the second while it stops.
-      return null;
-    }
-  }
-
-  private static int run(Object service) {
-    try {
-      Object result = null;
-      if (service instanceof Callable) result = ((Callable<?>) service).call();
-      else ((Runnable) service).run();
-      return result instanceof Number ? ((Number) result).intValue() : 0;
-    } catch (Throwable e) {
-      e.printStackTrace();
-      return 1;
-    }
   }
 
   private void awaitStop() {

@@ -142,7 +142,7 @@ public final class Main {
     }
   }
 
-  /** Holds the framework and -runpath. It defines Application itself, so that this sees the framework. */
+  /** Holds the framework and -runpath. It defines Application and Startup itself, so that they see the framework. */
   public static final class Loader extends URLClassLoader {
     static {
       registerAsParallelCapable();
@@ -160,7 +160,7 @@ public final class Main {
 
     @Override
     protected Class<?> loadClass(String name, boolean resolve) throws ClassNotFoundException {
-      if (!name.startsWith(APPLICATION)) return super.loadClass(name, resolve);
+      if (!name.startsWith(APPLICATION) && !name.startsWith("nxbnd.launch.")) return super.loadClass(name, resolve);
       synchronized (getClassLoadingLock(name)) {
         Class<?> loaded = findLoadedClass(name);
         return loaded != null ? loaded : findClass(name);

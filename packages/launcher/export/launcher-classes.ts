@@ -8,12 +8,13 @@ import { requireJdk } from '@nx-bnd/jdk';
 import { runJava } from '@nx-bnd/jvm';
 import { isIntact, replaceFolder, type RecordedOutput } from '@nx-bnd/outputs';
 import type { Application } from '@nx-bnd/resolver';
+import STARTUP_SOURCE from '../Startup.java';
 import APPLICATION_SOURCE from './Application.java';
 import MAIN_SOURCE from './Main.java';
 
 export const MAIN_CLASS = 'nxbnd.export.Main';
 
-const SOURCES = { 'Main.java': MAIN_SOURCE, 'Application.java': APPLICATION_SOURCE };
+const SOURCES = { 'Main.java': MAIN_SOURCE, 'Application.java': APPLICATION_SOURCE, 'Startup.java': STARTUP_SOURCE };
 
 export function launcherClassesOutput(workFolder: string): RecordedOutput {
   const path = join(workFolder, 'export-launcher');

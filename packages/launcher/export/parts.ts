@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { jarBytes, openArchive, type Archive } from '@nx-bnd/archive';
 import { fail } from '@nx-bnd/diagnostics';
-import { formatVersion, parseClauses, parseLooseVersion } from '@nx-bnd/osgi';
+import { formatVersion, parseLooseVersion, symbolicNameIn } from '@nx-bnd/osgi';
 import type { LaunchPlan } from '../plan';
 
 /** A JAR that goes into an export. */
@@ -37,7 +37,7 @@ export function partsOf({ classpath, bundles }: LaunchPlan, bndrun: string): Par
   const part = (role: Part['role'], file: string, startLevel?: number): Part => {
     const archive = openArchive(file);
     const headers = archive.manifest?.main;
-    const symbolicName = parseClauses(headers?.get('Bundle-SymbolicName'))[0]?.name;
+    const symbolicName = symbolicNameIn(headers);
     if (role === 'bundle' && !archive.manifest)
       fail('export-not-a-bundle', `-runbundles names ${basename(file)}, which has no manifest`, {
         file: bndrun,
