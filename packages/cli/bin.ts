@@ -12,7 +12,9 @@ function suitsDaemon([command, ...rest]: readonly string[]): boolean {
 
 async function run(args: readonly string[]): Promise<void> {
   const worker = join(__dirname, 'packages/commands.worker.js');
-  const exitCode = suitsDaemon(args) ? await (await import('@nx-bnd/daemon')).handOver(worker, args) : undefined;
+  const daemon = suitsDaemon(args) ? await import('@nx-bnd/daemon') : undefined;
+  // Whatever keeps it from being handed over, the command comes across itself if it matters.
+  const exitCode = await daemon?.handOver(worker, args).catch(() => undefined);
   if (exitCode !== undefined) return void (process.exitCode = exitCode);
   // eslint-disable-next-line @typescript-eslint/no-require-imports -- an import would be loaded before the call above
   await (require(join(__dirname, 'main.js')) as typeof Main).main(args);

@@ -1,4 +1,4 @@
-import { fork, type ChildProcess } from 'node:child_process';
+import { spawn, type ChildProcess } from 'node:child_process';
 import { availableParallelism } from 'node:os';
 import type { CommandLine, Reply, WorkerStart } from './protocol';
 
@@ -64,12 +64,11 @@ export class WorkerKeeper {
     if (this.worker?.start !== JSON.stringify(start) || !this.worker.child.connected) this.stop();
     return (this.worker ??= {
       start: JSON.stringify(start),
-      child: fork(start.script, {
-        execPath: start.node,
-        execArgv: NODE_OPTIONS,
+      child: spawn(start.node, [...NODE_OPTIONS, start.script], {
         env: { ...withoutLocale(process.env), ...start.env },
         // A process group of its own. Windows would give it a console.
         detached: process.platform !== 'win32',
+        windowsHide: true,
         stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
       }),
     });

@@ -14,6 +14,8 @@ export interface JavaCommand {
   readonly cwd: string;
   /** Variables besides this process's. */
   readonly env?: Readonly<Record<string, string>>;
+  /** Windows would open a console for it where this process has none. */
+  readonly windowsHide?: boolean;
 }
 
 export interface JavaExit {
@@ -27,13 +29,18 @@ const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
 /** Every JVM starts here. The arguments may be of any length. */
 export function startJava(command: JavaCommand, stdio: StdioOptions = 'pipe'): ChildProcess {
-  const { jdk, tool = 'java', args, cwd } = command;
+  const { jdk, tool = 'java', args, cwd, windowsHide } = command;
   const { CLASSPATH: _, ...inherited } = process.env;
   const { env, options } = withLocale({ ...inherited, ...command.env });
   const forJvm = [...options, ...(command.options ?? [])].map((option) => (tool === 'java' ? option : `-J${option}`));
   const program = jdk.tool(tool);
   const scratch = new Scratch();
-  const child = spawn(program, shortened({ jdk, tool, options: forJvm, args }, scratch), { cwd, env, stdio });
+  const child = spawn(program, shortened({ jdk, tool, options: forJvm, args }, scratch), {
+    cwd,
+    env,
+    stdio,
+    windowsHide,
+  });
   return child.once('exit', () => scratch.remove()).once('error', () => scratch.remove());
 }
 

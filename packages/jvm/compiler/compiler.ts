@@ -159,7 +159,7 @@ export class LocalCompiler implements Compiler {
     if (jdk.feature < 11) await runJava({ jdk, tool: 'javac', args: [...classpath, source], cwd: folder });
     const args = [...classpath, jdk.feature < 11 ? 'CompileServer' : source, String(availableParallelism())];
     const server = new Server(
-      startJava({ jdk, options: JVM_OPTIONS, args, cwd: this.cwd ?? folder }) as Server['child'],
+      startJava({ jdk, options: JVM_OPTIONS, args, cwd: this.cwd ?? folder, windowsHide: true }) as Server['child'],
     );
     // The next compilation starts another.
     void server.ended.then(() => this.servers.delete(jdk.home));
