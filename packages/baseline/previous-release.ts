@@ -16,6 +16,8 @@ export interface Search {
   /** `group:artifact`, where a POM describes the project. */
   readonly ofModule?: string;
   readonly repositories: () => Promise<Repositories>;
+  /** Where a module is deployed. It is asked only if the others have no release, since it may serve uploads alone. */
+  readonly deployed?: { readonly repositories: () => Repositories; readonly isRequired: boolean };
 }
 
 /** The bundle whose previous release is wanted. */
@@ -92,7 +94,17 @@ async function mavenName(
   return `${groupId}:${artifactId}`;
 }
 
-export async function historyOf(subject: Subject, search: Search): Promise<History> {
+async function deployedReleases({ deployed, ofModule, options }: Search, report: Report): Promise<Artifact[]> {
+  if (deployed === undefined || options.baselineRepository !== undefined) return [];
+  const find = (): Promise<Artifact[]> =>
+    deployed.repositories().find(options.artifact ?? ofModule!, undefined, { strict: true });
+  if (deployed.isRequired) return find();
+  const { value = [], diagnostics } = await collect(find);
+  for (const it of diagnostics) report({ ...it, severity: 'warning' });
+  return value;
+}
+
+export async function historyOf(subject: Subject, search: Search, report: Report): Promise<History> {
   const { name } = subject;
   const repositories = await search.repositories();
   const names = chosenNames(search, repositories);
@@ -106,6 +118,7 @@ export async function historyOf(subject: Subject, search: Search): Promise<Histo
   const { compareMavenVersions, isSnapshot } = await import('@nx-bnd/repository');
   // A snapshot changes, so it is no baseline.
   const isRelease = ({ version, coordinate }: Artifact): boolean => !isSnapshot(coordinate ?? version.qualifier);
+  if (!found.flat().some(isRelease)) found.push(await deployedReleases(search, report));
   // OSGi puts 1.0.0.RC1 after 1.0.0. Where Maven knows both, its order says which came later.
   const mavenVersion = ({ coordinate }: Artifact): string => coordinate!.replace(/^.*:/, '');
   const byAge = (left: Artifact, right: Artifact): number =>
@@ -177,7 +190,7 @@ async function searchRelease(
   report: Report,
 ): Promise<Artifact | undefined> {
   const { name, version } = subject;
-  const history = await historyOf(subject, search);
+  const history = await historyOf(subject, search, report);
   if (wanted.version !== undefined) return namedRelease(history, name, wanted.version, wanted.instruction);
   const previous = history.releases.findLast((it) => compareReleases(it.version, version) <= 0);
   if (!previous) report(whyNone(history, name, version, search.settings));
@@ -191,7 +204,10 @@ function lockKey({ name }: Subject, { version }: Wanted): string {
 /** `pin` is a Maven coordinate or a bundle's version. Fetching it checks, or records, the digest of its file. */
 async function pinnedFile(pin: string, { name }: Subject, search: Search): Promise<string> {
   const repositories = await search.repositories();
-  if (pin.includes(':')) return (await repositories.fetch([{ coordinate: pin }]))[0].file;
+  const from = async (source: Repositories): Promise<string> => (await source.fetch([{ coordinate: pin }]))[0].file;
+  const { deployed } = search;
+  if (pin.includes(':'))
+    return from(repositories).catch((thrown) => (deployed ? from(deployed.repositories()) : Promise.reject(thrown)));
   const range = { low: versionOf(pin), includesLow: true, includesHigh: false };
   const artifact = await repositories.select({
     name,

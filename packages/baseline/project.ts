@@ -40,11 +40,29 @@ function instructionsFor(jar: string, { bundles, settings }: Project): Instructi
   return (bundles.find(({ symbolicName }) => symbolicName === name) ?? settings).instructions;
 }
 
-function searchFor(build: BuildContext, project: Project, settings: Settings, options: PreviousOptions): Search {
-  const defaultGroup = project.bndWorkspace && basename(project.bndWorkspace);
-  const coordinate = project.module?.coordinate;
-  const ofModule = coordinate && `${coordinate.group}:${coordinate.artifact}`;
-  return { defaultGroup, ofModule, settings, options, repositories: () => build.repositories(project) };
+/** How to find the previous release of the bundle that has these instructions. A POM's say comes on top of them. */
+async function searchFor(
+  { build, project, options }: Pick<ProjectRequest, 'build' | 'project' | 'options'>,
+  own: Instructions,
+  report: Report,
+): Promise<Search> {
+  const { instructionsOf } = await import('@nx-bnd/instructions');
+  const setup = project.module && (await import('@nx-bnd/maven')).baselineSetup(project.module);
+  const { base } = own;
+  const instructions = setup
+    ? { ...instructionsOf(setup.instructions, { base, parent: own, place: setup.place }), file: own.file }
+    : own;
+  const deployed = setup?.deployedTo && instructionsOf({ '-plugin': setup.deployedTo }, { base });
+  return {
+    defaultGroup: project.bndWorkspace && basename(project.bndWorkspace),
+    ofModule: setup?.artifact,
+    settings: await build.evaluate(instructions, report, project),
+    options,
+    repositories: () => build.repositories(project),
+    deployed: deployed
+      ? { repositories: () => build.repositoriesOf(deployed), isRequired: setup.place !== undefined }
+      : undefined,
+  };
 }
 
 export function requireBuilt(path: string): void {
@@ -57,9 +75,10 @@ export async function releasesOfBundle(
   project: Project,
   bundle: PlannedBundle,
 ): Promise<readonly Artifact[]> {
-  const settings = await build.evaluate(bundle.instructions, () => undefined, project);
+  const ignore = (): void => undefined;
+  const search = await searchFor({ build, project, options: {} }, bundle.instructions, ignore);
   const subject = { name: bundle.symbolicName, version: versionOf(bundle.version) };
-  return (await historyOf(subject, searchFor(build, project, settings, {}))).releases;
+  return (await historyOf(subject, search, ignore)).releases;
 }
 
 /** Records the previous release of every bundle of the workspace, for `saveLock`. */
@@ -67,9 +86,9 @@ export async function pinPreviousReleases(build: BuildContext, report: Report): 
   const pins = build.workspace.projects.flatMap((project) =>
     project.bundles.map(async ({ symbolicName: name, version, path, instructions }) => {
       // The build reports the problems of the instructions.
-      const settings = await build.evaluate(instructions, () => undefined, project);
+      const search = await searchFor({ build, project, options: {} }, instructions, () => undefined);
       const subject = { name, version: versionOf(version), archive: statOf(path) && openArchive(path) };
-      await pinPreviousRelease(subject, searchFor(build, project, settings, {}), report);
+      await pinPreviousRelease(subject, search, report);
     }),
   );
   await Promise.all(pins);
@@ -90,9 +109,8 @@ export async function baselineProject(request: ProjectRequest, report: Report): 
   const candidates: (Candidate & { settings: Settings })[] = [];
   for (const { path, instructions } of bundles) {
     requireBuilt(path);
-    const settings = await build.evaluate(instructions, report, project);
-    const search = { ...searchFor(build, project, settings, options), jar: path };
-    candidates.push({ newer: path, older: await findPreviousRelease(search, report), settings });
+    const search = { ...(await searchFor(request, instructions, report)), jar: path };
+    candidates.push({ newer: path, older: await findPreviousRelease(search, report), settings: search.settings });
   }
   const sourcepath = [
     ...project.main.sources,

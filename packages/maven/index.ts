@@ -1,6 +1,7 @@
 export { ModuleFiles, type ResolvedDependency, type Resolver } from './jar/module-files';
 export { makeModuleJars, type ModuleJar } from './jar/module-jars';
 export { itemsAt, textAt } from './model/element';
+export { baselineSetup } from './plan/baseline-setup';
 export { describeModule, type ModuleDescription } from './plan/describe';
 export { Reactor, type ReactorRequest } from './reactor';
 export { MavenRuns } from './run/maven-runs';
