@@ -4,6 +4,9 @@ import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'n
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 
+// A command is a new process, unless a benchmark asks for the daemon.
+process.env.NX_BND_DAEMON = 'false';
+
 const checkout = join(import.meta.dirname, '../..');
 const folder = mkdtempSync(join(tmpdir(), 'nx-bnd-installed-'));
 process.on('exit', () => rmSync(folder, { recursive: true, force: true }));

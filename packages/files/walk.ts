@@ -12,6 +12,11 @@ export function statOf(path: string): Stats | undefined {
   }
 }
 
+/** File times lag the clock by up to a tick of the kernel. Some file systems keep only even seconds. From this time on, a change shows. */
+export function settledAt({ ctimeMs }: Stats): number {
+  return ctimeMs + (ctimeMs % 1000 === 0 ? 2000 : 20);
+}
+
 export function isFile(path: string): boolean {
   return statOf(path)?.isFile() ?? false;
 }

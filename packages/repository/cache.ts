@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
 import { readFileSync, statSync, utimesSync } from 'node:fs';
-import { dirname, join, resolve } from 'node:path';
+import { dirname, join } from 'node:path';
 import { DiagnosticError } from '@nx-bnd/diagnostics';
-import { isFile, removeFile, removeTree, resolveInside, writeAtomically } from '@nx-bnd/files';
+import { isFile, removeFile, removeTree, resolveInside, settledAt, statOf, writeAtomically } from '@nx-bnd/files';
 
 /** A release that changes the layout takes a new folder, so that old and new can share a machine. */
 const LAYOUT = 'v1';
@@ -31,10 +31,6 @@ export function isSha256(value: unknown): value is string {
   return typeof value === 'string' && /^[\da-f]{64}$/.test(value);
 }
 
-export function storedFile(path: string): StoredFile {
-  return { path, sha256: digestOf(readFileSync(path)) };
-}
-
 export function layoutFolder(cache: string): string {
   return join(cache, LAYOUT);
 }
@@ -50,6 +46,14 @@ function noteUse(path: string): void {
   }
 }
 
+interface Note {
+  /** Changes whenever the file does. */
+  readonly stamp: string;
+  readonly answer: unknown;
+}
+
+const notes = new Map<string, Note>();
+
 /**
  * Files lie under their SHA-256, and everything else is a small record that can be lost. All of it is written by
  * renaming, and a file before the record that names it, so processes need no locks and may be killed at any point.
@@ -64,17 +68,41 @@ export class Cache {
   /** The file, if it is there and sound. */
   find(sha256: string, name: string): StoredFile | undefined {
     const path = this.pathOf(sha256, name);
-    const file = isFile(path) ? storedFile(path) : undefined;
+    const file = isFile(path) ? this.described(path) : undefined;
     if (file?.sha256 !== sha256) return undefined;
     noteUse(dirname(path));
     return file;
+  }
+
+  /** Any file, with its digest. */
+  described(path: string): StoredFile {
+    return { path, sha256: this.about(path, 'sha256', () => digestOf(readFileSync(path))) };
+  }
+
+  /**
+   * What `read` finds in the file. Of a JAR that is noted, so that a build with nothing to do opens none.
+   * One that changed in this tick of the clock could change again unseen, unless it `isOurs`.
+   */
+  about<T>(file: string, question: string, read: () => T, isOurs = false): T {
+    const stats = /\.jar$/i.test(file) ? statOf(file) : undefined;
+    if (stats === undefined) return read();
+    const key = JSON.stringify([question, file]);
+    const stamp = [stats.ino, stats.size, stats.mtimeMs, stats.ctimeMs].join();
+    let note = notes.get(key);
+    if (note?.stamp !== stamp) note = this.read('listings', key) as Note | undefined;
+    if (note?.stamp !== stamp) {
+      if (!isOurs && settledAt(stats) > Date.now()) return read();
+      this.write('listings', key, (note = { stamp, answer: read() }));
+    }
+    notes.set(key, note);
+    return note.answer as T;
   }
 
   store(bytes: Buffer, name: string): StoredFile {
     const sha256 = digestOf(bytes);
     const path = this.pathOf(sha256, name);
     if (!this.find(sha256, name)) writeAtomically(path, bytes);
-    return { path, sha256 };
+    return { path, sha256: this.about(path, 'sha256', () => sha256, true) };
   }
 
   recordOf(url: URL): AddressRecord | undefined {

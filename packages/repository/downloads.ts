@@ -3,7 +3,7 @@ import { DiagnosticError, warning, type Report } from '@nx-bnd/diagnostics';
 import { isFile, remembered } from '@nx-bnd/files';
 import { decodeLeniently, localPath, shown } from './address';
 import { isProbing, Unpinned } from './basis';
-import { storedFile, type AddressRecord, type Cache, type StoredFile } from './cache';
+import type { AddressRecord, Cache, StoredFile } from './cache';
 import { hasCode } from './failures';
 import { isMissing, type Client } from './http/client';
 import type { HttpReply } from './http/types';
@@ -44,7 +44,7 @@ export class Downloads {
 
   /** What the address gave before, without a request. */
   cached(url: URL, options: DownloadOptions = {}): StoredFile | undefined {
-    if (url.protocol === 'file:') return isFile(localPath(url)) ? storedFile(localPath(url)) : undefined;
+    if (url.protocol === 'file:') return isFile(localPath(url)) ? this.cache.described(localPath(url)) : undefined;
     const sha256 = this.cache.recordOf(url)?.sha256;
     return sha256 === undefined ? undefined : this.cache.find(sha256, nameOf(url, options));
   }

@@ -1,4 +1,5 @@
 export { below, localPath, shown } from './address';
+export { Cache } from './cache';
 export { openClient } from './connection';
 export { describeRepositories, isRepositoryPlugin, type MavenListing, type RepositorySpec } from './declarations';
 export type { HttpClient, HttpReply, RequestOptions } from './http/types';

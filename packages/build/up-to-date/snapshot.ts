@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { readdirSync, realpathSync, type Stats } from 'node:fs';
 import { sep } from 'node:path';
-import { statOf } from '@nx-bnd/files';
+import { settledAt, statOf } from '@nx-bnd/files';
 
 /** What the file system says of a file, or of all the files in a folder, without their being read. */
 export interface Snapshot {
@@ -10,11 +10,6 @@ export interface Snapshot {
   /** From then on, no change can hide in the tick of the last one. In milliseconds since 1970. */
   readonly settledAt: number;
   readonly files: number;
-}
-
-/** File times lag the clock by up to a tick of the kernel. Some file systems keep only even seconds. */
-export function settledAt({ ctimeMs }: Stats): number {
-  return ctimeMs + (ctimeMs % 1000 === 0 ? 2000 : 20);
 }
 
 /** Calls `visit` for the file, or for the folder and all below it. Links are followed, except in a loop. */

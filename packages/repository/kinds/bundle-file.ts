@@ -50,7 +50,8 @@ function cachedCopy(
 ): StoredFile | undefined {
   if (algorithm === 'sha256') return downloads.cache.find(digest, name);
   const file = downloads.cached(url, { name });
-  return file && digestOf(readFileSync(file.path), algorithm) === digest ? file : undefined;
+  const own = file && downloads.cache.about(file.path, algorithm, () => digestOf(readFileSync(file.path), algorithm));
+  return own === digest ? file : undefined;
 }
 
 /** The verified file of a bundle of an OSGi index or a p2 repository. */

@@ -7,8 +7,6 @@ import { asBundle, readJarFacts, stampOf, withResource, type JarFacts } from '..
 import type { Artifact } from '../types';
 import { byName, type Kind } from './kind';
 
-/** Below this many JARs, reading them is as quick as reading a cached listing. */
-const WORTH_CACHING = 10;
 const LISTING_FORMAT = 1;
 
 interface FolderJar {
@@ -24,14 +22,13 @@ function jarsIn(folder: string, cache: Cache): FolderJar[] {
     ? listFiles(folder, (name, _, isSub) => (isSub ? name.startsWith('.') : !/\.jar$/i.test(name)))
     : [];
   const key = JSON.stringify([LISTING_FORMAT, folder]);
-  const stored = paths.length < WORTH_CACHING ? undefined : cache.read('listings', key);
+  const stored = paths.length === 0 ? undefined : cache.read('listings', key);
   const earlier = new Map((Array.isArray(stored) ? (stored as FolderJar[]) : []).map((jar) => [jar.path, jar]));
   const jars = paths.map((path) => {
     const [stamp, known] = [stampOf(join(folder, path)), earlier.get(path)];
     return known?.stamp === stamp ? known : { path, stamp, facts: readJarFacts(join(folder, path)) };
   });
-  if (paths.length >= WORTH_CACHING && jars.some((jar) => jar !== earlier.get(jar.path)))
-    cache.write('listings', key, jars);
+  if (jars.some((jar) => jar !== earlier.get(jar.path))) cache.write('listings', key, jars);
   return jars;
 }
 

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { DiagnosticError } from '@nx-bnd/diagnostics';
 import { isFile, isFolder } from '@nx-bnd/files';
-import { digestOf, type StoredFile } from '../cache';
+import { digestOf, type Cache, type StoredFile } from '../cache';
 import { isWebPage } from '../verify';
 import { artifactFolder, isSnapshot, isVersion, pathOf, versionFolder, type Coordinate } from './coordinate';
 import { lastBuildIn, readMetadata, versionsIn, type SnapshotBuild, type Metadata } from './metadata';
@@ -11,6 +11,7 @@ import { lastBuildIn, readMetadata, versionsIn, type SnapshotBuild, type Metadat
 export class LocalRepository {
   constructor(
     readonly folder: string,
+    private readonly cache: Cache,
     /** Told of each file that `mvn install` may change. */
     private readonly watch: (path: string) => void,
   ) {}
@@ -23,8 +24,12 @@ export class LocalRepository {
   find(coordinate: Coordinate): StoredFile | undefined {
     const path = this.pathOf(coordinate);
     if (isSnapshot(coordinate.version)) this.watch(path);
-    const bytes = isFile(path) ? readFileSync(path) : undefined;
-    return bytes?.length && !isWebPage(bytes) ? { path, sha256: digestOf(bytes) } : undefined;
+    const digest = (): string => {
+      const bytes = readFileSync(path);
+      return bytes.length > 0 && !isWebPage(bytes) ? digestOf(bytes) : '';
+    };
+    const sha256 = isFile(path) && this.cache.about(path, 'sha256 if sound', digest);
+    return sha256 ? { path, sha256 } : undefined;
   }
 
   /** The versions whose file is there. */

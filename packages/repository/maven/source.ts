@@ -60,7 +60,7 @@ export class MavenSource {
     const { remotes, localRepository, watch = () => undefined } = options;
     const { settings, downloads } = connection;
     this.remotes = once(() => applyMirrors(settings(), remotes()).map((it) => new RemoteRepository(it, connection)));
-    this.local = once(() => new LocalRepository(localRepository ?? settings().localRepository, watch));
+    this.local = once(() => new LocalRepository(localRepository ?? settings().localRepository, downloads.cache, watch));
     this.mvn = new Mvn(
       settings,
       () => this.local().folder,
