@@ -96,7 +96,7 @@ export async function pinPreviousReleases(build: BuildContext, report: Report): 
 
 /** Judges the bundles that a project has built against their previous releases. */
 export async function baselineProject(request: ProjectRequest, report: Report): Promise<BaselineResult[]> {
-  const { build, project, options, jar } = request;
+  const { project, options, jar } = request;
   const bundles = jar === undefined ? project.bundles : [{ path: jar, instructions: instructionsFor(jar, project) }];
   if (options.previousFile !== undefined && bundles.length > 1)
     fail(
