@@ -58,6 +58,8 @@ export class WorkerKeeper {
     } catch {
       // It has just ended.
     }
+    // A command that handles the signal goes on to its end, and the worker must not then wait for another.
+    if (child.connected) child.disconnect();
   }
 
   private workerFor(start: WorkerStart): Worker {
