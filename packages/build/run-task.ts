@@ -15,6 +15,7 @@ function failure(diagnostics: readonly Diagnostic[]): LastRun {
 }
 
 async function runUnlessUpToDate(task: Task, batch: Batch): Promise<LastRun> {
+  batch.snapshots.noteCheck(task.project);
   let check = new UpToDateCheck(task, batch);
   const replay = async (): Promise<LastRun | undefined> => {
     // Whatever stops the check also stops the step, which then reports it.
@@ -23,7 +24,7 @@ async function runUnlessUpToDate(task: Task, batch: Batch): Promise<LastRun> {
   };
   const last = await replay();
   if (last && !task.testing?.rerun) return last;
-  batch.snapshots.stopLookingAhead();
+  batch.snapshots.noteWork(task.project);
   const { recordsFolder, folder } = task.project;
   let hasWaited = false;
   const purpose = stepsUpTo('bundle').includes(task.step) ? 'build' : task.step;

@@ -22,7 +22,7 @@ test.each(['false', 'true'])(
       ...source('first'),
       // The last project packs what the first one writes in the same run.
       'p10/bnd.bnd': '-includeresource: made.txt;literal=first\n',
-      [`${LAST}/bnd.bnd`]: '-includeresource: @../p10/target/p10.jar!/made.txt\n',
+      [`${LAST}/bnd.bnd`]: '-includeresource: @../p10/target/p10.jar!/made.txt\n-dependson: p10\n',
     });
     const env = { NX_BND_DAEMON, NX_BND_CACHE: tempFolder() };
     const build = async () => {
@@ -41,6 +41,15 @@ test.each(['false', 'true'])(
       expect(readFileSync(file)).toEqual(bytes);
       writeFiles(root, { 'p10/bnd.bnd': '-includeresource: made.txt;literal=second\n' });
       expect(String((await build()).get('made.txt'))).toBe('second');
+
+      // A program may write into the folders of a project that waits for it.
+      const copy = `require('fs').writeFileSync('../${LAST}/src/main/resources/r.txt', 'third'); require('fs').writeFileSync('done.txt', '')`;
+      writeFiles(root, {
+        'p10/copy.js': copy,
+        'p10/bnd.bnd':
+          '-includeresource: made.txt;literal=second\n-prepare: done.txt <= copy.js; command:="node copy.js"\n',
+      });
+      expect(String((await build()).get('r.txt'))).toBe('third');
     } finally {
       await cliJson(root, ['daemon', 'stop'], env);
     }

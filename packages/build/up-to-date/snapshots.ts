@@ -35,40 +35,53 @@ export class Snapshots {
   private readonly inputs = new Map<string, Snapshot>();
   private readonly outputs = new Map<string, Snapshot[]>();
   private ahead?: LookAhead;
+  /** The projects in which a step has had to run, and those that build on them. */
+  private readonly stirred = new Set<Project>();
 
   lookAhead(workspace: Workspace, tasks: readonly Task[]): void {
     this.ahead = lookAheadFor(workspace, [...new Set(tasks.flatMap(foldersOf))]);
   }
 
-  /** A step that runs may write anywhere, so what was seen before it no longer counts. */
+  /** A step that runs may write anywhere. So what was seen ahead no longer counts for the tasks that wait for it. */
+  noteWork(project: Project): void {
+    this.stirred.add(project);
+  }
+
+  /** To be told of each task before it is checked. */
+  noteCheck(project: Project): void {
+    if (project.dependencies.some((it) => this.stirred.has(it.project))) this.stirred.add(project);
+  }
+
   stopLookingAhead(): void {
     this.ahead?.stop();
-    this.ahead = undefined;
   }
 
   ofInput(path: string, project?: Project): Snapshot {
     const skipped = project && outputsBelow(path, project);
     const key = skipped?.size ? `${path}\0${project!.folder}` : path;
-    return remembered(this.inputs, key, () => (skipped?.size ? takeSnapshot(path, skipped) : this.take(path)));
+    return remembered(this.inputs, key, () => (skipped?.size ? takeSnapshot(path, skipped) : this.take(path, project)));
   }
 
   /** Of what these steps made, without their bookkeeping, as it was when each was last checked or run. */
   ofOutputs(project: Project, steps: readonly Step[]): Sight {
     const made = steps.flatMap((step) => project.outputs[step].filter(isRecorded));
-    return together(made.flatMap((output) => remembered(this.outputs, output.path, () => this.lookAt(output))));
+    return together(
+      made.flatMap((output) => remembered(this.outputs, output.path, () => this.lookAt(output, project))),
+    );
   }
 
   /** Of all of a step's outputs, as they are now. */
   lookAtOutputs(project: Project, step: Step): Sight {
-    for (const output of project.outputs[step]) this.outputs.set(output.path, this.lookAt(output));
+    for (const output of project.outputs[step]) this.outputs.set(output.path, this.lookAt(output, project));
     return together(project.outputs[step].flatMap(({ path }) => this.outputs.get(path)!));
   }
 
-  private lookAt(output: Output): Snapshot[] {
-    return pathsOf(output).map((path) => this.take(path));
+  private lookAt(output: Output, project: Project): Snapshot[] {
+    return pathsOf(output).map((path) => this.take(path, project));
   }
 
-  private take(path: string): Snapshot {
-    return this.ahead?.take(path) ?? takeSnapshot(path);
+  private take(path: string, project: Project | undefined): Snapshot {
+    const seen = this.ahead?.take(path);
+    return seen && project && !this.stirred.has(project) ? seen : takeSnapshot(path);
   }
 }
