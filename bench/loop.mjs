@@ -112,7 +112,7 @@ try {
   console.log('\n| After | Time | Beside | Ratio |\n|---|--:|---|--:|');
   for (const [label, time, [name, yardstick]] of rows)
     console.log(
-      `| ${label} | ${time.toFixed(0)} ms | ${name}: ${yardstick.toFixed(0)} ms | ${(time / yardstick).toFixed(1)} |`,
+      `| ${label} | ${time.toFixed(0)} ms | ${name}: ${yardstick.toFixed(0)} ms | ${(time / yardstick).toFixed(2)} |`,
     );
   if (!equalsCleanBuild(projects)) throw new Error("The JARs differ from a clean build's");
   console.log("\nThe JARs equal a clean build's.");
