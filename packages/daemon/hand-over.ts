@@ -4,8 +4,9 @@ import type { CommandLine, Reply, WorkerStart } from './protocol';
 import { isDaemonWanted } from './registry';
 import { describeRights } from './rights';
 
-/** Node, OpenSSL, ICU or the loader read these once, as the process starts. */
-const READ_AT_START = /^(NODE_|UV_|OPENSSL_|SSL_CERT_|ICU_|LD_|DYLD_|TZ$|LANG$|LC_)/i;
+/** Node, OpenSSL, ICU or the loader read these once, as the process starts. NODE_AUTH_TOKEN must not be among them. */
+const READ_AT_START =
+  /^(NODE_(OPTIONS|PATH|EXTRA_CA_CERTS|USE_|ICU_|DEBUG|NO_|PRESERVE_)|UV_|OPENSSL_|SSL_CERT_|ICU_|LD_|DYLD_|TZ$|LANG$|LC_)/i;
 /** Options with which the user hooks into this very process, or observes it. */
 const HOOKS = /require|import|loader|inspect|prof|permission|(^|\s)-r/;
 /** Such as `/dev/stdout`, which is another file in each process. */

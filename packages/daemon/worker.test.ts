@@ -81,7 +81,9 @@ test('each command has its own variables, and the output of its own programs', a
 
 onLinux('between commands it holds no file, folder or variable of theirs', async () => {
   const root = writeFiles(project('-includeresource: @lib.jar\n'), { 'lib.jar': await zipOf({ 'x/y.txt': '' }) });
-  expect(await served(() => nxBnd(root, ['build'], { REPO_TOKEN: 'hush-hush' }))).toMatchObject({ isServed: true });
+  expect(await served(() => nxBnd(root, ['build'], { NODE_AUTH_TOKEN: 'hush-hush' }))).toMatchObject({
+    isServed: true,
+  });
   const { pid, worker } = await status();
   const held = ['cwd', ...readdirSync(`/proc/${worker}/fd`).map((it) => `fd/${it}`)];
   expect(held.map((it) => readlinkSync(`/proc/${worker}/${it}`)).filter((it) => it.startsWith(root))).toEqual([]);

@@ -40,8 +40,8 @@ export function outputsSeenBy(inputs: readonly NxInput[] = []): SeenOutputs {
         ? ['api', 'surface']
         : ['api', 'surface', 'content'],
   );
-  for (const aspect of ['api', 'surface'] as const)
-    if (files.some(({ fileset }) => fileset.endsWith(`.${aspect}-hash`))) aspects.push(aspect);
+  for (const { fileset } of files)
+    if (NARROW.surface.file.test(fileset)) aspects.push(NARROW.api.file.test(fileset) ? 'api' : 'surface');
   return { aspects, isTransitive: globs.some((it) => it.transitive) };
 }
 
