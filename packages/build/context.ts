@@ -1,7 +1,7 @@
 import { dirname, join } from 'node:path';
 import { ArchiveCache, fixUp } from '@nx-bnd/bundler';
 import { collect, DiagnosticError, type Outcome, type Report } from '@nx-bnd/diagnostics';
-import { remembered } from '@nx-bnd/files';
+import { remembered, statOf } from '@nx-bnd/files';
 import {
   beginRun,
   evaluate,
@@ -35,6 +35,7 @@ export class BuildContext {
   private readonly libraries: Libraries;
   private wired?: WorkspaceWiring;
   private readonly supplied = new Set<string>();
+  private readonly found = new Set<string>();
   private readonly opened = new Map<string, Repositories>();
   private readonly cnfs = new Map<string, Promise<Cnf>>();
   private readonly classpaths = new Map<string, Promise<Outcome<ClasspathEntry[]>>>();
@@ -112,6 +113,12 @@ export class BuildContext {
   /** `instructions` in that scope. */
   async evaluate(instructions: Instructions, report: Report, project?: Project): Promise<Settings> {
     return evaluate(instructions, { scope: await this.scope(instructions, project) }, report);
+  }
+
+  /** Whether the path exists. Most projects name the same few libraries, so one that does is not asked for again. */
+  finds(path: string): boolean {
+    if (!this.found.has(path) && statOf(path) !== undefined) this.found.add(path);
+    return this.found.has(path);
   }
 
   /** Notes files that a repository or a project gave. */

@@ -1,5 +1,5 @@
 import { collect, fail, type Report } from '@nx-bnd/diagnostics';
-import { compareText, statOf } from '@nx-bnd/files';
+import { compareText } from '@nx-bnd/files';
 import { glob } from '@nx-bnd/instructions';
 import { compareVersions, splitList } from '@nx-bnd/osgi';
 import {
@@ -45,8 +45,8 @@ export function restricted(selection: Selection, entry: PathEntry, repositories:
   return { ...selection, repositories: only };
 }
 
-function fromFile(entry: PathEntry, path: string, { asker }: Resolution): Found[] {
-  if (statOf(path) !== undefined) return [{ path, clause: entry }];
+function fromFile(entry: PathEntry, path: string, { asker, context }: Resolution): Found[] {
+  if (context.finds(path)) return [{ path, clause: entry }];
   return fail('classpath-missing', `the class path entry ${entry.name} does not exist`, {
     ...entry.place,
     help: `paths start at ${asker.folder}; build or fetch it first, or remove the entry`,

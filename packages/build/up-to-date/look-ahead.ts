@@ -6,11 +6,11 @@ import type { Workspace } from '@nx-bnd/project';
 import type { Snapshot } from './snapshot';
 
 /** With fewer, all would be done before a thread has started. */
-const FEWEST_FOLDERS = 100;
+const FEWEST_PATHS = 200;
 
 export interface LookAheadJob {
-  readonly folders: readonly string[];
-  /** Shared. Whoever begins with a folder sets its place to 1. */
+  readonly paths: readonly string[];
+  /** Shared. Whoever begins with a path sets its place to 1. */
   readonly begun: Int32Array;
   /** For lists of `Seen`. */
   readonly port: MessagePort;
@@ -29,25 +29,25 @@ const thread = once((): Worker => {
   return worker;
 });
 
-/** Takes snapshots on a second core, from the last folder on, while the checks work towards it from the first. */
+/** Takes snapshots on a second core, from the last path on, while the checks work towards it from the first. */
 export class LookAhead {
   private readonly positions: Map<string, number>;
   private readonly begun: Int32Array;
   private readonly port: MessagePort;
   private readonly seen = new Map<number, Snapshot>();
 
-  constructor(folders: readonly string[]) {
+  constructor(paths: readonly string[]) {
     const { port1, port2 } = new (threads().MessageChannel)();
-    this.positions = new Map(folders.map((folder, position) => [folder, position]));
-    this.begun = new Int32Array(new SharedArrayBuffer(folders.length * Int32Array.BYTES_PER_ELEMENT));
+    this.positions = new Map(paths.map((path, position) => [path, position]));
+    this.begun = new Int32Array(new SharedArrayBuffer(paths.length * Int32Array.BYTES_PER_ELEMENT));
     this.port = port1;
-    thread().postMessage({ folders, begun: this.begun, port: port2 } satisfies LookAheadJob, [port2]);
+    thread().postMessage({ paths, begun: this.begun, port: port2 } satisfies LookAheadJob, [port2]);
   }
 
   /** Only for the first who asks, since a second look is meant to be a fresh one. It never waits. */
-  take(folder: string): Snapshot | undefined {
-    const position = this.positions.get(folder);
-    this.positions.delete(folder);
+  take(path: string): Snapshot | undefined {
+    const position = this.positions.get(path);
+    this.positions.delete(path);
     if (position === undefined || Atomics.exchange(this.begun, position, 1) === 0) return undefined;
     while (!this.seen.has(position)) {
       const arrived = threads().receiveMessageOnPort(this.port);
@@ -64,22 +64,22 @@ export class LookAhead {
   }
 }
 
-/** The folders of the last run in this process. The next one most likely has the same. */
-let last: { readonly root: string; readonly folders: readonly string[] } | undefined;
+/** The paths of the last run in this process. The next one most likely has the same. */
+let last: { readonly root: string; readonly paths: readonly string[] } | undefined;
 let early: { readonly openedAt: number; readonly ahead: LookAhead } | undefined;
 
 /** A process that has built this workspace before can look while it is being opened. */
 export function lookAheadWhileOpening({ root, openedAt }: Opening): void {
   early?.ahead.stop();
-  early = last?.root === root ? { openedAt, ahead: new LookAhead(last.folders) } : undefined;
+  early = last?.root === root ? { openedAt, ahead: new LookAhead(last.paths) } : undefined;
 }
 
 /** Undefined where it would not pay. */
-export function lookAheadFor({ root, openedAt }: Opening, folders: readonly string[]): LookAhead | undefined {
+export function lookAheadFor({ root, openedAt }: Opening, paths: readonly string[]): LookAhead | undefined {
   const begun = early;
   early = undefined;
-  last = folders.length >= FEWEST_FOLDERS && availableParallelism() > 1 ? { root, folders } : undefined;
+  last = paths.length >= FEWEST_PATHS && availableParallelism() > 1 ? { root, paths } : undefined;
   if (begun?.openedAt === openedAt) return begun.ahead;
   begun?.ahead.stop();
-  return last && new LookAhead(folders);
+  return last && new LookAhead(paths);
 }

@@ -15,10 +15,10 @@ export function outputsBelow(folder: string, { outputs, outputFolder, recordsFol
   return below;
 }
 
-/** The folders that checking the task will walk whole. */
-function foldersOf({ project, step }: Task): string[] {
+/** The folders that checking the task will walk whole, and its other outputs. */
+function pathsToCheck({ project, step }: Task): string[] {
   const read = project.inputs[step].flatMap((it) => (it.kind === 'folder' ? it.path : []));
-  const written = project.outputs[step].flatMap((it) => (it.kind === 'folder' && !it.isShared ? it.path : []));
+  const written = project.outputs[step].flatMap((it) => (it.isShared || it.isPattern ? [] : it.path));
   return [...read.filter((folder) => !project.outputFolder.startsWith(folder + sep)), ...written];
 }
 
@@ -39,7 +39,7 @@ export class Snapshots {
   private readonly stirred = new Set<Project>();
 
   lookAhead(workspace: Workspace, tasks: readonly Task[]): void {
-    this.ahead = lookAheadFor(workspace, [...new Set(tasks.flatMap(foldersOf))]);
+    this.ahead = lookAheadFor(workspace, [...new Set(tasks.flatMap(pathsToCheck))]);
   }
 
   /** A step that runs may write anywhere. So what was seen ahead no longer counts for the tasks that wait for it. */
