@@ -3,7 +3,7 @@ import { fileEntry, openArchive } from '@nx-bnd/archive';
 import { parseClass } from '@nx-bnd/classfile';
 import { DiagnosticError } from '@nx-bnd/diagnostics';
 import { isFile, isInside, resolveLinks } from '@nx-bnd/files';
-import { symbolicNameIn } from '@nx-bnd/osgi';
+import { parseClauses } from '@nx-bnd/osgi';
 import type { Leftover, Output } from './output';
 import { digestOfFile } from './record';
 
@@ -45,6 +45,7 @@ export function earlierClasses(classes: string, project: string, originals: read
 
 /** A JAR whose symbolic name, or lack of one, passes the test. */
 export function earlierJar(accepts: (symbolicName: string | undefined) => boolean): Judge {
-  const isEarlier = (file: string): boolean => accepts(symbolicNameIn(openArchive(file).manifest?.main));
+  const isEarlier = (file: string): boolean =>
+    accepts(parseClauses(openArchive(file).manifest?.main.get('Bundle-SymbolicName'))[0]?.name);
   return (files) => new Map(files.filter((it) => holds(() => isEarlier(it))).map((it) => [it, 'replaceable']));
 }
