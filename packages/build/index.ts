@@ -14,7 +14,7 @@ export { uncachedReasons } from './uncached';
 export { savedSince } from './up-to-date/saved-since';
 export { openWorkspaceAround, type AroundOptions } from './workspace/around';
 export { openWorkspace, projectAt, type OpenOptions } from './workspace/open';
-export { aspectsWrittenSince, type Aspect } from './bundle/fingerprints';
+export { ASPECTS, aspectsWrittenSince, type Aspect } from './bundle/fingerprints';
 export { Copying, isGenerated } from './bundle/copying';
 export { Progress } from './progress';
 export { runLibraries } from './maven/run-libraries';

@@ -3,6 +3,7 @@ export * from './file-url';
 export * from './held';
 export * from './home';
 export * from './folder-lock';
+export * from './if-possible';
 export * from './links';
 export * from './memo';
 export * from './programs';

@@ -1,21 +1,14 @@
 import { existsSync, lstatSync, readlinkSync, realpathSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { isPlainPath } from '@nx-bnd/diagnostics';
+import { ifPossible } from './if-possible';
 import { remembered } from './memo';
 
 /** The path with its links resolved, as far as it exists. */
 export function resolveLinks(path: string): string {
   // One call is several times as fast as one for each name on the way.
-  return isPlainPath(path) && existsSync(path) ? realpathOr(path) : new LinkResolver().resolve(path);
-}
-
-/** It may have just been removed. */
-function realpathOr(path: string): string {
-  try {
-    return realpathSync.native(path);
-  } catch {
-    return new LinkResolver().resolve(path);
-  }
+  const real = isPlainPath(path) && existsSync(path) ? ifPossible(() => realpathSync.native(path)) : undefined;
+  return real ?? new LinkResolver().resolve(path);
 }
 
 /** Resolves many paths, and asks the disk about each folder only once. */

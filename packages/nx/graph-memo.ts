@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { hasErrors } from '@nx-bnd/diagnostics';
-import { listFiles, statOf, writeAtomically } from '@nx-bnd/files';
+import { ifPossible, listFiles, statOf, writeAtomically } from '@nx-bnd/files';
 import type { Project } from '@nx-bnd/project';
 
 /** What an inference depends on, besides the files that Nx found for it. */
@@ -30,6 +30,7 @@ const SETTLED_AFTER_MS = 2000;
 /**
  * Spares reading every project's instructions for each Nx command. No cache key rests on this:
  * `fingerprint.ts` reads them afresh before tasks run. `nx reset` deletes it.
+ * The graph is right without a memo, so one that cannot be read or written is no error.
  */
 export async function memoized<T>(
   root: string,
@@ -88,13 +89,4 @@ function observe({ shallow, deep, present, variables }: Evidence): { digest: str
 
 function sha1(value: unknown): string {
   return createHash('sha1').update(JSON.stringify(value)).digest('hex');
-}
-
-/** The graph is right without a memo, so one that cannot be read or written is no error. */
-function ifPossible<T>(work: () => T): T | undefined {
-  try {
-    return work();
-  } catch {
-    return undefined;
-  }
 }

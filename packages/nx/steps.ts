@@ -1,5 +1,13 @@
 import type { ExecutorContext, PromiseExecutor, TaskGraph, TaskGraphExecutor } from '@nx/devkit';
-import { aspectsWrittenSince, BuildContext, runTasks, type Aspect, type Task, type TaskResult } from '@nx-bnd/build';
+import {
+  ASPECTS,
+  aspectsWrittenSince,
+  BuildContext,
+  runTasks,
+  type Aspect,
+  type Task,
+  type TaskResult,
+} from '@nx-bnd/build';
 import { diagnose, hasErrors, type Diagnostic } from '@nx-bnd/diagnostics';
 import type { Step } from '@nx-bnd/project';
 import { handedToNx, print, type BatchResult } from './batch-output';
@@ -159,7 +167,7 @@ async function* runRound(view: GraphView, jobs: readonly Job[]): AsyncGenerator<
 function changedBy({ task: { project, step }, status }: TaskResult): Aspect[] {
   const hasRun = status !== 'upToDate';
   // Only the project's own later steps follow any other step, and they see all of it.
-  if (step !== 'bundle') return hasRun ? ['api', 'surface', 'content'] : [];
+  if (step !== 'bundle') return hasRun ? [...ASPECTS] : [];
   return [...aspectsWrittenSince(performance.timeOrigin, project), ...(hasRun ? (['content'] as const) : [])];
 }
 

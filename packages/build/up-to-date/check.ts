@@ -135,7 +135,7 @@ export class UpToDateCheck {
   }
 
   private sightOfEarlier(): Sight {
-    return this.batch.snapshots.ofOutputs(this.task.project, STEPS[this.task.step].after);
+    return this.batch.snapshots.ofOutputs(this.task.project, this.earlierOutputs());
   }
 
   private write(state: State): void {

@@ -21,10 +21,10 @@ export function markOutputs(project: Project, outputs: readonly Output[], sight:
 }
 
 /** Whether the outputs have the bytes that they had at `mark`. It reads them only if their times differ. */
-export function areAsMarked(project: Project, outputs: readonly Output[], now: Sight, mark?: OutputMark): boolean {
-  if (now.signature === mark?.signature) return true;
+export function areAsMarked(project: Project, outputs: readonly Output[], now: Sight, mark: OutputMark): boolean {
+  if (now.signature === mark.signature) return true;
   return (
-    mark?.records !== undefined &&
+    mark.records !== undefined &&
     mark.files === now.files &&
     mark.records === digestOfRecords(project, outputs) &&
     outputs.filter(isRecorded).every(isAsRecorded)

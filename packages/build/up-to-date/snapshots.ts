@@ -1,6 +1,6 @@
 import { sep } from 'node:path';
 import { remembered } from '@nx-bnd/files';
-import { isRecorded, pathsOf, type Output } from '@nx-bnd/outputs';
+import { pathsOf, type Output } from '@nx-bnd/outputs';
 import type { Project, Step, Workspace } from '@nx-bnd/project';
 import type { Task } from '../task';
 import { lookAheadFor, type LookAhead } from './look-ahead';
@@ -62,9 +62,8 @@ export class Snapshots {
     return remembered(this.inputs, key, () => (skipped?.size ? takeSnapshot(path, skipped) : this.take(path, project)));
   }
 
-  /** Of what these steps made, without their bookkeeping, as it was when each was last checked or run. */
-  ofOutputs(project: Project, steps: readonly Step[]): Sight {
-    const made = steps.flatMap((step) => project.outputs[step].filter(isRecorded));
+  /** Of outputs of the project, as they were when their steps were last checked or run. */
+  ofOutputs(project: Project, made: readonly Output[]): Sight {
     return together(
       made.flatMap((output) => remembered(this.outputs, output.path, () => this.lookAt(output, project))),
     );

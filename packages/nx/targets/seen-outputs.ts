@@ -1,4 +1,4 @@
-import { dependenciesUpTo, stepsIn, stepsUpTo, type Aspect } from '@nx-bnd/build';
+import { ASPECTS, dependenciesUpTo, stepsIn, stepsUpTo, type Aspect } from '@nx-bnd/build';
 import { hasErrors } from '@nx-bnd/diagnostics';
 import type { Project, Step } from '@nx-bnd/project';
 import { filesetOf, type NxInput } from '../inputs';
@@ -34,11 +34,7 @@ export function outputsSeenBy(inputs: readonly NxInput[] = []): SeenOutputs {
   const globs = objects.filter((it) => 'dependentTasksOutputFiles' in it);
   const files = objects.filter((it) => 'fileset' in it);
   const aspects = globs.flatMap(({ dependentTasksOutputFiles: glob }): Aspect[] =>
-    glob === NARROW.api.glob
-      ? ['api']
-      : glob === NARROW.surface.glob
-        ? ['api', 'surface']
-        : ['api', 'surface', 'content'],
+    glob === NARROW.api.glob ? ['api'] : glob === NARROW.surface.glob ? ['api', 'surface'] : [...ASPECTS],
   );
   for (const { fileset } of files)
     if (NARROW.surface.file.test(fileset)) aspects.push(NARROW.api.file.test(fileset) ? 'api' : 'surface');
